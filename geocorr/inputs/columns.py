@@ -1,0 +1,214 @@
+"""A table's columns by role, read in known units. Nothing doubtful passes in silence."""
+
+from collections.abc import Callable, Collection
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from geocorr._typing import Floats
+from geocorr.errors import InputError, listed, quoted
+from geocorr.inputs.headers import LOOSE, fit, parse_header
+from geocorr.inputs.numbers import Numbers, decimal_marks, parse_numbers, plain_numbers
+from geocorr.inputs.table import Table
+from geocorr.notes import Notes, count
+from geocorr.project.sources import TableSource
+from geocorr.units import MEGAPASCALS, METRES, factor
+
+_NEEDED = ("distance", "depth", "length", "from", "to")
+
+
+def setting(key: str, name: str, value: str) -> str:
+    """Show a line to add to the project file, on a line of its own."""
+    return f"\n  {key} = {{ {name} = {quoted(value)} }}"
+
+
+class Columns:
+    """Finds the column for each role, and records what it took each to be."""
+
+    def __init__(self, table: Table, source: TableSource, notes: Notes) -> None:
+        self.table, self.source, self.notes = table, source, notes
+        self.label = table.label
+        self.used: dict[str, str] = {}
+        self._given = {r: table.column_named(n) for r, n in source.columns.items() if n}
+        self._filled = [name for name in table.cells if table.cells[name].notna().any()]
+
+    def candidates(self, role: str) -> dict[str, int]:
+        """Rank the columns whose headers fit a role, best first. An empty name turns it off."""
+        if role in self.source.columns:
+            return {self._given[role]: 0} if role in self._given else {}
+        taken = {*self._given.values(), *self.used.values()} - {self.used.get(role)}
+        names = self._filled or self.table.cells
+        ranks = {name: fit(name, role) for name in names if name not in taken}
+        fits = {name: rank for name, rank in ranks.items() if rank is not None}
+        return dict(sorted(fits.items(), key=lambda item: item[1]))
+
+    def find(
+        self,
+        role: str,
+        units: Collection[str] | None = None,
+        suits: Callable[[str], bool] | None = None,
+        *,
+        firm: bool = False,
+    ) -> str | None:
+        """Return the one column for a role, if there is one.
+
+        A header must name no unit or one of `units`, and `suits` may judge the cells. With `firm`,
+        a header with unexplained words is passed over.
+        """
+        ranks = self.candidates(role)
+        if role not in self._given:
+            ranks = {
+                name: rank
+                for name, rank in ranks.items()
+                if (units is None or parse_header(name).unit in (None, *units))
+                and not (firm and rank >= LOOSE)
+                and (suits is None or suits(name))
+            }
+        if not ranks:
+            return None
+        rank = min(ranks.values())
+        best = self._distinct([name for name in ranks if ranks[name] == rank])
+        names = listed(map(quoted, best))
+        fix = setting("columns", role, best[0])
+        if len(best) > 1:
+            problem = f"{self.label}: the {role} could be in any of {names}."
+            if rank < LOOSE or role in _NEEDED:
+                raise InputError(f"{problem} Name one in the project file:{fix}")
+            self.notes.warn(f"{problem} None is read. To read one, add:{fix}")
+            return None
+        if rank >= LOOSE:
+            self.notes.warn(f"{self.label}: {names} is taken as the {role}. To confirm, add:{fix}")
+        self.used[role] = best[0]
+        return best[0]
+
+    def find_first(self, role: str) -> None:
+        """Take the best firm fit for a role on which no size or position rests."""
+        for name, rank in self.candidates(role).items():
+            if rank < LOOSE:
+                self.used.setdefault(role, name)
+
+    def find_empty(self, role: str) -> bool:
+        """Take a column that has the right header and no values, as in a run with no defects."""
+        for name in self.table.cells:
+            if name not in self._filled and fit(name, role) in range(LOOSE):
+                self.used.setdefault(role, name)
+        return role in self.used
+
+    def _distinct(self, names: list[str]) -> list[str]:
+        """Drop copies, and the same quantity in another unit; a share of wall is preferred."""
+        kept: list[str] = []
+        for name in sorted(names, key=lambda name: parse_header(name).unit != "%"):
+            header, cells = parse_header(name), self.table.cells
+            if not any(
+                cells[name].equals(cells[other])
+                or (parse_header(other).unit == "%" and header.unit in METRES)
+                or (
+                    parse_header(other).words == header.words
+                    and len({None, header.unit, parse_header(other).unit}) == 3
+                )
+                for other in kept
+            ):
+                kept.append(name)
+        return kept
+
+    def missing(self, role: str) -> InputError:
+        """Return the error for a needed column that was not found."""
+        headers = listed(map(quoted, self.table.cells), 40) or "none"
+        return InputError(
+            f"{self.label}: no column was recognised as the {role}. The headers are "
+            f"{headers}. Name it in the project file:{setting('columns', role, '...')}"
+        )
+
+    def cells(self, role: str) -> pd.Series:
+        """Return the cells of a role that was found."""
+        return self.table.cells[self.used[role]]
+
+    def stated_unit(self, role: str) -> str | None:
+        """Return the unit from the project file, or else the header."""
+        return self.source.units.get(role) or parse_header(self.used[role]).unit
+
+    def report(self, role: str, unit: str | None = None) -> None:
+        """Record the column and unit of a role."""
+        self.notes.read(self.label, role, f'"{self.used[role]}"' + (f" in {unit}" if unit else ""))
+
+    def numbers(self, name: str) -> Numbers:
+        """Read a column's numbers with the decimal mark that it, or else the file, shows."""
+        cells = self.table.cells[name]
+        if self.source.decimal or plain_numbers(cells) is not None:
+            return parse_numbers(cells, self.source.decimal)
+        marks = decimal_marks(cells)
+        if marks == {"?"}:
+            marks = self._file_marks
+            if len(marks) != 1:
+                example = next(c for c in cells.dropna().astype(str) if "." in c or "," in c)
+                if "." not in example or self.table.separator == ";":
+                    raise InputError(
+                        f'{self.label}: in "{name}", {example} could hold a decimal mark or a '
+                        'thousands separator. Say which mark is the decimal one:\n  decimal = ","'
+                        '\nor\n  decimal = "."'
+                    )
+                marks = {"."}
+        proven = marks - {"?"}
+        return parse_numbers(cells, proven.pop() if len(proven) == 1 else None)
+
+    @cached_property
+    def _file_marks(self) -> set[str]:
+        # A clock position may be written 7,15 or 7.15 whatever the decimal mark is.
+        names = [name for name in self._filled if fit(name, "clock") is None]
+        cells = self.table.cells.iloc[:: 1 + len(self.table.cells) // 20_000]
+        return set().union(*(decimal_marks(cells[name]) for name in names)) - {"?"}
+
+    def quantity(self, role: str, target: str, default: str | None = None) -> Floats:
+        """Read a role's column in the `target` unit; all NaN if it was not found."""
+        if role not in self.used:
+            return np.full(len(self.table.cells), np.nan)
+        numbers = self.numbers(self.used[role])
+        values = np.full(len(numbers.values), np.nan)
+        known = METRES if target in METRES else MEGAPASCALS
+        for unit, rows in self.by_unit(role, numbers, known, target, default).items():
+            values[rows] = numbers.values[rows] * factor(unit, target)
+        if role not in _NEEDED:
+            self.warn_unreadable(role, numbers.unreadable)
+        return values
+
+    def by_unit(
+        self, role: str, numbers: Numbers, known: Collection[str], example: str, default: str | None
+    ) -> dict[str, np.ndarray]:
+        """Group a column's values by their unit: the cell's own, or else the column's."""
+        name, stated = self.used[role], self.stated_unit(role)
+        has_value = np.isfinite(numbers.values)
+        own = {} if numbers.units is None else {u: numbers.units == u for u in set(numbers.units)}
+        groups: dict[str, np.ndarray] = {}
+        for unit, rows in (own or {None: has_value}).items():
+            if not (rows := rows & has_value).any():
+                continue
+            if unit is None or unit.startswith("station_"):
+                implied = unit.removeprefix("station_") if unit else default
+                if unit is None and default is None and len(others := set(own) - {None}) == 1:
+                    implied = others.pop().removeprefix("station_")
+                # The digits of a station count feet or metres, even under a header such as KP.
+                unit = implied if unit and stated in ("km", "mi") else stated or implied
+                if unit and unit != stated:
+                    self.notes.assume(f'{self.label}: "{name}" is read in {unit}.')
+            if unit not in known:
+                problem = f"is in {unit}, which is no unit for a {role}" if unit else "has no unit"
+                values = numbers.values[rows]
+                raise InputError(
+                    f'{self.label}: the {role} column "{name}" {problem} (its values run from '
+                    f"{values.min():g} to {values.max():g}). Give the unit in the project file, "
+                    f"for instance:{setting('units', role, example)}"
+                )
+            groups[str(unit)] = groups.get(str(unit), False) | rows
+        self.report(role, " and ".join(sorted(groups)) or stated)
+        return groups
+
+    def warn_unreadable(self, role: str, unreadable: np.ndarray) -> None:
+        """Report the cells of an optional column that are left empty because they make no sense."""
+        if unreadable.any():
+            cells = self.cells(role)[unreadable]
+            examples = listed((f'"{cell}" in row {row}' for row, cell in cells[:3].items()), 3)
+            self.notes.warn(
+                f'{self.label}: {count(len(cells), "cell")} of "{self.used[role]}" could not be '
+                f"read as the {role} and count as empty, such as {examples}."
+            )

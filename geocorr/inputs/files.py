@@ -1,0 +1,76 @@
+"""Checks on a file before it is opened, and the limits on its size."""
+
+import hashlib
+import zipfile
+from difflib import get_close_matches
+from pathlib import Path
+
+from geocorr.errors import InputError
+
+MAX_ROWS = 20_000_000
+MAX_COLUMNS = 2_000
+MAX_TEXT_BYTES = 4_000_000_000
+MAX_UNPACKED_BYTES = 1_000_000_000
+
+_SIDECARS = (".dbf", ".prj", ".shx", ".cpg")
+
+
+def existing(path: Path) -> Path:
+    """Return the path if there is something to read at it."""
+    if not path.exists():
+        beside = [p.name for p in path.parent.iterdir()] if path.parent.is_dir() else []
+        near = get_close_matches(path.name.lower(), {name.lower() for name in beside}, 1, 0.8)
+        hint = "".join(f' Did you mean "{name}"?' for name in beside if [name.lower()] == near)
+        raise InputError(f"{path} does not exist. Paths are relative to the project file.{hint}")
+    if path.is_file():
+        try:
+            with path.open("rb") as stream:
+                start = stream.read(2)
+        except OSError as error:
+            raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+        if not start:
+            raise InputError(f"{path} is empty. Export or copy it again.")
+        if start == b"PK":
+            _check_archive(path)
+    return path
+
+
+def _check_archive(path: Path) -> None:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            size = sum(member.file_size for member in archive.infolist())
+    except zipfile.BadZipFile:
+        return  # the reader proper says what is wrong with it
+    if size > MAX_UNPACKED_BYTES:
+        raise InputError(
+            f"{path.name} unpacks to {size / 1e9:.1f} GB, over the limit of "
+            f"{MAX_UNPACKED_BYTES / 1e9:g} GB. Unpack it, or save the data as CSV or Parquet."
+        )
+
+
+def check_size(label: str, rows: int, columns: int = 0) -> None:
+    """Refuse a table that is far larger than any real one."""
+    for size, limit, what in ((rows, MAX_ROWS, "rows"), (columns, MAX_COLUMNS, "columns")):
+        if size >= limit:
+            raise InputError(
+                f"{label} has {size:,} {what}; the limit is under {limit:,}. "
+                "Split it by line or by run."
+            )
+
+
+def members(path: Path) -> list[Path]:
+    """List the files that make up a dataset, such as a shapefile or a file geodatabase."""
+    if path.is_dir():
+        return sorted(p for p in path.rglob("*") if p.is_file() and p.suffix != ".lock")
+    sidecars = _SIDECARS if path.suffix.lower() == ".shp" else ()
+    return [p for p in (path, *map(path.with_suffix, sidecars)) if p.is_file()]
+
+
+def sha256(path: Path) -> str:
+    """Hash a dataset. For a single file this is what ``sha256sum`` prints."""
+    digest = hashlib.sha256()
+    for member in members(path):
+        with member.open("rb") as stream:
+            while block := stream.read(1 << 20):
+                digest.update(block)
+    return digest.hexdigest()

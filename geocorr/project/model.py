@@ -1,0 +1,107 @@
+"""The project as a whole."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from geocorr.project.fields import Metres, Settings, Share, Text, one_of, within
+from geocorr.project.pipeline import Pipeline
+from geocorr.project.reliability import Reliability
+from geocorr.project.sources import Centreline, Hca, Inspection, Soil, Source
+from geocorr.segmentation import METHODS
+
+PROJECT_VERSION = 1
+
+_OneOrMany = BeforeValidator(lambda value: [value] if isinstance(value, dict | str) else value)
+
+
+class Segmentation(Settings):
+    """How the line is cut."""
+
+    methods: Annotated[
+        tuple[Annotated[str, one_of(METHODS)], ...], _OneOrMany, Field(min_length=1)
+    ] = ("whole", "soil", "static", "changepoint")
+    static_length: Annotated[Metres, within(1, 1e7, "m")] = 1000.0
+    min_defects: Annotated[int, within(2, 1e6)] = 30
+
+
+class Forecast(Settings):
+    """The target Pf per km, and how far to look ahead."""
+
+    years: Annotated[int, within(1, 100)] = 10
+    target: Annotated[Share, within(1e-12, 0.5)] = 1e-3
+
+
+class Output(Settings):
+    """How results are written and shown."""
+
+    crs: Text | None = None
+    units: Annotated[str, one_of(("metric", "us"))] = "metric"
+
+
+class Project(Settings):
+    """A validated project. Make one with `load_project`."""
+
+    version: int = PROJECT_VERSION
+    pipeline: Pipeline
+    centreline: Centreline
+    inspection: Annotated[tuple[Inspection, ...], _OneOrMany, Field(min_length=1)]
+    soil: Soil | None = None
+    hca: Annotated[tuple[Hca, ...], _OneOrMany] = ()
+    reliability: Reliability = Reliability()
+    segmentation: Segmentation = Segmentation()
+    forecast: Forecast = Forecast()
+    output: Output = Output()
+
+    _file: Path | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _version_and_units(cls, table: Any) -> Any:
+        if not isinstance(table, dict):
+            return table
+        if str(version := table.get("version", PROJECT_VERSION)) != str(PROJECT_VERSION):
+            raise ValueError(
+                f"this file is version {version}, and this geocorr reads version "
+                f"{PROJECT_VERSION}. Upgrade geocorr, or correct the number"
+            )
+        # Inches are usual for diameters everywhere, so the pressure tells the user's units.
+        pipeline, output = table.get("pipeline"), table.get("output", {})
+        maop = str(pipeline.get("maop")) if isinstance(pipeline, dict) else ""
+        if re.search("[pk]si", maop.lower()) and isinstance(output, dict):
+            return table | {"output": {"units": "us"} | output}
+        return table
+
+    @model_validator(mode="after")
+    def _runs_have_an_order(self) -> Self:
+        dates = [run.date for run in self.inspection]
+        if len(dates) > 1 and (None in dates or len(set(dates)) < len(dates)):
+            raise ValueError("give each [[inspection]] its own date, so that the latest is known")
+        return self
+
+    @property
+    def file(self) -> Path | None:
+        """The project file, if the project came from one."""
+        return self._file
+
+    @property
+    def runs(self) -> list[Inspection]:
+        """The inspections, earliest first."""
+        return sorted(self.inspection, key=lambda run: str(run.date))
+
+    def sources(self) -> Iterator[Source]:
+        """Yield everything that the project reads."""
+        yield from _sources_in(self)
+
+
+def _sources_in(value: object) -> Iterator[Source]:
+    if isinstance(value, Source):
+        yield value
+    if isinstance(value, Settings):
+        value = tuple(getattr(value, name) for name in type(value).model_fields)
+    if isinstance(value, tuple):
+        for item in value:
+            yield from _sources_in(item)

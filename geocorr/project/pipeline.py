@@ -1,0 +1,93 @@
+"""The ``[pipeline]`` table: what the pipe is, and how that changes along it."""
+
+from itertools import combinations
+from typing import Annotated, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from geocorr.project.fields import (
+    Megapascals,
+    Metres,
+    Millimetres,
+    Settings,
+    Share,
+    Text,
+    one_of,
+    within,
+)
+from geocorr.reliability.steel import GRADES, grade_strengths
+
+WALL_LIMITS = (1.0, 80.0)  # mm
+STRENGTH_LIMITS = (150.0, 1000.0)  # MPa
+
+
+def _grade(name: str) -> str:
+    if grade_strengths(name) is None:
+        raise ValueError(
+            f'"{name}" is not a known grade ({", ".join(GRADES)}, or ISO names such as L360). '
+            'For another steel give smys = "358 MPa" and smts = "455 MPa" instead'
+        )
+    return name
+
+
+Diameter = Annotated[Millimetres, within(20, 3000, "mm")]
+Pressure = Annotated[Megapascals, within(0.01, 100, "MPa")]
+Strength = Annotated[Megapascals, within(*STRENGTH_LIMITS, "MPa")]
+DesignFactor = Annotated[Share, within(0.1, 1)]
+
+
+class Pipe(Settings):
+    """Wall and steel, for rows where the listing has none."""
+
+    wall: Annotated[Millimetres, within(*WALL_LIMITS, "mm")] | None = None
+    grade: Annotated[Text, AfterValidator(_grade)] | None = None
+    smys: Strength | None = None
+    smts: Strength | None = None
+
+    @property
+    def strengths(self) -> tuple[float | None, float | None]:
+        """SMYS and SMTS: as given, or else those of the grade."""
+        smys, smts = grade_strengths(self.grade or "") or (None, None)
+        return self.smys or smys, self.smts or smts
+
+    @model_validator(mode="after")
+    def _tensile_above_yield(self) -> Self:
+        smys, smts = self.strengths
+        if smys and smts and smts <= smys:
+            raise ValueError(f"smts ({smts:g} MPa) must be above smys ({smys:g} MPa)")
+        return self
+
+
+class Section(Pipe):
+    """A chainage range whose pipe differs from the rest."""
+
+    start: Metres = Field(alias="from")
+    end: Metres = Field(alias="to")
+    diameter: Diameter | None = None
+    maop: Pressure | None = None
+    design_factor: DesignFactor | None = None
+
+    @model_validator(mode="after")
+    def _forwards(self) -> Self:
+        if self.end <= self.start:
+            raise ValueError('"to" must be beyond "from"')
+        return self
+
+
+class Pipeline(Pipe):
+    """The line as a whole."""
+
+    name: Text = "Pipeline"
+    product: Annotated[str, one_of(("gas", "liquid"))] = "gas"
+    diameter: Diameter
+    maop: Pressure
+    design_factor: DesignFactor = 0.72
+    section: tuple[Section, ...] = ()
+
+    @model_validator(mode="after")
+    def _sections_agree(self) -> Self:
+        for (i, a), (j, b) in combinations(enumerate(self.section, 1), 2):
+            both = (a.model_fields_set & b.model_fields_set) - {"start", "end"}
+            if both and max(a.start, b.start) < min(a.end, b.end) - 1e-6:
+                raise ValueError(f"sections {i} and {j} overlap and both set {min(both)}. Trim one")
+        return self

@@ -1,0 +1,152 @@
+"""The tables of a project file that point to the user's data."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, field_validator, model_validator
+
+from geocorr.errors import suggestion
+from geocorr.project.fields import (
+    Date,
+    File,
+    Metres,
+    Settings,
+    Text,
+    one_of,
+    with_known_keys,
+    within,
+)
+from geocorr.units import METRES, UNIT_NAMES, unit_named
+
+LISTING_ROLES = (
+    "distance", "kind", "depth", "length", "width", "clock", "side", "wall", "smys", "smts",
+    "grade", "diameter", "joint", "joint_length", "weld_distance", "weld_offset", "comment",
+    "repaired", "id", "cluster", "run", "x", "y",
+)  # fmt: skip
+RANGE_ROLES = ("from", "to")
+KINDS = (
+    "corrosion", "cluster", "manufacturing", "girth_weld", "valve", "marker", "bend", "fitting",
+    "casing", "dent", "crack", "gouge", "anomaly", "sleeve", "sleeve_start", "sleeve_end",
+    "recoat", "other",
+)  # fmt: skip
+
+
+def _unit(text: object) -> str:
+    if (unit := unit_named(str(text))) is None:
+        raise ValueError(f'"{text}" is not a unit. {suggestion(str(text), UNIT_NAMES)}')
+    return unit
+
+
+def _unit_or_switch(value: object) -> object:
+    if not isinstance(value, bool) and (value := unit_named(str(value))) not in METRES:
+        raise ValueError('give false, or a unit of length such as "m" or "ft"')
+    return value
+
+
+Unit = Annotated[str, BeforeValidator(_unit)]
+UnitOrSwitch = Annotated[bool | str, BeforeValidator(_unit_or_switch)]
+
+
+class Source(Settings):
+    """A file, or from Python a (Geo)DataFrame given as `data`."""
+
+    path: File | None = None
+    data: Any = Field(default=None, exclude=True, repr=False)
+    layer: Text | None = None
+    where: str | None = None
+    crs: Text | None = None
+    encoding: str | None = None
+
+    @model_validator(mode="after")
+    def _one_origin(self) -> Self:
+        if (self.path is None) == (self.data is None):
+            raise ValueError('give one file, as path = "..."')
+        return self
+
+    @property
+    def label(self) -> str:
+        """What messages call this source."""
+        return self.path.name if self.path else f"the {type(self).__name__.lower()} data"
+
+
+class TableSource(Source):
+    """A source that may be a table, whose columns are recognised from their headers."""
+
+    sheet: Text | None = None
+    decimal: Literal[".", ","] | None = None
+    columns: dict[str, Text] = Field(default_factory=dict)
+    units: dict[str, Unit] = Field(default_factory=dict)
+
+    @field_validator("columns", "units", mode="before")
+    @classmethod
+    def _known_roles(cls, table: Any) -> Any:
+        known = LISTING_ROLES + RANGE_ROLES
+        return with_known_keys(table, known) if isinstance(table, dict) else table
+
+
+class Centreline(Source):
+    """The route. `start` and `end` pick a path through a network."""
+
+    reverse: bool = False
+    max_gap: Annotated[Metres, within(0, 100_000, "m")] = 15.0
+    measures: UnitOrSwitch = True
+    heights: UnitOrSwitch = True
+    start: tuple[float, float] | None = None
+    end: tuple[float, float] | None = None
+
+    @model_validator(mode="after")
+    def _both_ends(self) -> Self:
+        if (self.start is None) != (self.end is None):
+            raise ValueError("give both start and end, or neither")
+        return self
+
+
+class ControlPoints(TableSource):
+    """Surveyed points, with the odometer reading at each in `field`."""
+
+    field: Text | None = None
+    unit: Unit | None = None
+
+
+class Repairs(TableSource):
+    """The user's own from/to table of sleeves and wraps."""
+
+    along: Annotated[str, one_of(("odometer", "chainage"))] | None = None
+
+
+class Inspection(TableSource):
+    """One run of an inspection tool."""
+
+    date: Date | None = None
+    offset: Metres | None = None
+    reverse: bool = False
+    gaps: tuple[tuple[Metres, Metres], ...] = ()
+    control_points: ControlPoints | None = None
+    use_coordinates: bool = True
+    repairs: Repairs | None = None
+    labels: dict[str, Annotated[str, one_of(KINDS)]] = Field(default_factory=dict)
+
+    @field_validator("gaps")
+    @classmethod
+    def _forwards(cls, gaps: Any) -> Any:
+        if any(end <= start for start, end in gaps):
+            raise ValueError("each gap must run from the lower chainage to the higher")
+        return gaps
+
+
+class Soil(TableSource):
+    """Soil polygons or a from/to table, classed by `field`."""
+
+    field: Text | None = None
+    min_length: Annotated[Metres, within(0, 10_000, "m")] = 1.0
+
+
+class Hca(TableSource):
+    """High-consequence areas: any geometry with a buffer, or a from/to table."""
+
+    name: Text | None = None
+    buffer: Annotated[Metres, within(0, 50_000, "m")] = 0.0
+
+    @property
+    def title(self) -> str:
+        """The name, or else the file's."""
+        return self.name or (self.path.stem if self.path else "HCA")

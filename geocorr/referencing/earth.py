@@ -1,0 +1,54 @@
+"""Ground distance in any CRS, and a flat map of one route's surroundings."""
+
+from functools import lru_cache
+
+import numpy as np
+from pyproj import CRS, Geod, Transformer
+from pyproj.crs import ProjectedCRS
+from pyproj.crs.coordinate_operation import StereographicConversion
+
+from geocorr._typing import Floats, Ints
+
+WGS84 = CRS("EPSG:4326")
+GEOD = Geod(ellps="WGS84")
+
+
+@lru_cache(maxsize=64)
+def _transformer(source: CRS, target: CRS) -> Transformer:
+    return Transformer.from_crs(source, target, always_xy=True)
+
+
+def transform(points: Floats, source: CRS, target: CRS) -> Floats:
+    """Transform rows of x and y; NaN where a point lies outside the target's world."""
+    if source == target or not len(points):
+        return points[:, :2].copy()
+    moved = np.column_stack(_transformer(source, target).transform(*points[:, :2].T.tolist()))
+    return np.where(np.isfinite(moved), moved, np.nan)
+
+
+def edge_lengths(lonlat: Floats) -> Floats:
+    """Return the distances in metres on the ellipsoid between successive points."""
+    return np.asarray(GEOD.line_lengths(lonlat[:, 0], lonlat[:, 1]))
+
+
+def plane_around(lonlat: Floats) -> CRS:
+    """Return a conformal plane in metres, centred on some points, wherever on Earth they are."""
+    lon, lat = np.radians(lonlat.T)
+    x, y, z = np.mean([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=1)
+    centre = np.degrees([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)]).round(4)
+    return ProjectedCRS(StereographicConversion(*map(float, centre)), geodetic_crs=WGS84)
+
+
+def subdivision(pieces: Ints) -> tuple[Ints, Floats]:
+    """Return the edge, and the share along it, at which each piece of a split edge starts.
+
+    >>> subdivision(np.array([1, 2]))
+    (array([0, 1, 1]), array([0. , 0. , 0.5]))
+    """
+    edge = np.repeat(np.arange(len(pieces)), pieces)
+    return edge, (np.arange(len(edge)) - (np.cumsum(pieces) - pieces)[edge]) / pieces[edge]
+
+
+def lengths_along(points: Floats) -> Floats:
+    """Return the running length of a line in the plane."""
+    return np.r_[0.0, np.cumsum(np.hypot(*np.diff(points[:, :2], axis=0).T))]

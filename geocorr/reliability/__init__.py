@@ -1,0 +1,1 @@
+"""Burst pressure and failure probability, on plain arrays."""

@@ -1,0 +1,41 @@
+"""Failure probability of a set of defects, from that of each."""
+
+import numpy as np
+
+from geocorr._typing import Floats, Ints
+
+CERTAIN = 1 - 2.0**-53  # the largest probability whose hazard is finite
+
+
+def hazard(pf: Floats) -> Floats:
+    """Return ``-ln(1 - Pf)``, which adds up over independent defects."""
+    return -np.log1p(-np.minimum(pf, CERTAIN))
+
+
+def from_hazard(total: Floats) -> Floats:
+    """Return the Pf of a hazard."""
+    return -np.expm1(-total)
+
+
+def bounds(pf: Floats, segment: Ints, size: int) -> tuple[Floats, Floats]:
+    """Bound each segment's Pf by its worst defect and by independent defects.
+
+    This is Eq 11 of Amaya-Gómez et al. (2020). A segment with no defects gets zero.
+
+    >>> bounds(np.array([0.1, 0.5]), np.array([0, 0]), 2)
+    (array([0.5, 0. ]), array([0.55, 0.  ]))
+    """
+    lower = np.zeros(size)
+    np.maximum.at(lower, segment, pf)
+    upper = from_hazard(np.bincount(segment, hazard(pf), size).astype(float))
+    return lower, np.maximum(lower, upper)
+
+
+def per_km(pf: Floats, length_m: Floats) -> Floats:
+    """Scale Pf to one kilometre of like pipe; NaN where there is no length.
+
+    >>> per_km(np.array([0.19, 0.0]), np.array([2000.0, 0.0]))
+    array([0.1, nan])
+    """
+    scaled = from_hazard(hazard(pf) * 1000 / np.where(length_m > 0, length_m, np.nan))
+    return np.where((pf >= 1) & (length_m > 0), 1.0, scaled)

@@ -1,0 +1,85 @@
+"""Metal-loss defects and the pipe around them, as arrays."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from geocorr._typing import Floats, Ints
+
+
+@dataclass(frozen=True)
+class Flaws:
+    """Arrays that broadcast together, in mm and MPa. `depth` is a share of `wall`."""
+
+    depth: Floats
+    length: Floats
+    width: Floats
+    diameter: Floats
+    wall: Floats
+    smys: Floats
+    smts: Floats
+    maop: Floats
+
+    @classmethod
+    def of(cls, **values: ArrayLike) -> Flaws:
+        """Build one-dimensional arrays of equal length from arrays and scalars."""
+        arrays = np.broadcast_arrays(
+            *(np.atleast_1d(np.asarray(v, float)) for v in values.values())
+        )
+        return cls(**dict(zip(values, arrays, strict=True)))
+
+    def __len__(self) -> int:
+        return len(self.depth)
+
+    def __getitem__(self, index: Any) -> Flaws:
+        """Index every array that is not a scalar."""
+        return Flaws(*(a[index] if np.ndim(a) else a for a in self._arrays()))
+
+    def _arrays(self) -> list[Floats]:
+        return [getattr(self, field.name) for field in fields(self)]
+
+    def but(self, **values: ArrayLike) -> Flaws:
+        """Return a copy with some arrays replaced."""
+        return replace(self, **{name: np.asarray(v, float) for name, v in values.items()})
+
+    def compact(self) -> Flaws:
+        """Shrink the pipe's constant arrays to scalars, which makes the arithmetic cheaper."""
+        pipe = {n: getattr(self, n) for n in ("width", "diameter", "wall", "smys", "smts", "maop")}
+        return self.but(**{n: a.flat[0] for n, a in pipe.items() if np.all(a == a.flat[0])})
+
+    def with_wall_factor(self, factor: Floats) -> Flaws:
+        """Scale the wall while the depth in mm stays as it is."""
+        factor = np.maximum(factor, 1e-3)
+        return self.but(wall=self.wall * factor, depth=self.depth / factor)
+
+    def distinct(self) -> tuple[Flaws, Ints]:
+        """Return the distinct flaws, and for each flaw its place among them."""
+        first, inverse = distinct_rows(*self._arrays())
+        return self[first], inverse
+
+
+def distinct_rows(*columns: Floats) -> tuple[Ints, Ints]:
+    """Return one index for each distinct row, and each row's group.
+
+    This is ``np.unique(axis=0)``, many times faster because constant columns cost nothing.
+    """
+    size = max(np.size(column) for column in columns if np.ndim(column))
+    varying = [c for c in columns if np.ndim(c) and size and np.any(c != c[0])]
+    order = np.lexsort(varying) if varying else np.arange(size)
+    new = np.arange(size) == 0
+    for column in varying:
+        new[1:] |= np.diff(column[order]) != 0
+    inverse = np.empty(size, dtype=np.intp)
+    inverse[order] = np.cumsum(new) - 1
+    return order[new], inverse
+
+
+def groups(*columns: Floats) -> list[Ints]:
+    """Split row numbers into groups that agree in every column."""
+    first, inverse = distinct_rows(*columns)
+    order = np.argsort(inverse, kind="stable")
+    return np.split(order, np.cumsum(np.bincount(inverse))[:-1]) if len(first) else []

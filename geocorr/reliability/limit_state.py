@@ -1,0 +1,64 @@
+"""Failure of a defect whose true size is known."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from geocorr._typing import Floats, Ints
+from geocorr.reliability.burst import BurstModel
+from geocorr.reliability.flaws import Flaws
+from geocorr.reliability.formulas import rupture_pressure
+from geocorr.reliability.load import load_table
+from geocorr.reliability.quadrature import log_of, normal_mean
+from geocorr.reliability.variables import Uncertainty
+
+# Probabilities are carried for three nested events, in this order along the first axis.
+FAILURE, BURST, RUPTURE = range(3)
+
+
+@dataclass(frozen=True)
+class LimitState:
+    """What failure means, and what is random about it."""
+
+    model: BurstModel
+    uncertainty: Uncertainty
+
+    def log_capacities(self, flaws: Flaws, wall_factor: Floats) -> tuple[Floats, Floats]:
+        """Return the logarithms of burst and rupture pressure over the MAOP, at nominal strength."""
+        true = flaws.with_wall_factor(wall_factor)
+        return log_of(self.model(true) / flaws.maop), np.log(rupture_pressure(true) / flaws.maop)
+
+    def given_size(self, flaws: Flaws) -> Floats:
+        """Return the chances of failure, burst and rupture for flaws of one steel, sized exactly."""
+        wall, leak_depth = self.uncertainty.wall, self.uncertainty.leak_depth
+        flaws = flaws.compact()
+        table = load_table(self.uncertainty, float(self.model.steel_share(flaws.smys.flat[0])))
+
+        def bursts(rows: Ints, scores: Floats) -> Floats:
+            burst, rupture = self.log_capacities(flaws[rows, None], wall.at(scores))
+            return np.array([table.burst(burst), table.rupture(burst, rupture)])
+
+        if wall.is_fixed:
+            burst, rupture = bursts(np.arange(len(flaws)), np.zeros(1))[..., 0]
+        else:
+            burst, rupture = normal_mean(bursts, len(flaws))
+        if leak_depth is None:
+            return np.array([burst, burst, rupture])
+
+        # The leak limit is a step in the wall, so integrate over the walls thin enough to leak.
+        thin = wall.cdf(flaws.depth / leak_depth + 1e-12)
+        failure = np.maximum(burst, thin)
+        mixed = np.flatnonzero((np.minimum(burst, thin) > 1e-4 * failure) & (failure < 1 - 1e-6))
+
+        def holds(rows: Ints, scores: Floats) -> Floats:
+            at = mixed[rows]
+            factor = wall.at(special.ndtri(thin[at, None] * special.ndtr(scores)))
+            burst = log_of(
+                self.model(flaws[at, None].with_wall_factor(factor)) / flaws[at, None].maop
+            )
+            return np.array([np.ones_like(burst), 1 - table.burst(burst)])
+
+        if len(mixed):
+            failure[mixed] = burst[mixed] + thin[mixed] * normal_mean(holds, len(mixed))[1]
+        return np.minimum([failure, burst, rupture], 1.0)

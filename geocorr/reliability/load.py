@@ -1,0 +1,138 @@
+"""The chance that the load exceeds a given capacity, tabulated once for all defects.
+
+Pressure, strength, model error and diameter only scale the two sides of the limit state, so the
+logarithms of their factors add. Their sum's distribution is a convolution on an even lattice.
+All its terms are positive, which keeps the far tail exact to rounding.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from geocorr._typing import Floats, Ints
+from geocorr.reliability.variables import Uncertainty, Variable, cell_masses
+
+TINY = 1e-300
+_REACH = 13.0  # normal scores; the tail beyond is 6e-39
+_SMALLEST_FACTOR = 0.02  # a normal factor can reach zero, where its logarithm has no lattice
+_RATIO_KNOTS = 65
+
+
+@dataclass(frozen=True)
+class Lattice:
+    """The distribution of a logarithm: `masses` at ``origin + step * k``."""
+
+    origin: float
+    step: float
+    masses: Floats
+
+    @classmethod
+    def of(cls, variable: Variable, step: float, share: float = 1.0) -> Lattice:
+        """Discretise ``log(share * variable + 1 - share)``."""
+        lo, middle, hi = share * variable.at([-_REACH, 0.0, _REACH]) + 1 - share
+        return cls.between(lo, middle, hi, step, lambda v: variable.score((v - 1 + share) / share))
+
+    @classmethod
+    def between(
+        cls, lo: float, middle: float, hi: float, step: float, score: Callable[[Floats], Floats]
+    ) -> Lattice:
+        """Discretise the logarithm of a value from its normal scores; the ends take the tails."""
+        below = int(np.log(1 / max(lo / middle, _SMALLEST_FACTOR)) / step)
+        above = int(np.log(min(hi / middle, 1 / _SMALLEST_FACTOR)) / step)
+        origin = np.log(middle) - below * step
+        edges = np.exp(origin + step * (np.arange(below + above) + 0.5))
+        return cls(origin, step, cell_masses(np.r_[-np.inf, score(edges), np.inf]))
+
+    def __add__(self, other: Lattice) -> Lattice:
+        return Lattice(
+            self.origin + other.origin, self.step, np.convolve(self.masses, other.masses)
+        )
+
+    def __sub__(self, other: Lattice) -> Lattice:
+        return self + Lattice(-other.values[-1], other.step, other.masses[::-1])
+
+    @property
+    def values(self) -> Floats:
+        """The lattice's points."""
+        return self.origin + self.step * np.arange(len(self.masses))
+
+    def log_exceedance(self, at: Floats) -> Floats:
+        """Return the logarithm of the chance of exceeding each value."""
+        tail = np.log(np.maximum(np.r_[np.cumsum(self.masses[::-1])[::-1], 0.0], TINY))
+        edges = self.origin + self.step * (np.arange(len(tail)) - 0.5)
+        return np.minimum(np.interp(at, edges, tail), 0.0)
+
+
+def log_spread(*variables: Variable) -> float:
+    """Return roughly the standard deviation of the logarithm of a product of factors."""
+    return float(np.sqrt(sum((v.sd / v.mean) ** 2 for v in variables if not v.is_fixed)))
+
+
+class LoadTable:
+    """Chances of burst and rupture, given those pressures at nominal strength over the MAOP."""
+
+    def __init__(self, uncertainty: Uncertainty, steel_share: float) -> None:
+        u, share = uncertainty, steel_share
+        spread = log_spread(u.pressure, u.strength, u.model_error, u.diameter)
+        self._step = step = max(spread / 60, 1e-6)
+        demand = Lattice.of(u.pressure, step) + Lattice.of(u.diameter, step)
+        demand -= Lattice.of(u.model_error, step)
+
+        # A rupture needs both limits passed. With a flow margin they scale differently with the
+        # steel, so the governing one depends on their ratio: tabulate each ratio where it does.
+        strengths = np.maximum(u.strength.at([-9.0, 9.0]), _SMALLEST_FACTOR)
+        lo, hi = np.sort(np.log(share + (1 - share) / strengths))
+        self._ratios = np.linspace(lo, hi, _RATIO_KNOTS if hi - lo > 1e-9 else 1)
+        loads = [demand - _governing(u.strength, share, np.exp(r), step) for r in self._ratios]
+        burst = demand - Lattice.of(u.strength, step, share)
+        self._origin = burst.origin - step / 2
+        knots = self._origin + step * np.arange(len(burst.masses) + 1)
+        self._burst = burst.log_exceedance(knots)
+        self._both = np.array([load.log_exceedance(knots) for load in loads])
+
+    def _cell(self, log_capacity: Floats) -> tuple[Ints, Floats]:
+        place = np.clip((log_capacity - self._origin) / self._step, 0, len(self._burst) - 1.000001)
+        cell = place.astype(np.intp)
+        return cell, place - cell
+
+    def burst(self, log_burst: Floats) -> Floats:
+        """Return the chance that the pressure exceeds the burst pressure."""
+        return np.exp(_between(self._burst, *self._cell(log_burst)))
+
+    def rupture(self, log_burst: Floats, log_rupture: Floats) -> Floats:
+        """Return the chance that the pressure exceeds both the burst and the rupture pressure."""
+        ratios, width = self._ratios, self._both.shape[1]
+        cell, part = self._cell(np.maximum(log_burst, log_rupture - ratios[-1]))
+        if len(ratios) == 1:
+            return np.exp(_between(self._both[0], cell, part))
+        place = (log_rupture - log_burst - ratios[0]) / (ratios[1] - ratios[0])
+        place = np.clip(place, 0, len(ratios) - 1.000001)
+        row = place.astype(np.intp)
+        first = _between(self._both.ravel(), row * width + cell, part)
+        second = _between(self._both.ravel(), (row + 1) * width + cell, part)
+        return np.exp(first + (second - first) * (place - row))
+
+
+def _between(table: Floats, cell: Ints, part: Floats) -> Floats:
+    left = table.take(cell)
+    return left + (table[1:].take(cell) - left) * part
+
+
+def _governing(strength: Variable, share: float, ratio: float, step: float) -> Lattice:
+    """Discretise the greater of the burst factor and `ratio` times the strength factor."""
+    values = strength.at([-_REACH, 0.0, _REACH])
+    lo, middle, hi = np.maximum(share * values + 1 - share, ratio * values)
+    return Lattice.between(
+        lo,
+        middle,
+        hi,
+        step,
+        lambda v: strength.score(np.minimum((v - 1 + share) / share, v / ratio)),
+    )
+
+
+load_table = lru_cache(maxsize=32)(LoadTable)

@@ -1,0 +1,17 @@
+"""Ways to cut the line. A method takes a `Line` and returns the chainages of its breaks.
+
+To add one, write its module and add a line to `METHODS`.
+"""
+
+from collections.abc import Callable
+
+from geocorr.segmentation.changepoint import changepoint
+from geocorr.segmentation.fixed import soil, static, whole
+from geocorr.segmentation.line import Cut, Line, Options
+
+METHODS: dict[str, Callable[[Line, Options], Cut]] = {
+    "whole": whole,
+    "soil": soil,
+    "static": static,
+    "changepoint": changepoint,
+}
