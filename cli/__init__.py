@@ -1,0 +1,21 @@
+"""The ``geocorr`` command. It parses, calls the library and prints; it holds no analysis."""
+
+import sys
+
+from geocorr.errors import GeocorrError
+
+from .commands import app
+from .terminal import say, show_log
+
+
+def main() -> None:
+    """Run a command. Bad input ends in a message and exit status 1, not a traceback."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # a console may lack the letters of a user's text
+            stream.reconfigure(errors="backslashreplace")
+    show_log()
+    try:
+        app(prog_name="geocorr")
+    except GeocorrError as error:
+        say("Error", str(error))
+        sys.exit(1)

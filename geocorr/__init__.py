@@ -1,0 +1,58 @@
+"""Map where a corroded pipeline is most likely to fail, and why.
+
+The names below are the public API. Everything in the submodules is private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from geocorr._version import __version__
+from geocorr.errors import GeocorrError, InputError, OutputError, ProjectError
+
+if TYPE_CHECKING:
+    from geocorr.assessment import assess, check
+    from geocorr.demo import copy_demo
+    from geocorr.explanation import explain
+    from geocorr.project import Project, load_project
+    from geocorr.result import Result, read_result
+    from geocorr.starter import init_project
+
+# Loaded on first use, so that `geocorr --help` does not wait for the GIS libraries.
+_MODULES = {
+    "Project": "project",
+    "Result": "result",
+    "assess": "assessment",
+    "check": "assessment",
+    "copy_demo": "demo",
+    "explain": "explanation",
+    "init_project": "starter",
+    "load_project": "project",
+    "read_result": "result",
+}
+
+__all__ = [
+    "GeocorrError",
+    "InputError",
+    "OutputError",
+    "Project",
+    "ProjectError",
+    "Result",
+    "__version__",
+    "assess",
+    "check",
+    "copy_demo",
+    "explain",
+    "init_project",
+    "load_project",
+    "read_result",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module 'geocorr' has no attribute {name!r}")
+    return getattr(import_module(f"geocorr.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,1 @@
+"""The synthetic example project, which `geocorr demo` copies."""

@@ -50,7 +50,15 @@ def _named(book: CalamineWorkbook, sheet: str, label: str) -> str:
     raise InputError(f'{label} has no sheet "{sheet}". {suggestion(sheet, book.sheet_names)}')
 
 
-def candidate_sheets(book: CalamineWorkbook, wanted: Wanted, label: str) -> list[str]:
+def listing_sheets(path: Path, wanted: Wanted) -> list[str]:
+    """Name the sheets that could hold the table; none if the file is no workbook."""
+    try:
+        return _candidates(CalamineWorkbook.from_path(path), wanted, path.name)
+    except (CalamineError, OSError):
+        return []
+
+
+def _candidates(book: CalamineWorkbook, wanted: Wanted, label: str) -> list[str]:
     """Name the sheets whose headers suit the table that is wanted."""
     headers = {n: find_header(_rows(book, n, label, HEAD_ROWS), wanted) for n in book.sheet_names}
     needs = {"depth"} & set(wanted.roles)
@@ -67,7 +75,7 @@ def candidate_sheets(book: CalamineWorkbook, wanted: Wanted, label: str) -> list
 def _only_table(book: CalamineWorkbook, wanted: Wanted, label: str) -> str:
     names = book.sheet_names
     if len(names) > 1:
-        names = candidate_sheets(book, wanted, label) or names[:1]
+        names = _candidates(book, wanted, label) or names[:1]
     if len(names) > 1:
         raise InputError(
             f"{label} has several sheets that could be meant: {listed(map(quoted, names))}. "

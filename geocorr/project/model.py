@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from geocorr.project.fields import Metres, Settings, Share, Text, one_of, within
 from geocorr.project.pipeline import Pipeline
@@ -35,11 +35,22 @@ class Forecast(Settings):
     target: Annotated[Share, within(1e-12, 0.5)] = 1e-3
 
 
+def _tile_url(url: str) -> str:
+    if not re.match("https?://", url) or not all(
+        f"{{{axis}}}" in url.replace("{-y}", "{y}") for axis in "xyz"
+    ):
+        raise ValueError('give a URL such as "https://tiles.example/{z}/{x}/{y}.png"')
+    return url
+
+
 class Output(Settings):
     """How results are written and shown."""
 
     crs: Text | None = None
     units: Annotated[str, one_of(("metric", "us"))] = "metric"
+    measures: bool = False
+    tiles: Annotated[str, AfterValidator(_tile_url)] | None = None
+    tiles_credit: str = ""
 
 
 class Project(Settings):
@@ -91,6 +102,10 @@ class Project(Settings):
     def runs(self) -> list[Inspection]:
         """The inspections, earliest first."""
         return sorted(self.inspection, key=lambda run: str(run.date))
+
+    def files(self) -> list[Path]:
+        """List the files that the project reads, its own included."""
+        return [path for path in (self.file, *(source.path for source in self.sources())) if path]
 
     def sources(self) -> Iterator[Source]:
         """Yield everything that the project reads."""

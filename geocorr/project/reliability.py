@@ -5,8 +5,9 @@ from typing import Annotated, Any, Literal, Self, cast, get_args
 
 from pydantic import Field, model_validator
 
-from geocorr.project.fields import Millimetres, Settings, Share, one_of, within
+from geocorr.project.fields import Metres, Millimetres, Settings, Share, one_of, within
 from geocorr.reliability.burst import MODELS, MODIFIED_B31G_2012
+from geocorr.reliability.interaction import RULES
 from geocorr.reliability.limit_state import LimitState
 from geocorr.reliability.variables import PRESETS, VARIABLES, Family, Variable, tolerance_sd
 
@@ -85,6 +86,11 @@ class Reliability(Settings):
     leak_depth: Literal[False] | Annotated[Share, within(0.3, 1)] | None = Field(
         default=None, union_mode="left_to_right"
     )
+    method: Annotated[str, one_of(("exact", "monte_carlo"))] = "exact"
+    samples: Annotated[int, within(100, 1e8)] = 10_000
+    seed: Annotated[int, within(0, 2**32)] = 0
+    interaction: Annotated[str, one_of(("none", *RULES))] = "none"
+    section_length: Annotated[Metres, within(10, 1e5, "m")] | None = None
     pressure: Factor | None = None
     strength: Factor | None = None
     wall: Factor | None = None

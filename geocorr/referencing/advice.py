@@ -82,9 +82,9 @@ def _selection(
     lengths = np.array([lengths_along(part)[-1] for part in parts])
     options = sorted(_conditions(fields.iloc[owners]), key=lambda o: -lengths[o[1]].sum())
     for condition, chosen in options[:_TRIES]:
-        if merge([parts[at] for at in chosen], max_gap).is_route:
+        if (merged := merge([parts[at] for at in chosen], max_gap)).is_route:
             return (
-                f"Select one line by an attribute, such as these {lengths[chosen].sum() / 1000:,.1f} "
+                f"Select one line by an attribute, such as these {lengths_along(merged.chains[0])[-1] / 1000:,.1f} "
                 f"km:\n  where = {quoted(condition)}"
             )
     return None

@@ -58,7 +58,9 @@ def merge(parts: list[Floats], max_gap: float) -> Merged:
     joined, bridged = DisjointSet(range(len(kept))), []
     for at in np.argsort(gaps[first, rank], kind="stable"):
         a, b = int(first[at]), int(near[first[at], rank[at]])
-        if a not in partner and b not in partner and joined.merge(a // 2, b // 2):
+        if a in partner or b in partner or _side_by_side(kept, a, b, gaps[a, rank[at]]):
+            continue
+        if joined.merge(a // 2, b // 2):
             partner[a], partner[b] = b, a
             bridged.append(float(gaps[a, rank[at]]))
 
@@ -66,6 +68,16 @@ def merge(parts: list[Floats], max_gap: float) -> Merged:
     chains.sort(key=lambda chain: -lengths_along(chain)[-1])
     branches = _branches(kept, ends, tree, partner, chains, max_gap)
     return Merged(chains, [gap for gap in bridged if gap > 0.01], branches, len(parts) - len(kept))
+
+
+def _side_by_side(parts: list[Floats], a: int, b: int, gap: float) -> bool:
+    """Tell whether two ends belong to parallel lines, which a join would make into a hairpin."""
+    if gap <= SAME_PLACE:
+        return False
+    inwards = [parts[end // 2][:: -1 if end % 2 else 1] for end in (a, b)]
+    reach = min(200 + 5 * gap, *(lengths_along(part)[-1] for part in inwards))
+    first, second = (piece(part, 0, reach)[-1, :2] for part in inwards)
+    return bool(reach > 3 * gap and np.hypot(*(first - second)) < gap + 0.2 * reach)
 
 
 def _distinct(parts: list[Floats]) -> list[Floats]:
@@ -78,7 +90,8 @@ def _distinct(parts: list[Floats]) -> list[Floats]:
     dropped = np.zeros(len(parts), bool)
     for a, b in shapely.STRtree(lines).query(middles, predicate="dwithin", distance=SAME_PLACE).T:
         if (lengths[b], a) > (lengths[a], b) and not dropped[b]:
-            samples = shapely.points(shapely.get_coordinates(shapely.segmentize(lines[a], 25)))
+            shares = np.linspace(0, 1, 3 + int(min(lengths[a] / 25, 200)))
+            samples = shapely.line_interpolate_point(lines[a], shares, normalized=True)
             shapely.prepare(lines[b])
             dropped[a] |= shapely.dwithin(lines[b], samples, SAME_PLACE).all()
     return [part for part, drop in zip(parts, dropped, strict=True) if not drop]

@@ -1,5 +1,6 @@
 """A route: the mapping between chainage and position."""
 
+import struct
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -49,8 +50,8 @@ class Route:
         """Return a point geometry at each chainage."""
         return shapely.points(self.coordinates(chainage))
 
-    def cut(self, starts: ArrayLike, ends: ArrayLike) -> Objects:
-        """Return the line between each pair of chainages, with all its bends."""
+    def cut(self, starts: ArrayLike, ends: ArrayLike, *, measures: bool = False) -> Objects:
+        """Return the line between each pair of chainages, with its bends and perhaps M values."""
         starts, ends = np.asarray(starts, float), np.asarray(ends, float)
         if not len(starts):
             return np.empty(0, object)
@@ -62,7 +63,21 @@ class Route:
         last = np.cumsum(sizes) - 1
         coordinates[last - sizes + 1] = self.coordinates(starts)
         coordinates[last] = self.coordinates(ends)
-        return shapely.linestrings(coordinates, indices=line)
+        if not measures:
+            return shapely.linestrings(coordinates, indices=line)
+        m = self.chainage.take(vertex, mode="clip")
+        m[last - sizes + 1], m[last] = starts, ends
+        # shapely has no constructor for M values, but reads them from WKB.
+        kind = 3002 if coordinates.shape[1] == 3 else 2002
+        lines = np.split(np.column_stack([coordinates, m]).astype("<f8"), last[:-1] + 1)
+        return shapely.from_wkb([struct.pack("<BII", 1, kind, len(v)) + v.tobytes() for v in lines])
+
+    def to_crs(self, crs: CRS) -> "Route":
+        """Return the same route and chainage in another CRS."""
+        moved = transform(self.vertices, self.crs, crs)
+        if crs.is_geographic:
+            moved[:, 0] = np.unwrap(moved[:, 0], period=360)
+        return Route(np.hstack([moved, self.vertices[:, 2:]]), self.chainage, crs)
 
     def chainage_at(self, edge: Ints, share: Floats) -> Floats:
         """Return the chainage at a share of the way along an edge."""

@@ -1,6 +1,7 @@
 """Failure probability of a set of defects, from that of each."""
 
 import numpy as np
+from scipy import special
 
 from geocorr._typing import Floats, Ints
 
@@ -39,3 +40,15 @@ def per_km(pf: Floats, length_m: Floats) -> Floats:
     """
     scaled = from_hazard(hazard(pf) * 1000 / np.where(length_m > 0, length_m, np.nan))
     return np.where((pf >= 1) & (length_m > 0), 1.0, scaled)
+
+
+def reliability_index(pf: Floats) -> Floats:
+    """Return beta, or NaN where Pf is 0 or 1 and beta would be infinite."""
+    beta = -special.ndtri(pf)
+    return np.where(np.isfinite(beta), beta, np.nan)
+
+
+def modes(chances: Floats) -> dict[str, Floats]:
+    """Split the nested chances of failure, burst and rupture into outcomes that add up to Pf."""
+    failure, burst, rupture = np.minimum.accumulate(chances, axis=0)
+    return {"pf_leak": failure - burst, "pf_burst": burst - rupture, "pf_rupture": rupture}

@@ -1,6 +1,7 @@
 """Failure of a defect whose true size is known."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -11,7 +12,7 @@ from geocorr.reliability.flaws import Flaws
 from geocorr.reliability.formulas import rupture_pressure
 from geocorr.reliability.load import load_table
 from geocorr.reliability.quadrature import log_of, normal_mean
-from geocorr.reliability.variables import Uncertainty
+from geocorr.reliability.variables import Uncertainty, Variable
 
 # Probabilities are carried for three nested events, in this order along the first axis.
 FAILURE, BURST, RUPTURE = range(3)
@@ -23,6 +24,14 @@ class LimitState:
 
     model: BurstModel
     uncertainty: Uncertainty
+
+    def but(self, **changes: Any) -> "LimitState":
+        """Return a copy with some variables replaced."""
+        return LimitState(self.model, replace(self.uncertainty, **changes))
+
+    def sized_exactly(self) -> "LimitState":
+        """Return a copy with no sizing errors."""
+        return self.but(depth_error=Variable(mean=0.0), length_error=Variable(mean=0.0))
 
     def log_capacities(self, flaws: Flaws, wall_factor: Floats) -> tuple[Floats, Floats]:
         """Return the logarithms of burst and rupture pressure over the MAOP, at nominal strength."""

@@ -60,6 +60,12 @@ class Lattice:
         """The lattice's points."""
         return self.origin + self.step * np.arange(len(self.masses))
 
+    def trimmed(self, low: float, high: float) -> Lattice:
+        """Drop the tails that hold less than these probabilities."""
+        above = np.cumsum(self.masses[::-1])[::-1]
+        keep = np.flatnonzero((np.cumsum(self.masses) >= low) & (above >= high))
+        return Lattice(self.values[keep[0]], self.step, self.masses[keep] / self.masses[keep].sum())
+
     def log_exceedance(self, at: Floats) -> Floats:
         """Return the logarithm of the chance of exceeding each value."""
         tail = np.log(np.maximum(np.r_[np.cumsum(self.masses[::-1])[::-1], 0.0], TINY))

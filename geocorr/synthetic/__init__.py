@@ -1,0 +1,1 @@
+"""Synthetic data from seeded generators: the example, benchmarks and known-truth tests."""

@@ -1,0 +1,79 @@
+"""Results as tables on standard output."""
+
+import shutil
+import sys
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import pandas as pd
+import typer
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+from geocorr import Result
+from geocorr.notes import count
+from geocorr.outputs.display import Display, number, probability
+from geocorr.outputs.record import name_of, notes_of
+from geocorr.outputs.summary import worst_segments
+
+from .terminal import plain
+
+_SHOWN = 3
+
+
+def print_table(title: str, headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Print rows under a title. The first column is text, and the rest are set right."""
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+    for at, header in enumerate(headers):
+        table.add_column(header, justify="right" if at else "left", overflow="fold")
+    for row in rows:
+        table.add_row(*map(plain, row))
+    typer.secho(f"\n{plain(title)}", bold=True)
+    width = shutil.get_terminal_size().columns if sys.stdout.isatty() else 160
+    Console(markup=False, highlight=False, emoji=False, width=width).print(table)
+
+
+def print_result(result: Result) -> None:
+    """Print the line in brief, the worst segments of each method, and the findings."""
+    show, line = Display.of(result.layers), result.layers["centreline"].iloc[0]
+    typer.echo(
+        f"\n{plain(name_of(result.layers))}: {show.length(line.length_m)}, "
+        f"{show.length(line.inspected_m)} inspected, {count(len(result.defects), 'defect')} "
+        f"({result.defects['repaired'].sum():,} repaired), {len(result.layers['rejected']):,} rejected"
+    )
+    rows = [
+        (
+            f"{method}:{s.segment_id}",
+            show.chainage(s.from_m),
+            show.chainage(s.to_m),
+            number(s.n_defects),
+            *map(probability, (s.pf_lower, s.pf, s.pf_upper)),
+            probability(s.pf_per_km) + ("*" if s.status == "above target" else " "),
+        )
+        for method in result.methods
+        if "_" not in method
+        for s in worst_segments(result.layers, method, _SHOWN).itertuples()
+    ]
+    title = f"Worst segments, by {show.axis} (* above the target of {probability(show.scale.target)} per km)"
+    print_table(
+        title, ["segment", "from", "to", "defects", "lower", "Pf", "upper", "per km "], rows
+    )
+    for finding in notes_of(result.layers, "finding"):
+        typer.echo(f"\n{plain(finding)}")
+
+
+def print_files(paths: Iterable[Path]) -> None:
+    """Say where the files are."""
+    typer.secho("\nWritten", bold=True)
+    for path in paths:
+        typer.echo(f"  {plain(path)}")
+
+
+def print_readings(readings: pd.DataFrame) -> None:
+    """Print what `check` found, file by file. Warnings were printed as they arose."""
+    for file, rows in readings[readings["item"] != "warning"].groupby("file", sort=False):
+        typer.secho(f"\n{plain(file or 'Assumed')}", bold=True)
+        width = rows["item"].str.len().max()
+        for item, reading in rows[["item", "reading"]].itertuples(index=False):
+            typer.echo(plain(f"  {item:<{width}}  {reading}" if file else f"  {reading}"))

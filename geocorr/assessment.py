@@ -1,0 +1,72 @@
+"""The main job: read, reference, assess defects, segment, aggregate."""
+
+import os
+from collections.abc import Mapping
+from typing import Any, TypeAlias
+
+import pandas as pd
+
+from geocorr.notes import Notes, count, log
+from geocorr.outputs.schema import shape_of, typed
+from geocorr.project import Project, load_project
+from geocorr.result import Result
+from geocorr.stages.cutting import cut_line
+from geocorr.stages.defects import assess_defects
+from geocorr.stages.layers import output_route, survey_tables, with_geometry
+from geocorr.stages.provenance import record_tables
+from geocorr.stages.segments import aggregate
+from geocorr.stages.survey import read_survey
+
+ProjectLike: TypeAlias = Project | str | os.PathLike[str] | Mapping[str, Any]
+
+
+def as_project(project: ProjectLike) -> Project:
+    """Load a project unless it is loaded already."""
+    return project if isinstance(project, Project) else load_project(project)
+
+
+def assess(project: ProjectLike) -> Result:
+    """Assess a line. Nothing is written until `Result.write` is called.
+
+    Parameters
+    ----------
+    project
+        A `Project`, or anything that `load_project` takes.
+
+    Raises
+    ------
+    GeocorrError
+        If an input cannot be read without guessing. The message names the fix.
+    """
+    project, notes = as_project(project), Notes()
+    survey = read_survey(project, notes)
+    route = output_route(survey.route, project)
+
+    log.info("Assessing %s", count(len(survey.run.defects), "defect"))
+    defects = assess_defects(survey.run.defects, project.reliability, notes)
+
+    log.info("Cutting the line into segments")
+    cuts, diagnostics = cut_line(survey, defects, notes)
+    segments = aggregate(survey, defects, cuts, notes)
+
+    tables = survey_tables(survey, defects.table) | segments | diagnostics
+    tables |= record_tables(project, notes)
+    layers = {
+        name: with_geometry(typed(name, table), shape_of(name), route, project.output.measures)
+        for name, table in tables.items()
+    }
+    return Result(layers, inputs=project.files())
+
+
+def check(project: ProjectLike) -> pd.DataFrame:
+    """Read every input, and return how each was understood, without assessing anything.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Rows of ``file``, ``item`` and ``reading``. Warnings and assumptions come last, with no file.
+    """
+    notes = Notes()
+    read_survey(as_project(project), notes)
+    rows = notes.readings + [("", level, text) for level, text in notes.rows]
+    return pd.DataFrame(rows, columns=["file", "item", "reading"])

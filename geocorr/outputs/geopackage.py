@@ -1,0 +1,101 @@
+"""A result's layers as a GeoPackage."""
+
+import sqlite3
+import warnings
+from contextlib import closing
+from pathlib import Path
+
+import geopandas as gpd
+import pandas as pd
+import pyarrow as pa
+import pyogrio
+import shapely
+from pyogrio.errors import DataLayerError, DataSourceError
+
+from geocorr._version import FORMAT_VERSION
+from geocorr.errors import InputError
+from geocorr.outputs.schema import Layers, descriptions, entry, shape_of, typed
+from geocorr.outputs.styles import add_styles
+
+_GEOMETRY_TYPES = {"line": "LineString", "point": "Point", "area": "MultiPolygon"}
+
+
+def write_geopackage(layers: Layers, path: Path) -> None:
+    """Write a new file of version 1.2, which older GDAL and ArcGIS open without complaint."""
+    for name, layer in layers.items():
+        _write_layer(name, layer, path)
+    with closing(sqlite3.connect(path)) as database, database:
+        add_styles(database, layers)
+
+
+def _write_layer(name: str, layer: pd.DataFrame, path: Path) -> None:
+    spatial = isinstance(layer, gpd.GeoDataFrame)
+    plain = pd.DataFrame(layer.drop(columns=layer.geometry.name)) if spatial else layer
+    table, about = pa.Table.from_pandas(plain, preserve_index=False), descriptions(name)
+    fields = [f.with_metadata({"GDAL:OGR:comment": about.get(f.name, "")}) for f in table.schema]
+    table = pa.Table.from_arrays(table.columns, schema=pa.schema(fields))
+    geometry = {}
+    if spatial:
+        shapes = layer.geometry.to_numpy()
+        table = table.append_column(
+            "geom", pa.array(shapely.to_wkb(shapes, flavor="iso"), pa.large_binary())
+        )
+        kind = _GEOMETRY_TYPES.get(shape_of(name) or "", "Unknown")
+        has_z, has_m = any(shapely.has_z(shapes[:1])), any(shapely.has_m(shapes[:1]))
+        kind = f"Measured {'3D ' * has_z}{kind}" if has_m else kind + " Z" * has_z
+        geometry = {"geometry_name": "geom", "geometry_type": kind, "crs": _crs_text(layer)}
+    pyogrio.write_arrow(
+        table,
+        path,
+        layer=name,
+        driver="GPKG",
+        dataset_options={"VERSION": "1.2"},
+        layer_options={"DESCRIPTION": entry(name)["about"]},
+        **geometry,
+    )
+
+
+def _crs_text(layer: gpd.GeoDataFrame) -> str:
+    code = layer.crs.to_epsg(min_confidence=90)
+    return f"EPSG:{code}" if code else layer.crs.to_wkt()
+
+
+def stored_provenance(path: Path) -> dict[str, str]:
+    """Return a file's provenance; empty if geocorr did not write it."""
+    try:
+        with closing(
+            sqlite3.connect(f"{path.absolute().as_uri()}?immutable=1", uri=True)
+        ) as database:
+            record = dict(database.execute("SELECT key, value FROM provenance"))
+    except sqlite3.Error:
+        return {}
+    return record if "geocorr_version" in record else {}
+
+
+def read_geopackage(path: Path) -> dict[str, pd.DataFrame]:
+    """Read every layer of a result."""
+    if not path.is_file():
+        raise InputError(f"{path} does not exist. Give a result.gpkg, or the folder that holds it.")
+    if not (record := stored_provenance(path)):
+        raise InputError(f"{path} is not a geocorr result, or is damaged. `geocorr run` makes one.")
+    if (version := record.get("format_version")) not in map(str, range(1, FORMAT_VERSION + 1)):
+        raise InputError(
+            f"{path} has format version {version} (from geocorr {record['geocorr_version']}), which "
+            f"is newer than this geocorr's {FORMAT_VERSION}. Upgrade geocorr to open it."
+        )
+    try:
+        with warnings.catch_warnings(), closing(sqlite3.connect(path)) as database:
+            warnings.filterwarnings("ignore", "Measured")
+            rows = database.execute("SELECT table_name FROM gpkg_contents ORDER BY rowid")
+            return {name: _read_layer(path, name) for (name,) in rows if name != "layer_styles"}
+    except (DataSourceError, DataLayerError, sqlite3.Error, OSError) as error:
+        raise InputError(f"{path} is damaged ({error}). Run the project again.") from None
+
+
+def _read_layer(path: Path, name: str) -> pd.DataFrame:
+    meta, table = pyogrio.read_arrow(path, layer=name)
+    if not (column := meta["geometry_name"]):
+        return typed(name, table.to_pandas())
+    shapes = shapely.from_wkb(table[column].to_numpy(zero_copy_only=False))
+    frame = typed(name, table.drop_columns(column).to_pandas())
+    return gpd.GeoDataFrame(frame, geometry=shapes, crs=meta["crs"])

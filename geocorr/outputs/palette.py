@@ -1,0 +1,42 @@
+"""The one colour scale of the map, the report and the GIS styles."""
+
+import math
+from dataclasses import dataclass
+
+# Lightness falls steadily from safe to critical, so the order survives any colour blindness and a
+# grey printer. No colour is green: a low Pf is not a promise.
+COLOURS = ("#f3dc7c", "#f6b84b", "#ee8a3b", "#db5a45", "#b12f5d", "#761a6b", "#35104f")
+UNKNOWN = "#8b949e"
+HCA = "#1f8fd6"
+INK = "#1c2530"
+
+_BELOW_TARGET = 4  # classes
+
+
+@dataclass(frozen=True)
+class Scale:
+    """Decades of probability, with the target on a boundary."""
+
+    target: float
+
+    @property
+    def breaks(self) -> list[float]:
+        """The boundaries between the colours."""
+        highest = min(self.target * 10 ** (len(COLOURS) - 1 - _BELOW_TARGET), 0.5)
+        steps = math.floor(math.log10(highest / self.target) + 1e-9)
+        return [float(f"{self.target * 10.0**power:.6g}") for power in range(steps - 5, steps + 1)]
+
+    @property
+    def labels(self) -> list[str]:
+        """What each colour stands for."""
+        ends = [f"{value:.0e}".replace("e-0", "e-") for value in self.breaks]
+        between = [f"{low} to {high}" for low, high in zip(ends, ends[1:], strict=False)]
+        return [f"up to {ends[0]}", *between, f"over {ends[-1]}"]
+
+    def colour(self, value: float) -> str:
+        """Return the colour of a probability; NaN is unknown.
+
+        >>> [Scale(1e-3).colour(p) == COLOURS[at] for p, at in ((0, 0), (1e-3, 3), (2e-3, 4))]
+        [True, True, True]
+        """
+        return UNKNOWN if math.isnan(value) else COLOURS[sum(value > end for end in self.breaks)]

@@ -1,0 +1,30 @@
+"""The settings and notes that a result was stored with."""
+
+import json
+from typing import Any
+
+from geocorr.outputs.schema import Layers
+
+
+def settings_of(layers: Layers, table: str) -> dict[str, Any]:
+    """Return one table of the project file, as it was used."""
+    found: dict[str, Any] = {}
+    for key, value in layers["provenance"][["key", "value"]].itertuples(index=False):
+        if key.startswith(f"{table}."):
+            *parents, name = key.split(".")[1:]
+            place = found
+            for parent in parents:
+                place = place.setdefault(parent, {})
+            place[name] = json.loads(value)
+    return found
+
+
+def notes_of(layers: Layers, level: str) -> list[str]:
+    """Return the warnings, assumptions or findings."""
+    notes = layers["notes"]
+    return list(notes["text"][notes["level"] == level])
+
+
+def name_of(layers: Layers) -> str:
+    """Return the pipeline's name."""
+    return str(layers["centreline"]["name"].iloc[0])

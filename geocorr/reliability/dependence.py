@@ -1,0 +1,164 @@
+"""The failure probability of a set of defects, between its two bounds.
+
+All defects meet one pressure, and those in one joint share its steel and wall. That model is
+solved on a lattice, together with its own two bounds. Its place between those is then carried over
+to the exact bounds, so that the lattice's error all but cancels and the bounds always hold.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from geocorr._typing import Floats, Ints
+from geocorr.reliability.bounds import bounds, from_hazard, hazard
+from geocorr.reliability.flaws import Flaws
+from geocorr.reliability.fragility import FlawTypes, fragilities, sliding
+from geocorr.reliability.limit_state import FAILURE, LimitState
+from geocorr.reliability.load import TINY, Lattice, log_spread
+
+LOWEST_PRESSURE = 0.25  # as a share of the MAOP
+_BLOCK = 400_000  # values at a time
+
+
+@dataclass(frozen=True)
+class Partition:
+    """The segment of each defect, which never falls along the defects, and how many there are."""
+
+    segment: Ints
+    size: int
+
+
+@dataclass(frozen=True)
+class SetProbability:
+    """Pf per segment. `curve` is Pf per segment at each of `pressures`, as shares of the MAOP."""
+
+    lower: Floats
+    pf: Floats
+    upper: Floats
+    pressures: Floats
+    curve: Floats
+
+    def highest_pressure(self, allowed: Floats) -> Floats:
+        """Return the share of the MAOP, at most 1, that keeps Pf within `allowed`; else NaN."""
+        meets = (self.curve <= allowed[:, None]).sum(axis=1)
+        low = np.clip(meets - 1, 0, len(self.pressures) - 2)
+        rows = np.arange(len(meets))
+        below, above = (np.log(np.maximum(self.curve[rows, at], TINY)) for at in (low, low + 1))
+        share = (np.log(np.maximum(allowed, TINY)) - below) / np.maximum(above - below, 1e-12)
+        found = self.pressures[low] + np.diff(self.pressures)[low] * np.clip(share, 0, 1)
+        return np.where(meets == len(self.pressures), 1.0, np.where(meets > 0, found, np.nan))
+
+
+class Dependence:
+    """Defects in chainage order, with the joint of each, and several ways to group them."""
+
+    def __init__(self, joint: Ints, partitions: Sequence[Partition]) -> None:
+        self._partitions, self._size = partitions, len(joint)
+        # A piece is a run of defects in one joint and one segment. Most are whole joints, and so
+        # are common to every partition.
+        keys = []
+        for partition in partitions:
+            new = (np.diff(joint, prepend=-1) != 0) | (np.diff(partition.segment, prepend=-1) != 0)
+            starts = np.flatnonzero(new)
+            keys.append(starts * (len(joint) + 1) + np.r_[starts[1:], len(joint)][: len(starts)])
+        distinct = np.unique(np.concatenate(keys))
+        self._starts, self._ends = np.divmod(distinct, len(joint) + 1)
+        self._pieces = [np.searchsorted(distinct, own) for own in keys]
+
+    def solve(
+        self,
+        state: LimitState,
+        flaws: Flaws,
+        pf: Floats,
+        event: int = FAILURE,
+        *,
+        curve: bool = False,
+    ) -> list[SetProbability]:
+        """Return each partition's probabilities of an event, given each defect's `pf` of it."""
+        if not self._size:
+            zeros = [np.zeros(partition.size) for partition in self._partitions]
+            return [SetProbability(z, z, z, np.array([0.5, 1]), np.c_[z, z]) for z in zeros]
+        grid = _Grid(state, float(np.median(state.model.steel_share(flaws.smys))), curve)
+        kinds = FlawTypes.among(flaws, state.model.uses_width)
+        table = fragilities(state, kinds, event, grid.walls, grid.loads)
+        alone = (grid.given_pressure(table) @ grid.over_pressure[:, -1])[kinds.of]
+        of_pieces = self._of_pieces(grid, kinds, table)
+
+        results = []
+        for partition, pieces in zip(self._partitions, self._pieces, strict=True):
+            segment = partition.segment[self._starts[pieces]]
+            shape = (partition.size, len(self._starts))
+            members = sparse.csr_array((np.ones(len(pieces)), (segment, pieces)), shape=shape)
+            together = hazard(from_hazard(members @ of_pieces) @ grid.over_pressure)
+            rough = _hazard_bounds(alone, partition)
+            exact = _hazard_bounds(pf, partition)
+            placed = _carried_over(together[:, -1], rough, exact)
+            lower, upper = bounds(pf, partition.segment, partition.size)
+            value = np.clip(from_hazard(placed), lower, upper)
+            falls = np.where(together[:, -1:] > 0, together / np.maximum(together[:, -1:], TINY), 1)
+            scaled = from_hazard(falls * hazard(value)[:, None])
+            results.append(SetProbability(lower, value, upper, grid.shares, scaled))
+        return results
+
+    def _of_pieces(self, grid: "_Grid", kinds: FlawTypes, table: Floats) -> Floats:
+        """Return the hazard of each piece at each pressure."""
+        sizes = self._ends - self._starts
+        piece = np.repeat(np.arange(len(sizes)), sizes)
+        defect = np.arange(len(piece)) + (self._ends - np.cumsum(sizes))[piece]
+        counts = sparse.csr_array((np.ones(len(piece)), (piece, kinds.of[defect])))
+        flat = table.reshape(len(table), -1)
+        result = np.empty((len(sizes), len(grid.over_pressure)))
+        step = max(_BLOCK // flat.shape[1], 1)
+        for at in range(0, len(sizes), step):
+            total = (counts[at : at + step] @ flat).reshape(-1, *table.shape[1:])
+            result[at : at + step] = hazard(grid.given_pressure(total))
+        return result
+
+
+def _hazard_bounds(pf: Floats, partition: Partition) -> Floats:
+    own, lower = hazard(pf), np.zeros(partition.size)
+    np.maximum.at(lower, partition.segment, own)
+    return np.array([lower, np.bincount(partition.segment, own, partition.size)])
+
+
+def _carried_over(value: Floats, rough: Floats, exact: Floats) -> Floats:
+    """Put a hazard at the same place between the exact bounds as it has between the rough ones."""
+    value, low, high = np.log(np.maximum([value, *rough], TINY))
+    apart = high - low > 1e-9
+    place = np.where(apart, np.clip((value - low) / np.where(apart, high - low, 1), 0, 1), 1.0)
+    return exact[0] ** (1 - place) * exact[1] ** place
+
+
+class _Grid:
+    """The lattices of wall, steel and pressure."""
+
+    def __init__(self, state: LimitState, steel_share: float, curve: bool) -> None:
+        u = state.uncertainty
+        spread = log_spread(u.pressure, u.strength, u.diameter, u.model_error)
+        self._step = step = max(max(spread, log_spread(u.wall)) / 4, 0.004)
+        pressure = Lattice.of(u.pressure, step) + Lattice.of(u.diameter, step)
+        self._pressure = pressure.trimmed(1e-7, 1e-15)
+        self._steel = Lattice.of(u.strength, step, steel_share).trimmed(1e-13, 1e-6)
+        below = int(np.ceil(-np.log(LOWEST_PRESSURE) / step)) if curve else 0
+        self.shares = np.exp(step * np.arange(-below, 1))
+        self.over_pressure = sliding(self._pressure.masses, below + 1)
+        first = self._pressure.origin - below * step - self._steel.values[-1]
+        self.loads = first + step * np.arange(max(len(self._over_steel), 2))
+
+        scores = np.zeros(1)
+        if not u.wall.is_fixed:
+            scores = np.arange(-5.5, 3.6, np.clip(0.5 * spread / log_spread(u.wall), 0.3, 1.0))
+        self.walls = np.maximum(u.wall.at(scores), 0.01)
+        self._wall_masses = np.exp(-(scores**2) / 2) / np.exp(-(scores**2) / 2).sum()
+
+    @cached_property
+    def _over_steel(self) -> Floats:
+        return sliding(self._steel.masses[::-1], len(self.over_pressure))
+
+    def given_pressure(self, hazards: Floats) -> Floats:
+        """Average hazards by wall and load over a joint's wall and steel, as probabilities."""
+        chance = self._wall_masses @ from_hazard(hazards)
+        return chance[:, : len(self._over_steel)] @ self._over_steel

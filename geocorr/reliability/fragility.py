@@ -1,0 +1,107 @@
+"""A defect's chance of failing once the load and its joint's wall are known.
+
+What is left to chance is the defect's own: its sizing errors and the model error. The load is the
+logarithm of the pressure factor over the steel's strength factor, on an even lattice.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse, special
+
+from geocorr._typing import Floats, Ints
+from geocorr.reliability.bounds import hazard
+from geocorr.reliability.flaws import Flaws, distinct_rows, groups
+from geocorr.reliability.limit_state import FAILURE, RUPTURE, LimitState
+from geocorr.reliability.load import Lattice
+
+_LENGTH_SCORES = np.arange(-3.0, 5.0)
+_DEPTHS = np.linspace(0.0, 1.0, 81)  # shares of the true wall
+_FEW = 1500
+
+
+@dataclass(frozen=True)
+class FlawTypes:
+    """Flaws rounded to a few types, so that a million defects need some thousand tables."""
+
+    types: Flaws
+    of: Ints
+    length_step: float
+
+    @classmethod
+    def among(cls, flaws: Flaws, uses_width: bool) -> "FlawTypes":
+        """Round the flaws: finely when they are few."""
+        fine = 0.2 if len(flaws) <= _FEW else 1.0
+        many_walls = len(np.unique(flaws.wall)) > 8
+        rounded = flaws.but(
+            depth=np.round(flaws.depth / (0.01 * fine)) * 0.01 * fine,
+            length=_rounded(flaws.length, 0.08 * fine, 20),
+            width=_rounded(flaws.width, 0.7, 100) if uses_width else np.zeros(len(flaws)),
+            wall=_rounded(flaws.wall, 0.04, 0) if many_walls else flaws.wall,
+        )
+        return cls(*rounded.distinct(), 0.08 * fine)
+
+
+def _rounded(values: Floats, step: float, shift: float) -> Floats:
+    return np.maximum(np.exp(np.round(np.log(values + shift) / step) * step) - shift, 0.0)
+
+
+def fragilities(
+    state: LimitState, kinds: FlawTypes, event: int, walls: Floats, loads: Floats
+) -> Floats:
+    """Return the hazard of an event, as types by wall factors by loads."""
+    step = loads[1] - loads[0]
+    error = Lattice.of(state.uncertainty.model_error, step)
+    effective = loads[0] - error.values[-1] + step * np.arange(len(loads) + len(error.masses) - 1)
+    types = kinds.types
+    result = np.empty((len(types), len(walls), len(loads)))
+    for rows in groups(types.diameter, types.wall, types.smys, types.smts, types.maop, types.width):
+        chance = _on_one_pipe(state, types[rows], kinds.length_step, event, walls, effective)
+        if len(error.masses) > 1:
+            chance = chance @ sliding(error.masses[::-1], len(loads))
+        result[rows] = hazard(chance)
+    return result
+
+
+def sliding(weights: Floats, size: int) -> Floats:
+    """Return the matrix that takes `size` weighted sums, each one step on from the last."""
+    matrix = np.zeros((size + len(weights) - 1, size))
+    matrix[np.arange(size) + np.arange(len(weights))[:, None], np.arange(size)] = weights[:, None]
+    return matrix
+
+
+def _on_one_pipe(
+    state: LimitState, flaws: Flaws, length_step: float, event: int, walls: Floats, loads: Floats
+) -> Floats:
+    u = state.uncertainty
+    scores = np.zeros(1) if u.length_error.is_fixed else _LENGTH_SCORES
+    true = np.maximum(flaws.length[:, None] + u.length_error.at(scores), 0.0)
+    lengths, at_length = np.unique(_rounded(true.ravel(), length_step, 20), return_inverse=True)
+    critical = _critical_depths(state, flaws[0], lengths, event, walls, loads)
+
+    depth = np.repeat(flaws.depth, len(scores))
+    first, pair = distinct_rows(depth, at_length.astype(float))
+    needed = critical[at_length[first]] - depth[first, None, None]
+    chance = special.ndtr(-u.depth_error.score(needed - 1e-12)).reshape(len(first), -1)
+    density = np.exp(-(scores**2) / 2)
+    weights = np.tile(density / density.sum(), len(flaws))
+    mean = sparse.csr_array((weights, (np.repeat(np.arange(len(flaws)), len(scores)), pair)))
+    return (mean @ chance).reshape(len(flaws), len(walls), len(loads))
+
+
+def _critical_depths(
+    state: LimitState, pipe: Flaws, lengths: Floats, event: int, walls: Floats, loads: Floats
+) -> Floats:
+    """Return the least true depth at which the event happens, as lengths by walls by loads."""
+    depths = _DEPTHS * walls[:, None]
+    grid = pipe.but(depth=depths, length=lengths[:, None, None])
+    burst, rupture = state.log_capacities(grid, walls[:, None])
+    capacity = np.maximum(burst, rupture) if event == RUPTURE else burst
+    capacity = np.exp(np.minimum.accumulate(capacity, axis=-1))
+    critical = np.empty((len(lengths), len(walls), len(loads)))
+    demand = -np.exp(loads)
+    for at in np.ndindex(*critical.shape[:2]):
+        critical[at] = np.interp(demand, -capacity[at], depths[at[1]], left=-9.0, right=9.0)
+    if event == FAILURE and state.uncertainty.leak_depth:
+        return np.minimum(critical, state.uncertainty.leak_depth * walls[:, None])
+    return critical

@@ -1,0 +1,52 @@
+"""Listings that give a cluster and also its members, which must count once."""
+
+import numpy as np
+import pandas as pd
+
+from geocorr._typing import Bools
+from geocorr.notes import Notes, count
+from geocorr.reliability.interaction import arc_between
+
+_SLACK_M = 0.002
+
+
+def cluster_members(defects: pd.DataFrame, label: str, notes: Notes) -> Bools:
+    """Mark the defects that a listed cluster already stands for."""
+    members = np.zeros(len(defects), bool)
+    if not defects["cluster"].any():
+        return members
+    live = ~defects["repaired"].to_numpy()
+    is_cluster = defects["cluster"].to_numpy() & live
+    single = ~defects["cluster"].to_numpy() & live
+    if "cluster_key" in defects:
+        own = defects["cluster_key"].fillna(defects.get("id_key", defects["cluster_key"]))
+        members = single & defects["cluster_key"].isin(own[is_cluster].dropna()).to_numpy(bool)
+    if not members.any():
+        members = _inside(defects, is_cluster, single)
+    if members.any():
+        notes.assume(
+            f"{label}: {count(members.sum(), 'defect')} belong to listed clusters. Segments count "
+            "the cluster and not its members."
+        )
+    return members
+
+
+def _inside(defects: pd.DataFrame, is_cluster: Bools, single: Bools) -> Bools:
+    """Find members by place. One defect alone in a cluster's box is a neighbour, not a member."""
+    start, depth, clock = (defects[n].to_numpy() for n in ("along_m", "depth_pct", "clock_deg"))
+    end = start + defects["length_mm"].to_numpy() / 1000
+    span = np.degrees(2 * defects["width_mm"] / defects["diameter_mm"]).to_numpy()
+    side = pd.factorize(defects["side"])[0]
+    singles = np.flatnonzero(single)[np.argsort(start[single], kind="stable")]
+    clusters = np.flatnonzero(is_cluster)
+    firsts = np.searchsorted(start[singles], start[clusters] - _SLACK_M)
+    lasts = np.searchsorted(start[singles], end[clusters], side="right")
+    members = np.zeros(len(defects), bool)
+    for at, first, last in zip(clusters, firsts, lasts, strict=True):
+        near = singles[first:last]
+        # Vendors give a cluster's clock at its centre, an edge or its deepest point.
+        aside = arc_between(clock[near], clock[at]) > span[at] + 5
+        fits = (end[near] <= end[at] + _SLACK_M) & (depth[near] <= depth[at] + 0.5) & ~aside
+        near = near[fits & (side[near] == side[at])]
+        members[near] |= len(near) >= 2
+    return members

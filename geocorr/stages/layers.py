@@ -1,0 +1,79 @@
+"""Tables on the chainage axis, given back their geometry."""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from geocorr.errors import ProjectError
+from geocorr.inputs.extras import safe_names
+from geocorr.inputs.layers import crs_named
+from geocorr.outputs.schema import column_names
+from geocorr.project import Project
+from geocorr.referencing.route import Route
+from geocorr.stages.surroundings import names_at
+from geocorr.stages.survey import Survey
+
+
+def survey_tables(survey: Survey, defects: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """Return the defects with their surroundings, and the tables that describe the inputs."""
+    run, route, soils = survey.run, survey.route, survey.soils
+    chainage = defects["chainage_m"].to_numpy()
+    defects = defects.assign(
+        defect_id=np.arange(1, len(defects) + 1),
+        source_row=defects.index,
+        soil=soils.at(chainage),
+        hca=names_at(survey.hca, chainage),
+    )
+    own = column_names("defects")
+    extras = run.extras.reindex(defects.index).rename(columns=safe_names(run.extras.columns, own))
+    features = run.features.assign(source_row=run.features.index).sort_values(
+        "chainage_m", kind="stable"
+    )
+    ranges = [
+        (name, *span)
+        for name, r in survey.hca.items()
+        for span in zip(r.starts, r.ends, strict=True)
+    ]
+    line = {"name": survey.project.pipeline.name, "from_m": route.start, "to_m": route.end}
+    tables = {
+        "centreline": pd.DataFrame(
+            [line | {"length_m": route.length, "inspected_m": run.inspected.length}]
+        ),
+        "defects": pd.concat([defects[[name for name in own if name in defects]], extras], axis=1),
+        "features": features.reindex(columns=column_names("features")),
+        "inspected": pd.DataFrame({"from_m": run.inspected.starts, "to_m": run.inspected.ends}),
+        "soil_ranges": pd.DataFrame(
+            {"soil": soils.labels, "from_m": soils.edges[:-1], "to_m": soils.edges[1:]}
+        ),
+        "hca_ranges": pd.DataFrame(ranges, columns=["name", "from_m", "to_m"]),
+        "rejected": pd.DataFrame(
+            {"source_row": run.rejected.index, "reason": run.rejected.to_numpy()}
+        ),
+    }
+    return tables | ({"control_points": run.control_points} if len(run.control_points) else {})
+
+
+def output_route(route: Route, project: Project) -> Route:
+    """Return the route in the CRS of the results."""
+    if project.output.crs is None:
+        return route
+    crs = crs_named(project.output.crs, "output.crs")
+    if (
+        not (crs.is_projected or crs.is_geographic)
+        or np.isnan((moved := route.to_crs(crs)).vertices).any()
+    ):
+        raise ProjectError(f"output.crs: {crs.name} cannot hold this line. Choose another.")
+    return moved
+
+
+def with_geometry(
+    table: pd.DataFrame, shape: str | None, route: Route, measures: bool
+) -> pd.DataFrame:
+    """Cut lines from `from_m` to `to_m`, or place points at `chainage_m`."""
+    if shape == "line":
+        geometry = route.cut(table["from_m"], table["to_m"], measures=measures)
+    elif shape == "point":
+        geometry = route.points(table["chainage_m"])
+    else:
+        return table
+    return gpd.GeoDataFrame(table, geometry=gpd.array.GeometryArray(geometry, route.crs))

@@ -1,0 +1,93 @@
+"""Which defects lie under a sleeve or wrap. Credit is given only where there is no doubt."""
+
+import numpy as np
+import pandas as pd
+
+from geocorr._typing import Bools, Floats
+from geocorr.errors import InputError, listed
+from geocorr.inputs.columns import Columns
+from geocorr.inputs.headers import parse_header
+from geocorr.inputs.labels import meaning
+from geocorr.inputs.ranges import read_areas, read_ranges
+from geocorr.intervals import Intervals
+from geocorr.notes import Notes, count
+from geocorr.project.sources import Repairs
+
+_LONGEST_SLEEVE_M = 50.0
+_ROUNDING_M = 1e-6
+
+
+def repaired(
+    defects: pd.DataFrame, rows: pd.DataFrame, own: Repairs | None, label: str, notes: Notes
+) -> Bools:
+    """Tell which defects are repaired, by the listing's `rows`, their notes and the user's table."""
+    sleeves = _listed_sleeves(rows[rows["kind"] == "sleeve"], label, notes)
+    start = defects["along_m"].to_numpy()
+    end = start + defects["length_mm"].to_numpy() / 1000
+    under = sleeves.contains(start)
+    if (out := under & (sleeves.index(end) != sleeves.index(start))).any():
+        notes.warn(
+            f"{label}: {count(out.sum(), 'repaired defect')} may reach past the end of the sleeve "
+            f"(row {listed(defects.index[out])}). Check that they are covered."
+        )
+    noted = defects["noted_repair"].to_numpy()
+    # The listing's own sleeve rows are better evidence than a note on a defect that starts outside.
+    if (beside := noted & ~under & (sleeves.overlap(start - 0.1, end + 0.1) > 0)).any():
+        notes.warn(
+            f"{label}: row {listed(defects.index[beside])} is noted as repaired but starts outside "
+            "the sleeve beside it, so it is assessed as unrepaired."
+        )
+    done = under | (noted & ~beside)
+    if own is not None:
+        along, ranges = _own_repairs(own, notes)
+        done |= ranges.contains(defects[f"{along}_m"].to_numpy())
+    notes.read(label, "repaired", count(done.sum(), "defect"))
+    return done
+
+
+def _closed(starts: Floats, ends: Floats) -> Intervals:
+    return Intervals.union(starts - _ROUNDING_M, ends + _ROUNDING_M)
+
+
+def _listed_sleeves(rows: pd.DataFrame, label: str, notes: Notes) -> Intervals:
+    spans, unpaired = [], []
+    opened: list[tuple[int, float]] = []
+    rows = rows.dropna(subset="along_m").sort_values("along_m", kind="stable")
+    for row, at, edge, length in rows[["along_m", "edge", "length_mm"]].itertuples():
+        if edge == "start":
+            opened.append((row, at))
+        elif edge == "end" and opened and at - opened[-1][1] <= _LONGEST_SLEEVE_M:
+            spans.append((opened.pop()[1], at))
+        elif edge != "end" and 0 < length <= 1000 * _LONGEST_SLEEVE_M:
+            spans.append((at, at + length / 1000))
+            notes.assume(f"{label}: a sleeve on one row runs from its distance for its length.")
+        else:
+            unpaired.append(row)
+    if unpaired := sorted([*unpaired, *(row for row, _ in opened)]):
+        notes.warn(
+            f"{label}: the sleeve in row {listed(unpaired)} has no start and end within "
+            f"{_LONGEST_SLEEVE_M:g} m of each other, so nothing under it counts as repaired. "
+            "List it in a repairs table."
+        )
+    return _closed(*np.reshape(spans, (-1, 2)).T)
+
+
+def _own_repairs(source: Repairs, notes: Notes) -> tuple[str, Intervals]:
+    columns = Columns(read_areas(source, notes), source, notes)
+    starts, ends = read_ranges(columns)
+    header = set(parse_header(columns.used["from"]).words)
+    said = "odometer" if header & {"odometer", "log"} else None
+    along = source.along or said or ("chainage" if header & {"chainage", "station", "kp"} else None)
+    if along is None:
+        raise InputError(
+            f"{columns.label}: say what its from and to are measured along, for instance:\n"
+            f'  repairs = {{ path = "{source.label}", along = "odometer" }}\nor along = "chainage".'
+        )
+    restores = np.ones(len(starts), bool)
+    for name in columns.candidates("kind") | columns.candidates("repair_type"):
+        kinds = [meaning(str(cell)).kind for cell in columns.table.cells[name]]
+        restores &= np.array(kinds, object) != "recoat"
+    notes.read(columns.label, "repairs", f"{restores.sum():,} along the {along}")
+    if not restores.all():
+        notes.assume(f"{columns.label}: {count((~restores).sum(), 'recoat')} restore no strength.")
+    return along, _closed(starts[restores], ends[restores])

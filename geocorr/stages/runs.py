@@ -1,0 +1,199 @@
+"""One inspection, placed on the line."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from geocorr._typing import Floats, Ints
+from geocorr.errors import InputError, listed
+from geocorr.inputs.listing import Listing, read_listing
+from geocorr.inputs.positions import Coordinates
+from geocorr.inputs.ranges import read_control_points
+from geocorr.intervals import Intervals
+from geocorr.notes import Notes, count
+from geocorr.project.pipeline import Pipeline
+from geocorr.project.sources import Inspection
+from geocorr.referencing.calibration import (
+    OFF_LINE_M,
+    Calibration,
+    by_control_points,
+    by_offset,
+    fitted,
+)
+from geocorr.referencing.route import Route
+from geocorr.stages.clusters import cluster_members
+from geocorr.stages.pipe import with_pipe
+from geocorr.stages.repairs import repaired
+
+ASSUMED_JOINT_M = 12.0
+_SILENT_STRETCH_M = 200.0
+_CONTROL_SPACING_M = 50.0
+
+
+@dataclass(frozen=True)
+class Run:
+    """A listing on the line. Frames are indexed by source row; `defects` is in chainage order.
+
+    ``along_m`` is the odometer, or the chainage in a listing that has only coordinates.
+    """
+
+    source: Inspection
+    label: str
+    defects: pd.DataFrame
+    features: pd.DataFrame
+    rejected: pd.Series
+    extras: pd.DataFrame
+    inspected: Intervals
+    control_points: pd.DataFrame
+
+    def positions(self, kind: str, column: str = "chainage_m") -> Floats:
+        """Return where the features of one kind are, in rising order."""
+        return np.sort(self.features[column][self.features["kind"] == kind].to_numpy())
+
+
+def place_run(source: Inspection, pipeline: Pipeline, route: Route, notes: Notes) -> Run:
+    """Read a listing, and find where each row is and what pipe it is on."""
+    listing = read_listing(source, pipeline.diameter, notes)
+    rows, label = listing.rows, listing.label
+    if listing.has_odometer:
+        calibration = _calibration(listing, source, route, notes)
+        chainage, control = calibration(rows["odometer_m"].to_numpy()), calibration.points
+        rows = rows.assign(
+            along_m=rows["odometer_m"], chainage_m=chainage.clip(route.start, route.end)
+        )
+    else:
+        rows, control = _located(listing, route), pd.DataFrame()
+
+    problems = rows["problem"].dropna()
+    defects = with_pipe(rows[rows["is_loss"] & rows["problem"].isna()], pipeline, label, notes)
+    if (through := defects["depth_pct"] > 100).any():
+        reasons = defects["depth_mm"][through].map("depth over 100% of the wall: {:g} mm".format)
+        problems, defects = pd.concat([problems, reasons]).sort_index(), defects[~through]
+    _report_rejected(problems, len(defects), label, notes)
+
+    defects = defects.iloc[np.argsort(defects["chainage_m"].to_numpy(), kind="stable")]
+    features = rows[~rows["is_loss"] & rows["chainage_m"].notna()]
+    defects = defects.assign(repaired=repaired(defects, features, source.repairs, label, notes))
+    defects["counted"] = ~cluster_members(defects, label, notes)
+    defects["joint"] = _joints(defects, features, label, notes)
+    inspected = _inspected(rows, source, route, label, notes)
+    if (outside := ~inspected.contains(defects["chainage_m"].to_numpy())).any():
+        notes.warn(
+            f"{label}: {count(outside.sum(), 'defect')} lie in stretches that count as not inspected "
+            f"(row {listed(defects.index[outside], 3)}). They are assessed all the same."
+        )
+    return Run(source, label, defects, features, problems, listing.extras, inspected, control)
+
+
+def _calibration(listing: Listing, source: Inspection, route: Route, notes: Notes) -> Calibration:
+    odometer, label = listing.rows["odometer_m"], listing.label
+    calibration = None
+    if source.control_points is not None:
+        readings, points = read_control_points(source.control_points, notes)
+        name = source.control_points.label
+        calibration = by_control_points(route, readings, points, source.reverse, name, notes)
+        if calibration is None:
+            raise InputError(
+                f"{name}: most control points are over {OFF_LINE_M:g} m off the line, or are not "
+                "spaced along it as their odometer readings are. Check their crs, field and unit."
+            )
+    elif (own := listing.coordinates) is not None:
+        known = np.flatnonzero(np.isfinite(own.x + odometer.to_numpy()))
+        known = known[np.argsort(odometer.to_numpy()[known], kind="stable")]
+        step = odometer.to_numpy()[known] // _CONTROL_SPACING_M
+        known = known[
+            (np.diff(step, prepend=-np.inf) > 0) | (np.arange(len(known)) == len(known) - 1)
+        ]
+        points = Coordinates(own.x[known], own.y[known], own.crs)
+        calibration = by_control_points(
+            route, odometer.iloc[known], points, source.reverse, label, notes
+        )
+        if calibration is None and len(known):
+            raise InputError(
+                f"{label}: most of its coordinates are over {OFF_LINE_M:g} m off the line, or do not "
+                "follow its odometer. Check its crs and the centreline, or place it by offset "
+                "alone:\n  use_coordinates = false"
+            )
+    if calibration is None:
+        calibration = by_offset(route, odometer, source.offset, source.reverse, label, notes)
+    elif source.offset:
+        notes.assume(f"{label} is placed by control points, so its offset is not used.")
+    return fitted(calibration, route, odometer, label, notes)
+
+
+def _located(listing: Listing, route: Route) -> pd.DataFrame:
+    """Place the rows of a listing that has coordinates and no odometer."""
+    own, rows = listing.coordinates, listing.rows
+    assert own is not None
+    point, along, away = route.locate(np.column_stack([own.x, own.y]), own.crs)
+    chainage = np.full(len(rows), np.nan)
+    chainage[point] = np.where(away <= OFF_LINE_M, along, np.nan)
+    off_line = rows["is_loss"] & rows["problem"].isna() & np.isnan(chainage)
+    problem = rows["problem"].mask(off_line, f"over {OFF_LINE_M:g} m off the line")
+    return rows.assign(along_m=chainage, chainage_m=chainage, problem=problem)
+
+
+def _report_rejected(problems: pd.Series, kept: int, label: str, notes: Notes) -> None:
+    notes.read(label, "defects", f"{kept:,} assessed, {len(problems):,} rejected")
+    if problems.empty:
+        return
+    reasons = problems.groupby(problems.str.split(":").str[0]).groups
+    shown = "; ".join(f"{reason} (row {listed(rows, 3)})" for reason, rows in reasons.items())
+    if not kept and len(problems) >= 5:
+        raise InputError(
+            f"{label}: none of its {len(problems):,} metal-loss rows can be assessed: {shown}. "
+            "Check its columns and units."
+        )
+    notes.warn(
+        f"{label}: {count(len(problems), 'row')} cannot be assessed and add nothing to Pf: {shown}. "
+        "The rejected table lists them."
+    )
+
+
+def _joints(defects: pd.DataFrame, features: pd.DataFrame, label: str, notes: Notes) -> Ints:
+    """Number the joints that hold defects, in chainage order."""
+    welds = np.sort(features["along_m"][features["kind"] == "girth_weld"].to_numpy())
+    along = defects["along_m"].to_numpy()
+    keys = along // ASSUMED_JOINT_M
+    if len(welds) > 1 and np.median(np.diff(welds)) < 30:
+        joint = np.searchsorted(welds, along, side="right")
+        # Where welds are missing from the list, the stretch still holds many joints.
+        from_weld = along - np.r_[welds[0], welds][joint]
+        is_long = np.r_[np.inf, np.diff(welds), np.inf][joint] > 30
+        keys = joint * 1e6 + np.where(is_long, from_weld // ASSUMED_JOINT_M, 0)
+    elif "joint_key" in defects and defects["joint_key"].notna().all():
+        keys = pd.factorize(defects["joint_key"])[0]
+    elif len(defects):
+        notes.assume(
+            f"{label} lists no joints, so they are taken to be {ASSUMED_JOINT_M:g} m long."
+        )
+    return np.cumsum(np.diff(keys, prepend=keys[:1]) != 0)
+
+
+def _inspected(
+    rows: pd.DataFrame, source: Inspection, route: Route, label: str, notes: Notes
+) -> Intervals:
+    placed = rows.dropna(subset="chainage_m")
+    if (placed["kind"] == "girth_weld").sum() < 2:
+        notes.assume(
+            f"{label} lists no girth welds, so it is taken to cover the whole line. Name any "
+            "stretch that was not inspected in gaps."
+        )
+        covered = Intervals.union([route.start], [route.end])
+    else:
+        # A little more than the row itself, so that a break at the run's end falls past its defects.
+        pad = np.where(placed["is_loss"], 0.005, 0.0)
+        at = placed["chainage_m"].to_numpy()
+        ends = np.clip([at - pad, at + pad + 1e-9], route.start, route.end + 1e-9)
+        covered = Intervals.union(*ends, gap=_SILENT_STRETCH_M)
+        covered = Intervals.union(covered.starts, np.minimum(covered.ends - 1e-9, route.end))
+    gaps = np.reshape(source.gaps, (-1, 2))
+    if np.any((gaps[:, 0] >= route.end) | (gaps[:, 1] <= route.start)):
+        notes.warn(f"{label}: a stretch in gaps lies wholly off the line. Check its unit.")
+    covered -= Intervals.union(*gaps.T)
+    spans = listed(
+        f"{a:,.0f} to {b:,.0f} m" for a, b in zip(covered.starts, covered.ends, strict=True)
+    )
+    notes.read(label, "inspected", spans or "nothing")
+    return covered

@@ -1,0 +1,121 @@
+"""Soils and high-consequence areas, as ranges of chainage."""
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from geocorr._typing import Objects
+from geocorr.errors import InputError, listed
+from geocorr.inputs.columns import Columns
+from geocorr.inputs.ranges import class_names, read_areas, read_ranges
+from geocorr.inputs.table import Table
+from geocorr.intervals import Intervals
+from geocorr.notes import Notes, count
+from geocorr.project.sources import Hca, Soil
+from geocorr.referencing.classes import Classes
+from geocorr.referencing.earth import WGS84, subdivision, transform
+from geocorr.referencing.overlay import pieces_under, simple_parts, within_reach
+from geocorr.referencing.route import Route
+
+
+def read_soils(source: Soil | None, route: Route, notes: Notes) -> Classes:
+    """Find the soil at every chainage. Where soils overlap, the smaller shape or range wins."""
+    if source is None:
+        return Classes.none(route.start, route.end)
+    table = read_areas(source, notes, "Polygon")
+    columns = Columns(table, source, notes)
+    if table.geometry is None or "from" in source.columns:
+        starts, ends = read_ranges(columns)
+        cuts = np.unique(np.r_[route.start, route.end, starts, ends].clip(route.start, route.end))
+        first, last = np.searchsorted(cuts, np.clip([starts, ends], route.start, route.end))
+        row, share = subdivision(last - first)
+        piece = first[row] + np.rint(share * (last - first)[row]).astype(int)
+        sizes = (ends - starts)[row]
+    else:
+        shapes, owners = shapes_of(table, notes)
+        is_area = shapely.get_dimensions(shapes) == 2
+        if not is_area.any():
+            raise InputError(f"{table.label} holds no polygons. Check its path and layer.")
+        cuts, piece, polygon = pieces_under(route, shapes[is_area], table.geometry.crs)
+        row, sizes = owners[is_area][polygon], shapely.area(shapes[is_area])[polygon]
+    if not len(piece):
+        raise InputError(f"{table.label}: no soil lies on the line. {_why_missed(table, route)}")
+    names = class_names(columns, source.field).iloc[row]
+    soils, contested = Classes.settle(cuts, piece, names, sizes, source.min_length)
+    if contested > max(source.min_length, 0.01):
+        notes.warn(
+            f"{table.label}: soils overlap along {contested:,.0f} m; the smaller one is used."
+        )
+    if bare := np.diff(soils.edges)[soils.codes < 0].sum():
+        notes.warn(
+            f"{table.label} gives no soil for {bare:,.0f} m of the line, which has NULL soil."
+        )
+    classes = len(np.unique(soils.codes[soils.codes >= 0]))
+    notes.read(
+        table.label,
+        "on the line",
+        f"{count(len(soils.codes), 'range')} of {count(classes, 'soil')}",
+    )
+    return soils
+
+
+def read_hca(source: Hca, route: Route, notes: Notes) -> Intervals:
+    """Find the stretches that one HCA layer covers."""
+    table = read_areas(source, notes)
+    if table.geometry is None or "from" in source.columns:
+        starts, ends = read_ranges(Columns(table, source, notes))
+        widened = np.clip([starts - source.buffer, ends + source.buffer], route.start, route.end)
+        ranges = Intervals.union(*widened)
+    else:
+        shapes, _ = shapes_of(table, notes)
+        if not source.buffer and (thin := shapely.get_dimensions(shapes) < 2).any():
+            problem = (
+                f"{table.label} holds points or lines, which cover no length without a buffer."
+            )
+            fix = ' Add one under [[hca]], for instance:\n  buffer = "200 m"'
+            if thin.all():
+                raise InputError(problem + fix)
+            notes.warn(problem + fix)
+        ranges = within_reach(route, shapes, table.geometry.crs, source.buffer)
+    if not len(ranges):
+        notes.warn(f"{table.label}: no HCA reaches the line. {_why_missed(table, route)}")
+    notes.read(table.label, "on the line", f"{count(len(ranges), 'range')}, {ranges.length:,.0f} m")
+    return ranges
+
+
+def shapes_of(table: Table, notes: Notes) -> tuple[Objects, np.ndarray]:
+    """Return a layer's valid single parts with the row of each, and report what was mended."""
+    assert table.geometry is not None
+    shapes = table.geometry.to_numpy()
+    blank = shapely.is_missing(shapes) | shapely.is_empty(shapes)
+    if blank.any():
+        notes.warn(f"{table.label}: feature {listed(table.geometry.index[blank])} has no geometry.")
+    if invalid := np.sum(~shapely.is_valid(shapes) & ~blank):
+        notes.assume(f"{table.label}: {count(invalid, 'invalid shape')} repaired.")
+    return simple_parts(shapes)
+
+
+def _why_missed(table: Table, route: Route) -> str:
+    if table.geometry is None:
+        return (
+            f"The line runs from {route.start:,.0f} to {route.end:,.0f} m; check the table's units."
+        )
+    if not np.isfinite(table.geometry.total_bounds).all():
+        return "The layer is empty."
+    corners = transform(table.geometry.total_bounds.reshape(2, 2), table.geometry.crs, WGS84)
+    layer, line = (
+        "longitude {0[0]:.3f} to {1[0]:.3f}, latitude {0[1]:.3f} to {1[1]:.3f}".format(*box)
+        for box in (corners, (route.lonlat.min(axis=0), route.lonlat.max(axis=0)))
+    )
+    return f"The layer spans {layer}; the line spans {line}. Check the file, and both layers' crs."
+
+
+def names_at(areas: dict[str, Intervals], chainage: np.ndarray) -> Objects:
+    """Name the areas that hold each chainage; None where there is none."""
+    names = np.full(len(chainage), None)
+    for name, ranges in areas.items():
+        inside = ranges.contains(chainage)
+        named = inside & pd.notna(names)
+        names[named] = names[named] + f"; {name}"
+        names[inside & ~named] = name
+    return names

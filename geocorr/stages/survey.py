@@ -1,0 +1,63 @@
+"""Everything that a project gives, read and put on the chainage axis."""
+
+from dataclasses import dataclass
+from functools import reduce
+
+from geocorr.errors import ProjectError
+from geocorr.inputs.files import existing
+from geocorr.inputs.layers import read_layer
+from geocorr.intervals import Intervals
+from geocorr.notes import Notes, log
+from geocorr.project import Project
+from geocorr.referencing.building import build_route
+from geocorr.referencing.classes import Classes
+from geocorr.referencing.route import Route
+from geocorr.stages.runs import Run, place_run
+from geocorr.stages.surroundings import read_hca, read_soils
+
+
+@dataclass(frozen=True)
+class Survey:
+    """A project's inputs. `runs` are earliest first, and `hca` is by name."""
+
+    project: Project
+    route: Route
+    runs: list[Run]
+    soils: Classes
+    hca: dict[str, Intervals]
+
+    @property
+    def run(self) -> Run:
+        """The latest inspection, which is the one assessed."""
+        return self.runs[-1]
+
+    @property
+    def any_hca(self) -> Intervals:
+        """Every stretch in an HCA, counted once."""
+        return reduce(Intervals.__or__, self.hca.values(), Intervals.union())
+
+
+def read_survey(project: Project, notes: Notes) -> Survey:
+    """Read and reference every input."""
+    for source in project.sources():
+        if source.path:
+            existing(source.path)
+    log.info("Reading %s", project.centreline.label)
+    route = build_route(read_layer(project.centreline, notes, "Line"), project.centreline, notes)
+    for number, section in enumerate(project.pipeline.section, 1):
+        if section.start >= route.end or section.end <= route.start:
+            raise ProjectError(
+                f"pipeline.section[{number}] lies off the line, which runs from {route.start:,.0f} "
+                f"to {route.end:,.0f} m. Correct its from and to."
+            )
+    runs = []
+    for inspection in project.runs:
+        log.info("Reading %s", inspection.label)
+        runs.append(place_run(inspection, project.pipeline, route, notes))
+    if project.soil or project.hca:
+        log.info("Joining soils and HCAs")
+    soils = read_soils(project.soil, route, notes)
+    hca: dict[str, Intervals] = {}
+    for area in project.hca:
+        hca[area.title] = hca.get(area.title, Intervals.union()) | read_hca(area, route, notes)
+    return Survey(project, route, runs, soils, hca)

@@ -1,0 +1,158 @@
+"""The example project in ``layers/``. To make it again: ``python -m geocorr.synthetic.example layers``.
+
+Its pipe, soils, counts and mean sizes follow the case study of Amaya-Gómez et al. (2020). The
+route, the shapes and every defect are generated.
+"""
+
+import sys
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pyogrio
+import shapely
+from numpy.random import Generator
+
+from geocorr._typing import Floats, Objects
+from geocorr.synthetic import terrain
+from geocorr.synthetic.listings import Odometer, clustered, girth_welds, listing, lognormal
+
+LENGTH = 45_000.0
+GAP = (22_630.0, 26_070.0)
+VALVES = np.array([5.0, 9_400, 18_200, 27_900, 36_300, 44_995])
+
+_ANDISOL, _LITHIC = "Pachic Melanudands", "Humic Lithic Eutrudepts"
+_UDALFS, _USTANDS = "Humic Dystrudepts, Typic Hapludalfs", "Pachic Haplustands"
+_AERIC, _USTALFS = "Aeric Epiaquepts", "Humic Dystrudepts, Typic Haplustalfs"
+_ENDO, _URBAN = "Typic Endoaquepts", "Urban"
+# The paper's Table 2: each soil, by the km at which it ends.
+SOILS = {
+    6.66: _ANDISOL, 8.2: _LITHIC, 9.66: _ANDISOL, 11.61: _UDALFS, 13.48: _USTANDS, 14.86: _AERIC,
+    15.89: _USTALFS, 17.62: _AERIC, 18.65: _USTALFS, 18.84: _ENDO, 21.4: _USTALFS, 22.63: _ENDO,
+    26.07: None, 27.35: _USTANDS, 28.22: _URBAN, 30.52: _AERIC, 33.1: _USTANDS, 35.45: _ENDO,
+    45.0: _URBAN,
+}  # fmt: skip
+# Its Table 3, by side: count in each run, mean depth in the first, and mean and COV of length and width.
+SIZES = {
+    "internal": ((23_708, 43_399), (11.54, 0.21), (26.07, 0.49), (22.5, 0.40)),
+    "external": ((2_862, 4_264), (15.84, 0.46), (28.07, 0.48), (28.81, 0.67)),
+}
+# Planted stretches of worse condition, none at a soil boundary: from km, to km, and severity.
+PLANTED = {
+    "internal": ((2.4, 4.1, 1.9), (12.3, 12.9, 2.6), (38.2, 41.5, 1.7)),
+    "external": ((4.8, 5.7, 2.2), (19.5, 20.6, 2.4), (31.2, 32.3, 2.0), (42.6, 43.4, 2.2)),
+}
+# A few severe external defects: km, and depth in percent and length in mm at the first run.
+SEVERE = (
+    (5.214, 55, 96),
+    (16.702, 58, 44),
+    (20.118, 61, 128),
+    (33.046, 52, 165),
+    (42.957, 57, 110),
+)
+GROWTH = {"internal": 0.45, "external": 1.3}  # mean, in percent of the wall between the runs
+_WIDENING = 1.145  # the later tool reports wider defects
+_ODOMETERS = {2021: Odometer(0.0007, 5, 1.0), 2023: Odometer(-0.0011, 7, 2.5)}
+
+
+def _severity(side: str, chainage: Floats) -> Floats:
+    factor = np.ones(len(chainage))
+    for start, end, severity in PLANTED[side]:
+        factor[(chainage >= start * 1000) & (chainage < end * 1000)] = severity
+    return factor
+
+
+def _one_side(side: str, welds: Floats, rng: Generator) -> tuple[pd.DataFrame, pd.DataFrame]:
+    (early, late), (depth, depth_cov), length, width = SIZES[side]
+    missed = early // 16
+    size = late + missed
+    seen = (welds[1:] < GAP[0]) | (welds[:-1] > GAP[1])
+    chainage = clustered(welds, seen * _severity(side, welds[:-1]), size, rng)
+    severity = _severity(side, chainage)
+    severity /= severity.mean()
+    # Depths start at the tool's reporting threshold of 10%.
+    shape = 1 / ((1 + (depth * depth_cov / (depth - 10)) ** 2) / np.mean(severity**2) - 1)
+    first = pd.DataFrame(
+        {
+            "chainage_m": chainage,
+            "side": side,
+            "depth_pct": np.minimum(
+                10 + rng.gamma(shape, (depth - 10) / shape, size) * severity, 48
+            ),
+            "length_mm": lognormal(length[0], 0.93 * length[1], size, rng) * severity**0.3,
+            "width_mm": lognormal(*width, size, rng) * severity**0.2,
+            "clock_deg": rng.normal(180, 45 if side == "internal" else 85, size) % 360,
+        }
+    )
+    if side == "external":
+        first.loc[: len(SEVERE) - 1, ["chainage_m", "depth_pct", "length_mm"]] = np.multiply(
+            SEVERE, [1000, 1, 1]
+        )
+    second = first.assign(
+        chainage_m=first["chainage_m"] + rng.normal(0, 0.015, size),
+        depth_pct=first["depth_pct"]
+        + rng.gamma(2, GROWTH[side] / 2, size) * severity
+        + rng.normal(0, 0.5, size),
+        length_mm=first["length_mm"] * lognormal(1, 0.1, size, rng),
+        width_mm=first["width_mm"] * lognormal(_WIDENING, 0.25, size, rng),
+        clock_deg=(first["clock_deg"] + rng.normal(0, 3, size)) % 360,
+    )
+    second.loc[early:, "depth_pct"] = 10 + rng.exponential(0.35, size - early) * severity[early:]
+    return first[:early], second.drop(range(early - missed, early))
+
+
+def _write_layer(path: Path, shapes: Objects | list[object], **fields: object) -> None:
+    path.unlink(missing_ok=True)
+    frame = gpd.GeoDataFrame(
+        {**fields, "source": "synthetic"},
+        range(len(shapes)),
+        geometry=list(shapes),
+        crs=terrain.CRS,
+    )
+    frame.to_file(path, dataset_options={"VERSION": "1.2"}, layer_options={"SPATIAL_INDEX": "NO"})
+
+
+def write_example(folder: Path, seed: int = 2020) -> None:
+    """Write the example's layers and listings. Its project files are written by hand."""
+    rng = np.random.default_rng(seed)
+    pyogrio.set_gdal_config_options({"OGR_CURRENT_DATE": "2000-01-01T00:00:00.000Z"})
+    line = terrain.winding_line(LENGTH, 751, rng)
+    areas, names = (
+        terrain.patchwork(line, np.r_[0, list(SOILS)] * 1000, rng),
+        np.array([*SOILS.values()]),
+    )
+    _write_layer(folder / "centreline.gpkg", [line], name="Synthetic line")
+    _write_layer(folder / "soils.gpkg", areas[pd.notna(names)], soil=names[pd.notna(names)])
+    _write_layer(folder / "urban.gpkg", areas[names == _URBAN], name=["Village", "Town"])
+    _write_layer(folder / "river.gpkg", [terrain.river(line, 33_000)], name="River")
+
+    welds = girth_welds(LENGTH, rng)
+    markers = np.array([at for at in np.arange(1500, LENGTH, 2000) if not GAP[0] < at < GAP[1]])
+    runs = zip(*(_one_side(side, welds, rng) for side in SIZES), strict=True)
+    for (year, odometer), sides in zip(_ODOMETERS.items(), runs, strict=True):
+        defects = pd.concat(sides).round({"depth_pct": 0, "length_mm": 0, "width_mm": 0})
+        defects["depth_pct"] = defects["depth_pct"].clip(10)
+        features = {
+            "weld": np.sort(np.r_[welds[(welds < GAP[0]) | (welds > GAP[1])], GAP]),
+            "valve": VALVES,
+            "marker": markers,
+            "sleeve start": np.array([16_701.4] * (year == 2023)),
+            "sleeve end": np.array([16_702.9] * (year == 2023)),
+        }
+        with (folder / f"run_{year}.csv").open("w", encoding="utf-8", newline="") as stream:
+            stream.write("Synthetic listing made by geocorr. It describes no real pipeline.\n")
+            listing(defects, features, odometer).to_csv(
+                stream, index=False, float_format="%.10g", lineterminator="\n"
+            )
+    surveyed = np.sort(np.r_[VALVES, markers])
+    readings = {
+        f"odometer_{year}_m": odometer(surveyed).round(3) for year, odometer in _ODOMETERS.items()
+    }
+    _write_layer(
+        folder / "markers.gpkg", shapely.line_interpolate_point(line, surveyed), **readings
+    )
+
+
+if __name__ == "__main__":
+    write_example(Path(sys.argv[1]))
