@@ -127,6 +127,19 @@ def run(
 
 
 @app.command()
+def compare(
+    result: StoredResult,
+    a: Annotated[str, typer.Argument(metavar="A", help="A method.")] = "soil",
+    b: Annotated[str, typer.Argument(metavar="B", help="Another method.")] = "changepoint",
+) -> None:
+    """Compare two segmentations."""
+    from .tables import print_comparison
+
+    stored = geocorr.read_result(result)
+    print_comparison(stored, geocorr.compare(stored, a, b))
+
+
+@app.command()
 def explain(
     result: StoredResult,
     item: Annotated[

@@ -11,6 +11,7 @@ from geocorr.errors import GeocorrError, InputError, OutputError, ProjectError
 
 if TYPE_CHECKING:
     from geocorr.assessment import assess, check
+    from geocorr.comparing import Comparison, compare
     from geocorr.demo import copy_demo
     from geocorr.explanation import explain
     from geocorr.project import Project, load_project
@@ -19,10 +20,12 @@ if TYPE_CHECKING:
 
 # Loaded on first use, so that `geocorr --help` does not wait for the GIS libraries.
 _MODULES = {
+    "Comparison": "comparing",
     "Project": "project",
     "Result": "result",
     "assess": "assessment",
     "check": "assessment",
+    "compare": "comparing",
     "copy_demo": "demo",
     "explain": "explanation",
     "init_project": "starter",
@@ -31,6 +34,7 @@ _MODULES = {
 }
 
 __all__ = [
+    "Comparison",
     "GeocorrError",
     "InputError",
     "OutputError",
@@ -40,6 +44,7 @@ __all__ = [
     "__version__",
     "assess",
     "check",
+    "compare",
     "copy_demo",
     "explain",
     "init_project",

@@ -10,6 +10,7 @@ from geocorr.notes import Notes, count, log
 from geocorr.outputs.schema import shape_of, typed
 from geocorr.project import Project, load_project
 from geocorr.result import Result
+from geocorr.stages.comparing import compare_methods
 from geocorr.stages.cutting import cut_line
 from geocorr.stages.defects import assess_defects
 from geocorr.stages.layers import output_route, survey_tables, with_geometry
@@ -46,10 +47,11 @@ def assess(project: ProjectLike) -> Result:
     defects = assess_defects(survey.run.defects, project.reliability, notes)
 
     log.info("Cutting the line into segments")
-    cuts, diagnostics = cut_line(survey, defects, notes)
-    segments = aggregate(survey, defects, cuts, notes)
+    cuts = cut_line(survey, defects, notes)
+    tables = survey_tables(survey, defects.table) | aggregate(survey, defects, cuts, notes)
 
-    tables = survey_tables(survey, defects.table) | segments | diagnostics
+    log.info("Comparing the segmentations")
+    tables |= compare_methods(survey, cuts, tables, notes) | cuts.tables
     tables |= record_tables(project, notes)
     layers = {
         name: with_geometry(typed(name, table), shape_of(name), route, project.output.measures)

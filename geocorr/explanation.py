@@ -164,8 +164,6 @@ def _segment(result: Result, method: str, s: pd.Series) -> list[str]:
     ]
     if pd.isna(s.pf):
         return [*lines, "", "Nothing is known of its condition, so it has no Pf."]
-    if side := method.removeprefix("segments_").partition("_")[2]:
-        defects = defects[defects["side"] == side]
     inside = defects[defects["chainage_m"] >= s.from_m].head(s.n_defects)
     inside = inside[inside["counted"] & (inside["pf"] > 0)]
     inside = inside.assign(share=(own := hazard(inside["pf"].to_numpy())) / (own.sum() or 1))

@@ -24,6 +24,10 @@ class Notes:
             self.rows.append(("warning", text))
             log.warning("%s", text)
 
+    def find(self, text: str) -> None:
+        """Record a conclusion."""
+        self.rows.append(("finding", text))
+
     def assume(self, text: str) -> None:
         """Record a choice that was made where the inputs were silent."""
         if ("assumption", text) not in self.rows:

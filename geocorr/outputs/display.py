@@ -46,6 +46,11 @@ def number(value: float | None, digits: int = 0) -> str:
     return BLANK if value is None or pd.isna(value) else f"{value:,.{digits}f}"
 
 
+def percent(share: float) -> str:
+    """Show a share."""
+    return BLANK if pd.isna(share) else f"{share:.0%}"
+
+
 def clock(degrees: float) -> str:
     """Show a position round the pipe as on a clock face.
 

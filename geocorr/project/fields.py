@@ -136,3 +136,4 @@ Share = Annotated[float, BeforeValidator(_share)]
 Date = Annotated[datetime.date, BeforeValidator(_date)]
 File = Annotated[Path, BeforeValidator(_path)]
 Text = Annotated[str, BeforeValidator(lambda value: str(value) if type(value) is int else value)]
+OneOrMany = BeforeValidator(lambda value: [value] if isinstance(value, dict | str) else value)

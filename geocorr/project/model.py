@@ -5,27 +5,15 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
-from geocorr.project.fields import Metres, Settings, Share, Text, one_of, within
+from geocorr.project.fields import OneOrMany, Settings, Share, Text, one_of, within
 from geocorr.project.pipeline import Pipeline
 from geocorr.project.reliability import Reliability
+from geocorr.project.segmentation import Segmentation
 from geocorr.project.sources import Centreline, Hca, Inspection, Soil, Source
-from geocorr.segmentation import METHODS
 
 PROJECT_VERSION = 1
-
-_OneOrMany = BeforeValidator(lambda value: [value] if isinstance(value, dict | str) else value)
-
-
-class Segmentation(Settings):
-    """How the line is cut."""
-
-    methods: Annotated[
-        tuple[Annotated[str, one_of(METHODS)], ...], _OneOrMany, Field(min_length=1)
-    ] = ("whole", "soil", "static", "changepoint")
-    static_length: Annotated[Metres, within(1, 1e7, "m")] = 1000.0
-    min_defects: Annotated[int, within(2, 1e6)] = 30
 
 
 class Forecast(Settings):
@@ -59,9 +47,9 @@ class Project(Settings):
     version: int = PROJECT_VERSION
     pipeline: Pipeline
     centreline: Centreline
-    inspection: Annotated[tuple[Inspection, ...], _OneOrMany, Field(min_length=1)]
+    inspection: Annotated[tuple[Inspection, ...], OneOrMany, Field(min_length=1)]
     soil: Soil | None = None
-    hca: Annotated[tuple[Hca, ...], _OneOrMany] = ()
+    hca: Annotated[tuple[Hca, ...], OneOrMany] = ()
     reliability: Reliability = Reliability()
     segmentation: Segmentation = Segmentation()
     forecast: Forecast = Forecast()

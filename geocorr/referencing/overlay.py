@@ -25,16 +25,12 @@ def simple_parts(shapes: Objects) -> tuple[Objects, Ints]:
     return shapes[filled], owners[filled]
 
 
-def pieces_under(route: Route, polygons: Objects, crs: CRS) -> tuple[Floats, Ints, Ints]:
-    """Cut the route where it crosses a polygon's border, in the CRS that the borders are drawn in.
-
-    Returns the cuts, both ends included, and pairs of a piece and a polygon that it lies under.
-    """
-    cuts = [np.array([route.start, route.end])]
-    tree, images = shapely.STRtree(polygons), _images(route, crs)
-    for vertices, usable in images:
+def crossings(route: Route, shapes: Objects, crs: CRS) -> Floats:
+    """Return the chainages at which the route crosses lines or borders, as drawn in their own CRS."""
+    found, tree = [np.empty(0)], shapely.STRtree(shapes)
+    for vertices, usable in _images(route, crs):
         edges = edges_of(vertices)[usable]
-        start, end = borders(polygons[np.unique(tree.query(edges)[1])])
+        start, end = borders(shapes[np.unique(tree.query(edges)[1])])
         border, edge = shapely.STRtree(edges).query(shapely.linestrings(np.stack([start, end], 1)))
         edge = usable[edge]
         along, across = vertices[edge + 1] - vertices[edge], end[border] - start[border]
@@ -42,12 +38,19 @@ def pieces_under(route: Route, polygons: Objects, crs: CRS) -> tuple[Floats, Int
         with np.errstate(divide="ignore", invalid="ignore"):
             t, u = np.array([_cross(offset, across), _cross(offset, along)]) / _cross(along, across)
         hit = (np.abs(t - 0.5) <= 0.5 + _EPSILON) & (np.abs(u - 0.5) <= 0.5 + _EPSILON)
-        cuts.append(route.chainage_at(edge[hit], t[hit]))
-    chainage = np.unique(np.clip(np.concatenate(cuts), route.start, route.end))
+        found.append(route.chainage_at(edge[hit], t[hit]))
+    return np.clip(np.concatenate(found), route.start, route.end)
 
+
+def pieces_under(route: Route, polygons: Objects, crs: CRS) -> tuple[Floats, Ints, Ints]:
+    """Cut the route at the polygons' borders.
+
+    Returns the cuts, both ends included, and pairs of a piece and a polygon that it lies under.
+    """
+    chainage = np.unique(np.r_[route.start, crossings(route, polygons, crs), route.end])
     middles = (chainage[:-1] + chainage[1:]) / 2
     pairs = [np.empty((2, 0), np.intp)]
-    for vertices, _ in images:
+    for vertices, _ in _images(route, crs):
         points = shapely.points(*(np.interp(middles, route.chainage, axis) for axis in vertices.T))
         pairs.append(shapely.STRtree(points).query(polygons, predicate="intersects"))
     polygon, piece = np.concatenate(pairs, axis=1)

@@ -27,3 +27,8 @@ def static(line: Line, options: Options) -> Cut:
             f"of {MAX_SEGMENTS:,}. Choose a longer one."
         )
     return Cut(step * np.arange(np.ceil(line.start / step), line.end / step))
+
+
+def valves(line: Line, options: Options) -> Cut:
+    """Cut at every valve."""
+    return Cut(line.valves)

@@ -1,5 +1,6 @@
 """What a segmentation method is given, and what it gives back."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -16,7 +17,8 @@ SIGNALS = {"depth": "depth_pct", "length": "length_mm", "width": "width_mm"}
 class Line:
     """The line as the methods see it.
 
-    `defects` is in chainage order, with ``chainage_m``, ``side``, ``hazard`` and the sizes.
+    `defects` is in chainage order, with ``chainage_m``, ``side``, ``hazard``, the sizes, and
+    ``around_m`` and ``girth_m``: the distance round the pipe from its top, and all the way round.
     """
 
     start: float
@@ -38,25 +40,41 @@ class Line:
         )
         return np.r_[self.start, inner[np.diff(inner, prepend=-np.inf) > SHORTEST_M], self.end]
 
-    def stretches(self) -> list[Ints]:
-        """Return the defects' row numbers for each inspected stretch."""
+    def stretches(self) -> Iterator[pd.DataFrame]:
+        """Yield the defects of each inspected stretch."""
         stretch = bin_of(np.r_[self.inspected.starts, np.inf], self.chainage)
-        return np.split(
-            np.arange(len(stretch)), np.searchsorted(stretch, range(1, len(self.inspected)))
-        )
+        for _, defects in self.defects.groupby(stretch):
+            yield defects
+
+
+def by_side(defects: pd.DataFrame) -> Iterator[tuple[str | None, pd.DataFrame]]:
+    """Yield the defects of each wall side, and those with none."""
+    for side, own in defects.groupby("side", dropna=False):
+        yield (side if isinstance(side, str) else None), own
+
+
+def midway(chainage: Floats, changes: Ints) -> Floats:
+    """Return the chainage between the two defects on either side of each change."""
+    return (chainage[changes - 1] + chainage[changes]) / 2
 
 
 @dataclass(frozen=True)
 class Options:
-    """The user's settings for the methods."""
+    """The user's settings for the methods; docs/project-file.md describes them."""
 
     static_length: float = 1000.0
     min_defects: int = 30
+    signals: tuple[str, ...] = tuple(SIGNALS)
+    sensitivity: float = 1.0
+    risk_length: float = 25.0
+    crops_penalty: float | None = None
+    crops_changes: int | None = None
 
 
 @dataclass(frozen=True)
 class Cut:
-    """A method's breaks, and any tables that show how it found them."""
+    """A method's breaks, each wall side's own, and any tables that show how it found them."""
 
     breaks: Floats
+    sides: dict[str, Floats] = field(default_factory=dict)
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)

@@ -3,11 +3,12 @@
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import shapely
 
 from geocorr.errors import ProjectError
 from geocorr.inputs.extras import safe_names
 from geocorr.inputs.layers import crs_named
-from geocorr.outputs.schema import column_names
+from geocorr.outputs.schema import Layers, column_names
 from geocorr.project import Project
 from geocorr.referencing.route import Route
 from geocorr.stages.surroundings import names_at
@@ -50,6 +51,7 @@ def survey_tables(survey: Survey, defects: pd.DataFrame) -> dict[str, pd.DataFra
             {"source_row": run.rejected.index, "reason": run.rejected.to_numpy()}
         ),
     }
+    tables["vertices"] = pd.DataFrame({"chainage_m": route.chainage})
     return tables | ({"control_points": run.control_points} if len(run.control_points) else {})
 
 
@@ -67,7 +69,7 @@ def output_route(route: Route, project: Project) -> Route:
 
 
 def with_geometry(
-    table: pd.DataFrame, shape: str | None, route: Route, measures: bool
+    table: pd.DataFrame, shape: str | None, route: Route, measures: bool = False
 ) -> pd.DataFrame:
     """Cut lines from `from_m` to `to_m`, or place points at `chainage_m`."""
     if shape == "line":
@@ -77,3 +79,10 @@ def with_geometry(
     else:
         return table
     return gpd.GeoDataFrame(table, geometry=gpd.array.GeometryArray(geometry, route.crs))
+
+
+def stored_route(layers: Layers) -> Route:
+    """Rebuild the route of a result."""
+    line = layers["centreline"].geometry
+    vertices = shapely.get_coordinates(line.iloc[0], include_z=line.iloc[0].has_z)
+    return Route(vertices, layers["vertices"]["chainage_m"].to_numpy(), line.crs)

@@ -1,7 +1,5 @@
 """Each segment's defects, failure probability and rank."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pandas as pd
 
@@ -12,6 +10,7 @@ from geocorr.reliability.bounds import from_hazard, hazard, modes, per_km, relia
 from geocorr.reliability.dependence import Dependence, Partition, SetProbability
 from geocorr.reliability.length_effect import Correlation, fit_correlation, length_effect
 from geocorr.reliability.limit_state import BURST, FAILURE, RUPTURE
+from geocorr.stages.cutting import Cuts
 from geocorr.stages.defects import Assessed, sound_pipe
 from geocorr.stages.pipe import pipe_at
 from geocorr.stages.survey import Survey
@@ -20,67 +19,72 @@ _SECTIONS = 128
 _SHORTEST_SECTION_M = 50.0
 
 
-@dataclass(frozen=True)
-class Segmentation:
-    """The edges of one layer's segments, and the defects that it counts."""
-
-    edges: Floats
-    side: str | None = None
-
-
 def partition(edges: Floats, chainage: Floats) -> Partition:
     """Put defects into segments."""
     return Partition(bin_of(edges, chainage), len(edges) - 1)
 
 
 def aggregate(
-    survey: Survey, defects: Assessed, cuts: dict[str, Segmentation], notes: Notes
+    survey: Survey, defects: Assessed, cuts: Cuts, notes: Notes
 ) -> dict[str, pd.DataFrame]:
     """Return a table of segments for each segmentation, and the ``correlation`` table."""
-    sections = _sections(survey)
-    tables: dict[str, pd.DataFrame] = {}
-    for side in dict.fromkeys([None, *(cut.side for cut in cuts.values())]):
-        edges = {name: cut.edges for name, cut in cuts.items() if cut.side == side}
-        rows = (
-            (defects.table["side"] == side).to_numpy()
-            if side
-            else np.ones(len(defects.active), bool)
-        )
-        found = _probabilities(survey, defects, rows, [*edges.values(), sections])
-        correlation = _correlation(defects.table[rows], sections)
-        for name, table in zip(edges, found, strict=False):
-            tables[f"segments_{name}"] = _with_length_effect(table, found[-1], correlation)
-        if side is None:
-            _describe(correlation, sections[1] - sections[0], notes)
-            tables["correlation"] = pd.DataFrame(
-                {
-                    "lag_m": correlation.lags,
-                    "observed": correlation.observed,
-                    "fitted": correlation.fitted,
-                }
-            )
-    return {name: tables[name] for name in (*(f"segments_{name}" for name in cuts), "correlation")}
+    edges = _sections(survey)
+    *found, sections = _probabilities(survey, defects, [*cuts.edges.values(), edges])
+    correlation = _correlation(defects.table, edges)
+    _describe(correlation, edges[1] - edges[0], notes)
+    tables = {}
+    for name, table in zip(cuts.edges, found, strict=True):
+        if side := cuts.sides.get(name):
+            table = _with_side(table, defects, side, cuts.edges[name])
+        tables[f"segments_{name}"] = _with_length_effect(table, sections, correlation)
+    curve = {
+        "lag_m": correlation.lags,
+        "observed": correlation.observed,
+        "fitted": correlation.fitted,
+    }
+    return tables | {"correlation": pd.DataFrame(curve)}
 
 
-def _probabilities(
-    survey: Survey, defects: Assessed, rows: Bools, cuts: list[Floats]
-) -> list[pd.DataFrame]:
-    live, state = rows & defects.active, defects.state
-    chainage, joint, sound = (
-        defects.table[n].to_numpy()[live] for n in ("chainage_m", "joint", "pf_sound")
+def dependence(defects: Assessed, rows: Bools, cuts: list[Floats]) -> Dependence:
+    """Group some of the defects by joint, and by the segments of several segmentations."""
+    chainage, joint = (defects.table[name].to_numpy()[rows] for name in ("chainage_m", "joint"))
+    return Dependence(joint, [partition(edges, chainage) for edges in cuts])
+
+
+def _probabilities(survey: Survey, defects: Assessed, cuts: list[Floats]) -> list[pd.DataFrame]:
+    live, state = defects.active, defects.state
+    flaws, chances, sets = (
+        defects.flaws[live],
+        defects.chances[:, live],
+        dependence(defects, live, cuts),
     )
-    flaws, chances = defects.flaws[live], defects.chances[:, live]
-    sets = Dependence(joint, [partition(edges, chainage) for edges in cuts])
     failure = burst = sets.solve(state, flaws, chances[FAILURE], curve=True)
     if state.uncertainty.leak_depth:
         burst = sets.solve(state, flaws, chances[BURST], BURST)
     rupture = sets.solve(state, flaws, chances[RUPTURE], RUPTURE)
-    intact = sets.solve(state.sized_exactly(), sound_pipe(flaws), sound)
-    described = (_described(survey, defects.table[rows], edges) for edges in cuts)
+    intact = sets.solve(
+        state.sized_exactly(), sound_pipe(flaws), defects.table["pf_sound"].to_numpy()[live]
+    )
+    described = (_described(survey, defects.table, edges) for edges in cuts)
     return [
         _with_pf(table, pf, {**modes(np.array([pf.pf, b.pf, r.pf])), "pf_sound": s.pf})
         for table, pf, b, r, s in zip(described, failure, burst, rupture, intact, strict=True)
     ]
+
+
+def _with_side(table: pd.DataFrame, defects: Assessed, side: str, edges: Floats) -> pd.DataFrame:
+    """Add the count and Pf of one wall side's defects. The other columns still cover both sides."""
+    on_side = (defects.table["side"] == side).to_numpy()
+    live = on_side & defects.active
+    (found,) = dependence(defects, live, [edges]).solve(
+        defects.state, defects.flaws[live], defects.chances[FAILURE, live]
+    )
+    own = {"side_pf_lower": found.lower, "side_pf": found.pf, "side_pf_upper": found.upper}
+    segment = bin_of(edges, defects.table["chainage_m"].to_numpy()[on_side])
+    return table.assign(
+        side_defects=np.bincount(segment, minlength=len(table)),
+        **{name: np.where(table["pf"].isna(), np.nan, values) for name, values in own.items()},
+    )
 
 
 def _described(survey: Survey, defects: pd.DataFrame, edges: Floats) -> pd.DataFrame:

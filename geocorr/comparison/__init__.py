@@ -1,0 +1,1 @@
+"""Comparing segmentations, and asking whether soil explains the corrosion."""

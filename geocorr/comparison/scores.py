@@ -1,0 +1,52 @@
+"""How well a segmentation gathers the failures, and predicts depths that it has not seen."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from geocorr._typing import Bools, Floats
+from geocorr.comparison.overlay import edges_of
+from geocorr.intervals import bin_of
+
+WORST_SHARE = 0.1
+
+
+def concentration(segments: pd.DataFrame, chainage: Floats, hazard: Floats) -> float:
+    """Return the share of expected failures in the worst tenth of the inspected length.
+
+    Segments are taken in order of rank, and the last one in proportion.
+    """
+    own = np.bincount(bin_of(edges_of(segments), chainage), hazard, len(segments))
+    if not own.sum() > 0:
+        return np.nan
+    order = np.argsort(segments["rank"].to_numpy(float, na_value=np.inf), kind="stable")
+    lengths = np.r_[0, np.cumsum(segments["inspected_m"].to_numpy()[order])]
+    return float(
+        np.interp(WORST_SHARE * lengths[-1], lengths, np.r_[0, np.cumsum(own[order])]) / own.sum()
+    )
+
+
+def held_out_r2(defects: pd.DataFrame, cut: Callable[[Bools], Floats]) -> float:
+    """Return the variance of depth explained on joints that neither the breaks nor the means saw.
+
+    Each half of the joints predicts the other by its mean per segment and wall side, against its
+    mean per side alone. `cut` returns the edges that a method finds from some of the defects.
+    """
+    joint, depth = defects["joint"].to_numpy(), defects["depth_pct"].to_numpy()
+    if len(np.unique(joint)) < 10:
+        return np.nan
+    half = np.random.default_rng(0).permutation(joint.max() + 1)[joint] % 2 == 0
+    side = pd.factorize(defects["side"], use_na_sentinel=False)[0]
+    errors = np.zeros(2)
+    for train in (half, ~half):
+        overall = _predicted(depth, side, train, np.full(len(depth), depth[train].mean()))
+        segment = bin_of(cut(train), defects["chainage_m"].to_numpy())
+        local = _predicted(depth, segment * 3 + side, train, overall)
+        errors += [np.sum((depth - guess)[~train] ** 2) for guess in (local, overall)]
+    return float(1 - errors[0] / errors[1]) if errors[1] > 1e-9 else np.nan
+
+
+def _predicted(depth: Floats, group: np.ndarray, train: Bools, fallback: Floats) -> Floats:
+    counts, sums = np.bincount(group, train)[group], np.bincount(group, depth * train)[group]
+    return np.where(counts > 0, sums / np.maximum(counts, 1), fallback)

@@ -1,0 +1,161 @@
+"""Changepoint solvers, compiled. Importing this module loads numba, so do it when it is needed.
+
+Both minimise the segments' cost plus a penalty per change, and return the index at which each new
+segment starts. Neither holds the interpreter's lock, so threads run them on all cores.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+
+from geocorr._typing import Floats, Ints
+
+EXACT_CANDIDATES = 30_000
+_BEAM = 1024
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def _compiled(function: _Function) -> _Function:
+    try:
+        return cast(_Function, numba.njit(function, cache=True, nogil=True, error_model="numpy"))
+    except RuntimeError:  # nowhere to keep the cache
+        return cast(_Function, numba.njit(function, nogil=True, error_model="numpy"))
+
+
+@_compiled
+def _traced(previous: Ints) -> Ints:
+    changes = np.empty(len(previous), np.int64)
+    at, first = previous[-1], len(changes)
+    while at > 0:
+        first -= 1
+        changes[first] = at
+        at = previous[at]
+    return changes[first:].copy()
+
+
+@_compiled
+def fpop(totals: Floats, low: float, high: float, penalty: float) -> Ints:
+    """Segment one signal by least squares, with functional pruning (Maidstone et al. 2017).
+
+    `totals` are its running sums from zero, and `low` and `high` lie beyond its range. The axis of
+    the last segment's mean is kept as pieces, each owned by the start that is best there; a start
+    that owns no piece can never win again.
+    """
+    size = len(totals) - 1
+    previous = np.zeros(size + 1, np.int64)
+    # Rows: a piece's upper end, then its owner's start, running sum and cost up to that start.
+    pieces, spare = np.empty((2 * size + 3, 4)), np.empty((2 * size + 3, 4))
+    means, values = np.empty(len(pieces)), np.empty(len(pieces))
+    pieces[0, 0], pieces[0, 1], pieces[0, 2], pieces[0, 3] = high, 0.0, 0.0, 0.0
+    count = 1
+    for end in range(1, size + 1):
+        total, best, winner = totals[end], np.inf, 0
+        for i in range(count):
+            rise = total - pieces[i, 2]
+            means[i] = rise / (end - pieces[i, 1])
+            values[i] = pieces[i, 3] - rise * means[i]
+            if values[i] < best:
+                best, winner = values[i], i
+        previous[end] = int(pieces[winner, 1])
+
+        fresh, kept, left, reached = best + penalty, 0, low, low
+        for i in range(count):
+            right = pieces[i, 0]
+            room, length = fresh - values[i], end - pieces[i, 1]
+            start, stop, left = left, right, right
+            if room <= 0:
+                continue
+            if length * max(means[i] - start, stop - means[i]) ** 2 > room:
+                radius = np.sqrt(room / length)
+                start, stop = max(start, means[i] - radius), min(stop, means[i] + radius)
+                if start >= stop:
+                    continue
+            if start > reached:
+                spare[kept, 0], spare[kept, 1], spare[kept, 2], spare[kept, 3] = (
+                    start,
+                    end,
+                    total,
+                    fresh,
+                )
+                kept += 1
+            spare[kept, 0], spare[kept, 1] = stop, pieces[i, 1]
+            spare[kept, 2], spare[kept, 3] = pieces[i, 2], pieces[i, 3]
+            kept, reached = kept + 1, stop
+        if reached < high:
+            spare[kept, 0], spare[kept, 1], spare[kept, 2], spare[kept, 3] = high, end, total, fresh
+            kept += 1
+        pieces, spare, count = spare, pieces, kept
+    return _traced(previous)
+
+
+@_compiled
+def pelt(totals: Floats, penalty: float, min_size: int, poisson: bool, most: int) -> Ints:
+    """Segment by PELT (Killick et al. 2012).
+
+    `totals` has four rows of running sums from zero: the weight, then up to three signals. The cost
+    is least squares, or with `poisson` the deviance of the first signal per weight.
+
+    With few changes PELT prunes little, and turns quadratic. So once over `most` starts are alive
+    it keeps only the newest and the best, and is then no longer sure to be exact.
+    """
+    size = totals.shape[1] - 1
+    previous, cost = np.zeros(size + 1, np.int64), np.zeros(size + 1)
+    starts, expiry = np.empty(size + 1, np.int64), np.empty(size + 1, np.int64)
+    held, values = np.empty((5, size + 1)), np.empty(size + 1)
+    count = 0
+    for end in range(min_size, size + 1):
+        start = end - min_size
+        if start == 0 or start >= min_size:
+            starts[count], expiry[count], held[4, count] = start, size + 1, cost[start]
+            for row in range(4):
+                held[row, count] = totals[row, start]
+            count += 1
+        weight, a, b, c = totals[0, end], totals[1, end], totals[2, end], totals[3, end]
+        if poisson:
+            for i in range(count):
+                mass = max(a - held[1, i], 1e-300)
+                values[i] = held[4, i] - mass * np.log(mass / (weight - held[0, i]))
+        else:
+            for i in range(count):
+                squares = (a - held[1, i]) ** 2 + (b - held[2, i]) ** 2 + (c - held[3, i]) ** 2
+                values[i] = held[4, i] - squares / (weight - held[0, i])
+        best, winner = np.inf, 0
+        for i in range(count):
+            if values[i] < best:
+                best, winner = values[i], i
+        previous[end], cost[end] = starts[winner], best + penalty
+        if end % 16:
+            continue
+
+        # A start that is beaten here stays alive until `end` itself may start a segment.
+        limit, newest = np.inf, count - _BEAM // 4
+        if count > most:
+            most, limit = _BEAM, _smallest(values[:newest], _BEAM // 4)
+        kept = 0
+        for i in range(count):
+            if values[i] > cost[end]:
+                expiry[i] = min(expiry[i], end + min_size)
+            if expiry[i] > end and (values[i] <= limit or i >= newest):
+                starts[kept], expiry[kept] = starts[i], expiry[i]
+                for row in range(5):
+                    held[row, kept] = held[row, i]
+                kept += 1
+        count = kept
+    return _traced(previous)
+
+
+@_compiled
+def _smallest(values: Floats, rank: int) -> float:
+    """Return about the `rank`-th smallest value. Bisection compiles far faster than a sort."""
+    low, high = np.inf, -np.inf
+    for value in values:
+        low, high = min(low, value), max(high, value)
+    for _ in range(20):
+        middle, below = (low + high) / 2, 0
+        for value in values:
+            below += value <= middle
+        low, high = (middle, high) if below < rank else (low, middle)
+    return low

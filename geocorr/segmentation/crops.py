@@ -1,0 +1,121 @@
+"""The method of Amaya-Gómez et al. (2020), in full.
+
+Its moving average makes neighbouring values alike, so it also finds changes in pure noise.
+"""
+
+import math
+from collections import defaultdict
+
+import numpy as np
+import pandas as pd
+
+from geocorr._typing import Floats, Ints
+from geocorr.segmentation.line import SIGNALS, Cut, Line, Options, by_side, midway
+from geocorr.segmentation.moran import Neighbours
+from geocorr.segmentation.solvers import Signal, Solution
+
+PENALTIES = (1.0, 10_000.0)
+_MOST_MORAN_POINTS = 1001
+
+
+def crops(line: Line, options: Options) -> Cut:
+    """Segment each filtered signal of each wall side, and merge the breaks."""
+    tables: dict[str, list[pd.DataFrame]] = defaultdict(list)
+    gaps, sides = line.inspected.edges, {}
+    for side, defects in by_side(line.defects):
+        sizes = defects[[SIGNALS[name] for name in options.signals]].dropna(axis=1, how="all")
+        if len(defects) < max(2 * options.min_defects, window(0)):
+            continue
+        chainage = defects["chainage_m"].to_numpy()
+        filtered = (
+            sizes.rolling(window(len(sizes)), center=True, min_periods=1).mean().ffill().bfill()
+        )
+        breaks = []
+        for column, values in filtered.items():
+            changes, costs = _changes(Signal(values.to_numpy()), options)
+            breaks.append(midway(chainage, changes))
+            tables["crops_costs"].append(costs.assign(side=side, signal=column.split("_")[0]))
+        sides[side] = merged(np.concatenate([[], *breaks]), gaps, chainage, options.min_defects)
+        tables["crops_signals"].append(filtered.assign(side=side, chainage_m=chainage))
+        tables["crops_moran"].append(_moran(defects, sizes).assign(side=side))
+    both = merged(np.concatenate([[], *sides.values()]), gaps, line.chainage, options.min_defects)
+    return Cut(
+        both,
+        {side: breaks for side, breaks in sides.items() if side},
+        {name: pd.concat(parts, ignore_index=True) for name, parts in tables.items()},
+    )
+
+
+def window(size: int) -> int:
+    """Return the moving average's width: 1% of the defects, at least 31, and odd.
+
+    >>> window(100), window(43_399)
+    (31, 435)
+    """
+    return max(31, math.ceil(size / 100)) | 1
+
+
+def _changes(signal: Signal, options: Options) -> tuple[Ints, pd.DataFrame]:
+    if options.crops_changes is not None:
+        path = [signal.with_changes(options.crops_changes)]
+    else:
+        path = (
+            [signal.solve(options.crops_penalty)]
+            if options.crops_penalty
+            else signal.path(*PENALTIES)
+        )
+    chosen = elbow(path)
+    rows = [(s.penalty, len(s.changes), s.cost, s is chosen) for s in path]
+    return chosen.changes, pd.DataFrame(rows, columns=["penalty", "n_changes", "cost", "is_elbow"])
+
+
+def elbow(path: list[Solution]) -> Solution:
+    """Return the solution at the greatest curvature of log cost against log segment count."""
+    from scipy.interpolate import make_smoothing_spline
+
+    x = np.log([len(s.changes) + 1 for s in path])
+    y = np.log([s.cost + 1e-9 * (path[0].cost + 1) for s in path])
+    if len(path) < 3:
+        return path[-1] if y[-1] < y[0] - np.log(2) else path[0]
+    # Most of the path crowds into its far end, so the spline is fitted on an even grid.
+    grid = np.linspace(x[0], x[-1], 60)
+    spline = make_smoothing_spline(grid, np.interp(grid, x, y), lam=1e-4 * np.ptp(x) ** 3)
+    curvature = spline(x, 2) / (1 + spline(x, 1) ** 2) ** 1.5
+    bends = curvature if curvature[1:-1].max() > 0 else -curvature
+    return path[1 + int(np.argmax(bends[1:-1]))]
+
+
+def merged(breaks: Floats, fixed: Floats, chainage: Floats, fewest: int) -> Floats:
+    """Drop breaks until no segment has `fewest` defects or fewer. `fixed` ones stay.
+
+    A segment that is too small joins the shorter of its neighbours.
+
+    >>> merged(np.array([39.5, 45.5]), np.array([0.0, 99.0]), np.arange(100.0), 30)
+    array([ 0. , 45.5, 99. ])
+    """
+    edges = np.unique(np.r_[breaks, fixed])
+    while len(edges) > 2:
+        loose = ~np.isin(edges, fixed)
+        counts = np.diff(np.searchsorted(chainage, edges)).astype(float)
+        counts[~(loose[:-1] | loose[1:])] = np.inf
+        if counts[at := int(counts.argmin())] > fewest:
+            break
+        lengths = np.r_[np.inf, np.diff(edges), np.inf]
+        backwards = loose[at] and (not loose[at + 1] or lengths[at] <= lengths[at + 2])
+        edges = np.delete(edges, at if backwards else at + 1)
+    return edges
+
+
+def _moran(defects: pd.DataFrame, sizes: pd.DataFrame) -> pd.DataFrame:
+    """Return Moran's I in successive windows, with distances in metres over the pipe's surface."""
+    width, rows = window(len(defects)), []
+    along, around, girth = (defects[n].to_numpy() for n in ("chainage_m", "around_m", "girth_m"))
+    for first in range(0, len(defects) - width + 1, width):
+        at = slice(first, first + width, math.ceil(width / _MOST_MORAN_POINTS))
+        arc = np.nan_to_num(np.abs(around[at] - around[at, None]))
+        near = Neighbours(np.hypot(along[at] - along[at, None], np.minimum(arc, girth[at] - arc)))
+        span = {"from_m": along[first], "to_m": along[first + width - 1]}
+        for column, values in sizes.iloc[at].items():
+            found = near.moran(values.fillna(values.mean()).to_numpy())
+            rows.append(span | {"signal": column.split("_")[0]} | found._asdict())
+    return pd.DataFrame(rows)
