@@ -20,6 +20,9 @@ ProjectFile = Annotated[Path, typer.Argument(metavar="PROJECT", help="A project 
 StoredResult = Annotated[
     Path, typer.Argument(metavar="RESULT", help="A result.gpkg, or its folder.")
 ]
+Folder = Annotated[
+    Path | None, typer.Option("--output", "-o", metavar="DIR", help="Where to write.")
+]
 Only = Annotated[
     list[str] | None,
     typer.Option(
@@ -103,27 +106,31 @@ def check(project: ProjectFile) -> None:
 @app.command()
 def run(
     project: ProjectFile,
-    output: Annotated[
-        Path | None,
-        typer.Option(
-            "--output", "-o", metavar="DIR", help="By default, results beside the project."
-        ),
-    ] = None,
+    output: Folder = None,
     only: Only = None,
+    crs: Annotated[str | None, typer.Option(help="The results' CRS, such as EPSG:32615.")] = None,
 ) -> None:
-    """Assess a line, and write the GeoPackage, map and report."""
+    """Assess a line. By default the files go to results, beside the project file."""
     from geocorr.outputs.products import kinds_named
 
     from .tables import print_files, print_result
 
-    kinds = kinds_named(only)
-    loaded = geocorr.load_project(project)
-    result = geocorr.assess(loaded)
+    kinds = kinds_named(only or ())
+    result = geocorr.assess(project, crs=crs)
     paths = result.write(
         output or (project if project.is_dir() else project.parent) / "results", only=kinds
     )
     print_result(result)
     print_files(paths)
+
+
+@app.command("map")
+def redraw(result: StoredResult, output: Folder = None, only: Only = None) -> None:
+    """Redraw the map and the report from a GeoPackage."""
+    from .tables import print_files
+
+    folder = output or (result if result.is_dir() else result.parent)
+    print_files(geocorr.read_result(result).write(folder, only=only or ("map", "report")))
 
 
 @app.command()

@@ -13,10 +13,10 @@ from rich.table import Table
 
 from geocorr import Comparison, Result
 from geocorr.notes import count
-from geocorr.outputs.display import Display, number, percent, probability
+from geocorr.outputs.display import Display, number, probability
 from geocorr.outputs.record import name_of, notes_of
 from geocorr.outputs.summary import worst_segments
-from geocorr.outputs.tables import soil_table
+from geocorr.outputs.tables import hidden_table, score_table, soil_table
 
 from .terminal import plain
 
@@ -66,44 +66,10 @@ def print_result(result: Result) -> None:
 
 def print_comparison(result: Result, comparison: Comparison) -> None:
     """Print the scores of two methods, what they hide, the soils and the verdict."""
-    show = Display.of(result.layers)
-    print_table(
-        "Methods",
-        [
-            "method",
-            "segments",
-            "shortest",
-            "median",
-            "longest",
-            "failures in worst 10%",
-            "held-out R²",
-        ],
-        (
-            (
-                s.method,
-                s.n_segments,
-                *map(show.length, (s.min_length_m, s.median_length_m, s.max_length_m)),
-                percent(s.worst_tenth_share),
-                number(s.held_out_r2, 3),
-            )
-            for s in comparison.scores.itertuples()
-        ),
-    )
-    if len(hidden := comparison.hidden.nlargest(10, "found_pf_per_km")):
-        print_table(
-            "Hidden stretches, worst first",
-            ["stretch", "found by", "Pf per km", "hidden by", "Pf per km"],
-            (
-                (
-                    show.span(h.from_m, h.to_m),
-                    h.found_by,
-                    probability(h.found_pf_per_km),
-                    h.hidden_by,
-                    probability(h.hidden_pf_per_km),
-                )
-                for h in hidden.itertuples()
-            ),
-        )
+    layers = result.layers | {"method_scores": comparison.scores, "hidden": comparison.hidden}
+    print_table("Methods", *score_table(layers))
+    if len(comparison.hidden):
+        print_table("Hidden stretches, worst first", *hidden_table(layers))
     if "soil_classes" in result.layers and "soil" in set(comparison.scores["method"]):
         print_table("External corrosion by soil, with 95% intervals", *soil_table(result.layers))
     typer.secho("\nVerdict", bold=True)

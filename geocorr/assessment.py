@@ -26,13 +26,15 @@ def as_project(project: ProjectLike) -> Project:
     return project if isinstance(project, Project) else load_project(project)
 
 
-def assess(project: ProjectLike) -> Result:
+def assess(project: ProjectLike, *, crs: str | None = None) -> Result:
     """Assess a line. Nothing is written until `Result.write` is called.
 
     Parameters
     ----------
     project
         A `Project`, or anything that `load_project` takes.
+    crs
+        The results' CRS, in place of the project file's or else the centreline's.
 
     Raises
     ------
@@ -41,7 +43,7 @@ def assess(project: ProjectLike) -> Result:
     """
     project, notes = as_project(project), Notes()
     survey = read_survey(project, notes)
-    route = output_route(survey.route, project)
+    route = output_route(survey.route, crs or project.output.crs)
 
     log.info("Assessing %s", count(len(survey.run.defects), "defect"))
     defects = assess_defects(survey.run.defects, project.reliability, notes)

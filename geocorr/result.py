@@ -1,5 +1,6 @@
 """What an assessment returns."""
 
+import html
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -11,10 +12,11 @@ import pandas as pd
 from geocorr.errors import InputError, suggestion
 from geocorr.outputs.folder import publish
 from geocorr.outputs.geopackage import read_geopackage
-from geocorr.outputs.products import kinds_named, products
+from geocorr.outputs.products import products
 from geocorr.outputs.record import name_of, notes_of
 from geocorr.outputs.schema import SEGMENTS, methods_in
 from geocorr.outputs.summary import summarise
+from geocorr.outputs.webmap import map_page
 
 
 class Result:
@@ -32,6 +34,10 @@ class Result:
 
     def __repr__(self) -> str:
         return f"<geocorr.Result {name_of(self.layers)!r}: {', '.join(self.layers)}>"
+
+    def _repr_html_(self) -> str:
+        page = html.escape(map_page(self.layers))
+        return f'<iframe srcdoc="{page}" title="Map" style="width: 100%; height: 820px; border: 0"></iframe>'
 
     @property
     def defects(self) -> gpd.GeoDataFrame:
@@ -77,7 +83,7 @@ class Result:
             Any of ``gpkg``, ``map``, ``report``, ``summary`` and ``digs``, which are the default,
             and the exports ``geojson``, ``shp``, ``kmz`` and ``xlsx``.
         """
-        return publish(Path(folder), products(self.layers, kinds_named(only)), self._inputs)
+        return publish(Path(folder), products(self.layers, only), self._inputs)
 
 
 def read_result(path: str | os.PathLike[str]) -> Result:

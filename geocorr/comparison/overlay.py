@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from geocorr._typing import Floats
+from geocorr._typing import Bools, Floats
 from geocorr.intervals import Intervals, bin_of
 from geocorr.reliability.bounds import from_hazard, per_km
 
@@ -21,8 +21,8 @@ def edges_of(segments: pd.DataFrame) -> Floats:
 def overlay(pair: dict[str, pd.DataFrame], chainage: Floats, hazard: Floats) -> pd.DataFrame:
     """Cut the line at the breaks of two methods, and give each piece both verdicts.
 
-    A piece is hidden by one method when the other puts it above the target, its own defects do so
-    too, and the first rates it below the target or ten times lower.
+    A method hides a piece when it rates it below the target, or ten times too low, while both the
+    other method and the piece's own defects put it above.
     """
     edges = np.unique(np.concatenate([edges_of(segments) for segments in pair.values()]))
     edges = edges[np.r_[np.diff(edges) > 1e-6, True]]
@@ -41,11 +41,18 @@ def overlay(pair: dict[str, pd.DataFrame], chainage: Floats, hazard: Floats) -> 
     )
 
     names = np.array([*pair, None])
-    higher = [(x > target) & ((y <= target) | (x > _FACTOR * y)) for x, y in ((a, b), (b, a))]
+    higher = [_far_above(a, b, target), _far_above(b, a, target)]
     pieces["worse_under"] = names[np.select(higher, [0, 1], -1)]
-    critical = pieces["own_pf_per_km"].to_numpy() > target
-    pieces["hidden_by"] = names[np.select([worse & critical for worse in higher], [1, 0], -1)]
+    own = pieces["own_pf_per_km"].to_numpy()
+    hides = [
+        worse & _far_above(own, low, target) for worse, low in zip(higher, (b, a), strict=True)
+    ]
+    pieces["hidden_by"] = names[np.select(hides, [1, 0], -1)]
     return pieces
+
+
+def _far_above(high: Floats, low: Floats, target: Floats) -> Bools:
+    return (high > target) & ((low <= target) | (high > _FACTOR * low))
 
 
 def hidden_stretches(pieces: pd.DataFrame) -> pd.DataFrame:

@@ -20,7 +20,7 @@ _STAGING = ".geocorr-writing-"
 class Product:
     """How to write a file, and how to tell that an existing one is ours to replace."""
 
-    write: Callable[[Path], None]
+    write: Callable[[Path], object]
     is_ours: Callable[[Path], bool]
 
 

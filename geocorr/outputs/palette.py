@@ -2,6 +2,9 @@
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
+
+from geocorr.outputs.schema import Layers
 
 # Lightness falls steadily from safe to critical, so the order survives any colour blindness and a
 # grey printer. No colour is green: a low Pf is not a promise.
@@ -10,7 +13,29 @@ UNKNOWN = "#8b949e"
 HCA = "#1f8fd6"
 INK = "#1c2530"
 
+_SOILS = (
+    "#c9b79c",
+    "#9fb8a0",
+    "#b9c2cf",
+    "#b3abc9",
+    "#c7a79d",
+    "#94b7bd",
+    "#bcc596",
+    "#cbb0c1",
+    "#aaa595",
+)
 _BELOW_TARGET = 4  # classes
+
+
+def soil_colours(layers: Layers) -> dict[str, str]:
+    """Give soils muted colours, which repeat when there are many."""
+    names = [
+        n
+        for layer in ("soil_ranges", "soil_areas")
+        if layer in layers
+        for n in layers[layer]["soil"].dropna()
+    ]
+    return {name: _SOILS[at % len(_SOILS)] for at, name in enumerate(dict.fromkeys(names))}
 
 
 @dataclass(frozen=True)
@@ -29,8 +54,8 @@ class Scale:
     @property
     def labels(self) -> list[str]:
         """What each colour stands for."""
-        ends = [f"{value:.0e}".replace("e-0", "e-") for value in self.breaks]
-        between = [f"{low} to {high}" for low, high in zip(ends, ends[1:], strict=False)]
+        ends = [f"{value:.1e}".replace(".0e", "e").replace("e-0", "e-") for value in self.breaks]
+        between = [f"{low} to {high}" for low, high in pairwise(ends)]
         return [f"up to {ends[0]}", *between, f"over {ends[-1]}"]
 
     def colour(self, value: float) -> str:

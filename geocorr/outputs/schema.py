@@ -62,5 +62,5 @@ def _cast(column: pd.Series, kind: str | None) -> pd.Series:
         return column.astype(float).where(np.isfinite)
     if kind == "bool":
         return column.astype("boolean" if column.isna().any() else bool)
-    is_text = kind == "text" or column.dtype == object or isinstance(column.dtype, pd.StringDtype)
+    is_text = kind == "text" or pd.api.types.infer_dtype(column) in ("string", "empty")
     return column.astype(_TEXT) if is_text else column

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 from geocorr.outputs.display import Display
-from geocorr.outputs.palette import COLOURS, HCA, INK, UNKNOWN
+from geocorr.outputs.palette import COLOURS, HCA, INK, UNKNOWN, soil_colours
 from geocorr.outputs.schema import SEGMENTS, Layers, shape_of
 
 _Rule = tuple[str, str, dict[str, str]]  # label, filter and symbol options
@@ -14,17 +14,11 @@ _SYMBOLS = {
     "point": ("marker", "SimpleMarker"),
     "area": ("fill", "SimpleFill"),
 }
-_SOILS = ("#c9b79c", "#9fb8a0", "#d8c77a", "#a9a1c4", "#c79a8b", "#8fb3c4", "#b5c483", "#cfa6c0")
 _TABLE = """CREATE TABLE layer_styles (
     id INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, f_table_catalog TEXT(256),
     f_table_schema TEXT(256), f_table_name TEXT(256), f_geometry_column TEXT(256),
     styleName TEXT(30), styleQML TEXT, styleSLD TEXT, useAsDefault BOOLEAN, description TEXT,
     owner TEXT(30), ui TEXT(30), update_time DATETIME)"""
-
-
-def soil_colours(names: list[str]) -> dict[str, str]:
-    """Give soils muted colours, which repeat when there are many."""
-    return {name: _SOILS[at % len(_SOILS)] for at, name in enumerate(dict.fromkeys(names))}
 
 
 def add_styles(database: sqlite3.Connection, layers: Layers) -> None:
@@ -81,11 +75,11 @@ def _rules(name: str, layers: Layers) -> Iterator[_Rule]:
         yield "Repaired", '"repaired"', _dot("#ffffff", 1.4, outline="solid")
         for at, (label, test, colour) in enumerate(_classes("pf", layers)):
             yield f"Pf {label}", f'NOT "repaired" AND {test}', _dot(colour, 0.8 + 0.35 * at)
-    elif name == "soil_ranges":
-        for soil, colour in soil_colours(list(layers[name]["soil"].dropna())).items():
+    elif name in ("soil_ranges", "soil_areas"):
+        for soil, colour in soil_colours(layers).items():
+            fill = {"color": colour.replace("#", "#70"), "outline_color": "#ffffff"}
             text = soil.replace("\\", "\\\\").replace("'", "''")
-            yield soil, f"\"soil\" = '{text}'", _line(colour, 5)
-        yield "No soil", '"soil" IS NULL', _line("#00000000", 0)
+            yield soil, f"\"soil\" = '{text}'", _line(colour, 5) if name == "soil_ranges" else fill
     elif name == "features":
         for kind, shape in (
             ("valve", "diamond"),

@@ -1,7 +1,6 @@
 """A result in brief, for other programs."""
 
 import json
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -54,7 +53,6 @@ def summarise(layers: Layers) -> dict[str, Any]:
     }
 
 
-def write_json(content: dict[str, Any], path: Path) -> None:
-    """Write a summary."""
-    text = json.dumps(content, indent=2, ensure_ascii=False, allow_nan=False)
-    path.write_text(text + "\n", encoding="utf-8")
+def summary_text(layers: Layers) -> str:
+    """Return the summary as JSON."""
+    return json.dumps(summarise(layers), indent=2, ensure_ascii=False, allow_nan=False) + "\n"

@@ -14,6 +14,7 @@ from geocorr.project.segmentation import Segmentation
 from geocorr.project.sources import Centreline, Hca, Inspection, Soil, Source
 
 PROJECT_VERSION = 1
+EXPORTS = ("geojson", "shp", "kmz", "xlsx")
 
 
 class Forecast(Settings):
@@ -37,6 +38,7 @@ class Output(Settings):
     crs: Text | None = None
     units: Annotated[str, one_of(("metric", "us"))] = "metric"
     measures: bool = False
+    exports: Annotated[tuple[Annotated[str, one_of(EXPORTS)], ...], OneOrMany] = ()
     tiles: Annotated[str, AfterValidator(_tile_url)] | None = None
     tiles_credit: str = ""
 

@@ -9,7 +9,7 @@ from geocorr.errors import ProjectError
 from geocorr.inputs.extras import safe_names
 from geocorr.inputs.layers import crs_named
 from geocorr.outputs.schema import Layers, column_names
-from geocorr.project import Project
+from geocorr.referencing.areas import from_plane
 from geocorr.referencing.route import Route
 from geocorr.stages.surroundings import names_at
 from geocorr.stages.survey import Survey
@@ -51,15 +51,21 @@ def survey_tables(survey: Survey, defects: pd.DataFrame) -> dict[str, pd.DataFra
             {"source_row": run.rejected.index, "reason": run.rejected.to_numpy()}
         ),
     }
+    for layer, column, areas in (
+        ("soil_areas", "soil", survey.soil_areas),
+        ("hca_areas", "name", survey.hca_areas),
+    ):
+        if len(areas):
+            tables[layer] = pd.DataFrame({column: areas.index, "area": areas.to_numpy()})
     tables["vertices"] = pd.DataFrame({"chainage_m": route.chainage})
     return tables | ({"control_points": run.control_points} if len(run.control_points) else {})
 
 
-def output_route(route: Route, project: Project) -> Route:
+def output_route(route: Route, name: str | None) -> Route:
     """Return the route in the CRS of the results."""
-    if project.output.crs is None:
+    if name is None:
         return route
-    crs = crs_named(project.output.crs, "output.crs")
+    crs = crs_named(name, "output.crs")
     if (
         not (crs.is_projected or crs.is_geographic)
         or np.isnan((moved := route.to_crs(crs)).vertices).any()
@@ -71,11 +77,13 @@ def output_route(route: Route, project: Project) -> Route:
 def with_geometry(
     table: pd.DataFrame, shape: str | None, route: Route, measures: bool = False
 ) -> pd.DataFrame:
-    """Cut lines from `from_m` to `to_m`, or place points at `chainage_m`."""
+    """Cut lines from `from_m` to `to_m`, place points at `chainage_m`, or project each `area`."""
     if shape == "line":
         geometry = route.cut(table["from_m"], table["to_m"], measures=measures)
     elif shape == "point":
         geometry = route.points(table["chainage_m"])
+    elif shape == "area":
+        geometry, table = from_plane(route, table["area"].to_numpy()), table.drop(columns="area")
     else:
         return table
     return gpd.GeoDataFrame(table, geometry=gpd.array.GeometryArray(geometry, route.crs))

@@ -185,9 +185,13 @@ def _inspected(
         # A little more than the row itself, so that a break at the run's end falls past its defects.
         pad = np.where(placed["is_loss"], 0.005, 0.0)
         at = placed["chainage_m"].to_numpy()
-        ends = np.clip([at - pad, at + pad + 1e-9], route.start, route.end + 1e-9)
+        ends = (at - pad, at + pad + 1e-9)
         covered = Intervals.union(*ends, gap=_SILENT_STRETCH_M)
-        covered = Intervals.union(covered.starts, np.minimum(covered.ends - 1e-9, route.end))
+        # A run that stops within a metre of an end has reached it.
+        starts = np.where(covered.starts < route.start + 1, route.start, covered.starts)
+        covered = Intervals.union(
+            starts, np.where(covered.ends > route.end - 1, route.end, covered.ends - 1e-9)
+        )
     gaps = np.reshape(source.gaps, (-1, 2))
     if np.any((gaps[:, 0] >= route.end) | (gaps[:, 1] <= route.start)):
         notes.warn(f"{label}: a stretch in gaps lies wholly off the line. Check its unit.")

@@ -12,16 +12,21 @@ from geocorr.inputs.table import Table
 from geocorr.intervals import Intervals
 from geocorr.notes import Notes, count
 from geocorr.project.sources import Hca, Soil
+from geocorr.referencing.areas import areas_near
 from geocorr.referencing.classes import Classes
 from geocorr.referencing.earth import WGS84, subdivision, transform
 from geocorr.referencing.overlay import pieces_under, simple_parts, within_reach
 from geocorr.referencing.route import Route
 
 
-def read_soils(source: Soil | None, route: Route, notes: Notes) -> Classes:
-    """Find the soil at every chainage. Where soils overlap, the smaller shape or range wins."""
+def read_soils(source: Soil | None, route: Route, notes: Notes) -> tuple[Classes, pd.Series]:
+    """Find the soil at every chainage, and its areas near the line by name.
+
+    Where soils overlap, the smaller shape or range wins.
+    """
+    areas = pd.Series(dtype=object)
     if source is None:
-        return Classes.none(route.start, route.end)
+        return Classes.none(route.start, route.end), areas
     table = read_areas(source, notes, "Polygon")
     columns = Columns(table, source, notes)
     if table.geometry is None or "from" in source.columns:
@@ -38,6 +43,10 @@ def read_soils(source: Soil | None, route: Route, notes: Notes) -> Classes:
             raise InputError(f"{table.label} holds no polygons. Check its path and layer.")
         cuts, piece, polygon = pieces_under(route, shapes[is_area], table.geometry.crs)
         row, sizes = owners[is_area][polygon], shapely.area(shapes[is_area])[polygon]
+        near, at = areas_near(route, shapes[is_area], table.geometry.crs)
+        areas = pd.Series(
+            near, class_names(columns, source.field).iloc[owners[is_area][at]], object
+        )
     if not len(piece):
         raise InputError(f"{table.label}: no soil lies on the line. {_why_missed(table, route)}")
     names = class_names(columns, source.field).iloc[row]
@@ -56,11 +65,12 @@ def read_soils(source: Soil | None, route: Route, notes: Notes) -> Classes:
         "on the line",
         f"{count(len(soils.codes), 'range')} of {count(classes, 'soil')}",
     )
-    return soils
+    return soils, areas
 
 
-def read_hca(source: Hca, route: Route, notes: Notes) -> Intervals:
-    """Find the stretches that one HCA layer covers."""
+def read_hca(source: Hca, route: Route, notes: Notes) -> tuple[Intervals, pd.Series]:
+    """Find the stretches that one HCA layer covers, and its buffered areas near the line."""
+    areas = np.empty(0, object)
     table = read_areas(source, notes)
     if table.geometry is None or "from" in source.columns:
         starts, ends = read_ranges(Columns(table, source, notes))
@@ -77,10 +87,11 @@ def read_hca(source: Hca, route: Route, notes: Notes) -> Intervals:
                 raise InputError(problem + fix)
             notes.warn(problem + fix)
         ranges = within_reach(route, shapes, table.geometry.crs, source.buffer)
+        areas, _ = areas_near(route, shapes, table.geometry.crs, source.buffer)
     if not len(ranges):
         notes.warn(f"{table.label}: no HCA reaches the line. {_why_missed(table, route)}")
     notes.read(table.label, "on the line", f"{count(len(ranges), 'range')}, {ranges.length:,.0f} m")
-    return ranges
+    return ranges, pd.Series(areas, [source.title] * len(areas), object)
 
 
 def shapes_of(table: Table, notes: Notes) -> tuple[Objects, np.ndarray]:

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from functools import reduce
 
+import pandas as pd
+
 from geocorr.errors import ProjectError
 from geocorr.inputs.files import existing
 from geocorr.inputs.layers import read_layer
@@ -18,13 +20,15 @@ from geocorr.stages.surroundings import read_hca, read_soils
 
 @dataclass(frozen=True)
 class Survey:
-    """A project's inputs. `runs` are earliest first, and `hca` is by name."""
+    """A project's inputs. `runs` are earliest first. The areas are in the route's plane, by name."""
 
     project: Project
     route: Route
     runs: list[Run]
     soils: Classes
     hca: dict[str, Intervals]
+    soil_areas: pd.Series
+    hca_areas: pd.Series
 
     @property
     def run(self) -> Run:
@@ -56,8 +60,11 @@ def read_survey(project: Project, notes: Notes) -> Survey:
         runs.append(place_run(inspection, project.pipeline, route, notes))
     if project.soil or project.hca:
         log.info("Joining soils and HCAs")
-    soils = read_soils(project.soil, route, notes)
+    soils, soil_areas = read_soils(project.soil, route, notes)
     hca: dict[str, Intervals] = {}
+    hca_areas = [pd.Series(dtype=object)]
     for area in project.hca:
-        hca[area.title] = hca.get(area.title, Intervals.union()) | read_hca(area, route, notes)
-    return Survey(project, route, runs, soils, hca)
+        ranges, shapes = read_hca(area, route, notes)
+        hca[area.title] = hca.get(area.title, Intervals.union()) | ranges
+        hca_areas.append(shapes)
+    return Survey(project, route, runs, soils, hca, soil_areas, pd.concat(hca_areas))
