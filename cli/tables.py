@@ -41,7 +41,8 @@ def print_result(result: Result) -> None:
     typer.echo(
         f"\n{plain(name_of(result.layers))}: {show.length(line.length_m)}, "
         f"{show.length(line.inspected_m)} inspected, {count(len(result.defects), 'defect')} "
-        f"({result.defects['repaired'].sum():,} repaired), {len(result.layers['rejected']):,} rejected"
+        f"({result.defects['repaired'].sum():,} repaired), "
+        f"{len(result.layers['rejected']):,} rejected"
     )
     rows = [
         (
@@ -56,7 +57,10 @@ def print_result(result: Result) -> None:
         if "_" not in method
         for s in worst_segments(result.layers, method, _SHOWN).itertuples()
     ]
-    title = f"Worst segments, by {show.axis} (* above the target of {probability(show.scale.target)} per km)"
+    title = (
+        f"Worst segments, by {show.axis} (* above the target of "
+        f"{probability(show.scale.target)} per km)"
+    )
     print_table(
         title, ["segment", "from", "to", "defects", "lower", "Pf", "upper", "per km "], rows
     )

@@ -68,7 +68,7 @@ def check(project: ProjectLike) -> pd.DataFrame:
     Returns
     -------
     pandas.DataFrame
-        Rows of ``file``, ``item`` and ``reading``. Warnings and assumptions come last, with no file.
+        Rows of ``file``, ``item`` and ``reading``. Notes come last, with no file.
     """
     notes = Notes()
     read_survey(as_project(project), notes)

@@ -80,7 +80,8 @@ def _defect(result: Result, rows: pd.DataFrame) -> list[str]:
     lines += [
         *_formula(state, flaw),
         f"  P = {d.burst_mpa:.3f} MPa" + f" ({show.pressure(d.burst_mpa)})" * show.us,
-        f"  ERF = MAOP / ({safe:.3g} P) = {d.maop_mpa:.3f} / {safe * d.burst_mpa:.3f} = {number(d.erf, 3)}",
+        f"  ERF = MAOP / ({safe:.3g} P) = {d.maop_mpa:.3f} / {safe * d.burst_mpa:.3f} = "
+        f"{number(d.erf, 3)}",
         *["  The defect is outside this model's range of validity."] * (not d.in_range),
         "",
     ]
@@ -93,7 +94,8 @@ def _formula(state: LimitState, flaw: Flaws) -> list[str]:
     f = flaw[0]
     text = inspect.getdoc(state.model.formula) or ""
     values = {
-        "D": f.diameter, "t": f.wall, "x": f.depth, "L": f.length, "w": f.width, "Sy": f.smys, "Su": f.smts,
+        "D": f.diameter, "t": f.wall, "x": f.depth, "L": f.length, "w": f.width,
+        "Sy": f.smys, "Su": f.smts,
     }  # fmt: skip
     terms = {
         "z": ("z = L^2 / (D t)", f.length**2 / (f.diameter * f.wall)),
@@ -145,7 +147,8 @@ def _drivers(state: LimitState, flaw: Flaws, show: Display) -> list[str]:
         "",
         "What drives it: each variable's share of the uncertainty",
         *(
-            f"  {f'{shares[n]:.0%}' if n in shares else '':>4}  {n.replace('_', ' '):<13} {getattr(u, n).describe()}"
+            f"  {f'{shares[n]:.0%}' if n in shares else '':>4}  {n.replace('_', ' '):<13} "
+            f"{getattr(u, n).describe()}"
             for n in names
         ),
         "",
@@ -158,7 +161,8 @@ def _segment(result: Result, method: str, s: pd.Series) -> list[str]:
     show, defects = Display.of(result.layers), result.defects
     lines = [
         f"Segment {method}:{s.segment_id}, {show.span(s.from_m, s.to_m)}: {s.status}",
-        f"  {show.length(s.length_m)} long, {show.length(s.inspected_m)} inspected, {show.length(s.hca_m)} in an HCA",
+        f"  {show.length(s.length_m)} long, {show.length(s.inspected_m)} inspected, "
+        f"{show.length(s.hca_m)} in an HCA",
         f"  {s.n_defects:,} defects, {s.n_repaired:,} repaired"
         + (f"; soil: {s.soil}" if pd.notna(s.soil) else ""),
     ]
@@ -178,13 +182,16 @@ def _segment(result: Result, method: str, s: pd.Series) -> list[str]:
         *_probabilities(s, "Pf"),
         f"  Lower bound, the worst defect: {probability(s.pf_lower)}",
         f"  Upper bound, 1 - product of (1 - Pf): {probability(s.pf_upper)}",
-        f"  Per km: {probability(s.pf_per_km)} against a target of {probability(s.target_per_km)}; rank {s['rank']}",
+        f"  Per km: {probability(s.pf_per_km)} against a target of {probability(s.target_per_km)}; "
+        f"rank {s['rank']}",
         f"  Highest pressure, up to the MAOP, that meets the target: {limit}",
         "",
         "Main contributors, by share of the upper bound's hazard",
-        f"  {'share':>5} {'defect':>8} {'row':>8} {show.axis:>9} {'depth':>6} {'length':>10} {'Pf':>8}",
+        f"  {'share':>5} {'defect':>8} {'row':>8} {show.axis:>9} {'depth':>6} {'length':>10} "
+        f"{'Pf':>8}",
         *(
-            f"  {d.share:>5.0%} {d.defect_id:>8} {d.source_row:>8} {show.chainage(d.chainage_m):>9} "
+            f"  {d.share:>5.0%} {d.defect_id:>8} {d.source_row:>8} "
+            f"{show.chainage(d.chainage_m):>9} "
             f"{d.depth_pct:>5.0f}% {show.size(d.length_mm):>10} {probability(d.pf):>8}"
             for d in inside.nlargest(_CONTRIBUTORS, "share").itertuples()
         ),

@@ -37,7 +37,10 @@ class Result:
 
     def _repr_html_(self) -> str:
         page = html.escape(map_page(self.layers))
-        return f'<iframe srcdoc="{page}" title="Map" style="width: 100%; height: 820px; border: 0"></iframe>'
+        return (
+            f'<iframe srcdoc="{page}" title="Map" style="width: 100%; height: 820px; border: 0">'
+            "</iframe>"
+        )
 
     @property
     def defects(self) -> gpd.GeoDataFrame:

@@ -83,7 +83,8 @@ def _listing(path: Path, sheet: str | None) -> dict[str, object]:
     sheets = [] if sheet else listing_sheets(path, listing_headers(source))
     sheet = sheet or (max(sheets) if len(sheets) > 1 else None)
     source = source.model_copy(update={"sheet": sheet})
-    pipe, notes = {}, Notes()
+    pipe: dict[str, str] = {}
+    notes = Notes()
     try:
         columns = Columns(
             read_table(source, listing_headers(source), notes, "Point"), source, notes
@@ -98,7 +99,8 @@ def _listing(path: Path, sheet: str | None) -> dict[str, object]:
                 unit := columns.stated_unit(role)
             ):
                 values = pd.Series(columns.numbers(name).values).mode()
-                pipe |= {role: f"{value:g} {unit}" for value in values[:1]}
+                if len(values):
+                    pipe[role] = f"{values[0]:g} {unit}"
     except GeocorrError:
         pass  # `check` reports it, with the line to add to the file that is being written
     return {"sheet": sheet, "sheets": sheets, "pipe": pipe}

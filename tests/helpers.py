@@ -22,8 +22,8 @@ GEOD = Geod(ellps="WGS84")
 LOCAL = "+proj=tmerc +lat_0=45 +lon_0=9 +k=1 +ellps=WGS84 +units=m"
 PIPELINE = {"diameter": "273.1 mm", "wall": "6.35 mm", "grade": "X52", "maop": "10.34 MPa"}
 AWKWARD_NAMES = [
-    "<b>bold</b>", "</script><!--", "{{ 6*7 }} {% x %}", "${1} `tick`", "back\\slash 'q' \"d\"", "高雄",
-    "=1+1",
+    "<b>bold</b>", "</script><!--", "{{ 6*7 }} {% x %}", "${1} `tick`", "back\\slash 'q' \"d\"",
+    "高雄", "=1+1",
 ]  # fmt: skip
 
 

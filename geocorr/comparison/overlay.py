@@ -56,7 +56,7 @@ def _far_above(high: Floats, low: Floats, target: Floats) -> Bools:
 
 
 def hidden_stretches(pieces: pd.DataFrame) -> pd.DataFrame:
-    """Return the pieces of an overlay that one method finds critical and the other averages away."""
+    """Return the pieces that one method finds critical and the other averages away."""
     hidden = pieces[pieces["hidden_by"].notna()]
     by_a = hidden["worse_under"] == hidden["a_method"]
     return hidden[["from_m", "to_m", "length_m", "hidden_by"]].assign(
@@ -67,7 +67,7 @@ def hidden_stretches(pieces: pd.DataFrame) -> pd.DataFrame:
 
 
 class Agreement(NamedTuple):
-    """How many of the second method's breaks lie near one of the first's, and how many would by chance."""
+    """The share of one method's breaks near the other's, and what chance would give."""
 
     n_breaks: int
     tolerance_m: float

@@ -141,7 +141,7 @@ def _between_ranges(values: Floats, weights: Floats, classes: Ints, ranges: Ints
     for group in (classes, ranges):
         sums, sizes = np.bincount(group, centred), np.bincount(group, weights)
         squares.append(np.sum(sums[sizes > 0] ** 2 / sizes[sizes > 0]))
-        groups.append(np.sum(sizes > 0))
+        groups.append(int(np.count_nonzero(sizes)))
     between, within = groups[0] - 1, groups[1] - groups[0]
     if between < 1 or within < 2 or squares[1] <= squares[0]:
         return 1.0

@@ -50,7 +50,10 @@ def on_methods(scores: pd.DataFrame) -> str | None:
     ranked = ", ".join(
         f"{method} {share:.0%}" for method, share in shares.sort_values(ascending=False).items()
     )
-    return f"Share of the expected failures that each method puts in the worst 10% of the length: {ranked}."
+    return (
+        "Share of the expected failures that each method puts in the worst 10% of the length: "
+        f"{ranked}."
+    )
 
 
 def on_boundaries(a: str, b: str, found: Agreement) -> str:
@@ -59,15 +62,18 @@ def on_boundaries(a: str, b: str, found: Agreement) -> str:
         return f"The breaks of {a} and {b} cannot be compared: one has none within inspected pipe."
     judgement = "more than chance" if found.p_value <= 0.05 else "no more than chance"
     return (
-        f"Of the {found.n_breaks} {b} breaks, {found.share:.0%} lie within {found.tolerance_m:.0f} m of "
-        f"a {a} break; {found.by_chance:.0%} would by luck. They agree {judgement} ({_p(found.p_value)})."
+        f"Of the {found.n_breaks} {b} breaks, {found.share:.0%} lie within "
+        f"{found.tolerance_m:.0f} m of "
+        f"a {a} break; {found.by_chance:.0%} would by luck. They agree {judgement} "
+        f"({_p(found.p_value)})."
     )
 
 
 def on_hidden(hidden: pd.DataFrame) -> list[str]:
     """Say how much critical pipe each method averages away."""
     return [
-        f"{hidden_by.title()} segments average away {len(own)} {'stretch' if len(own) == 1 else 'stretches'} "
+        f"{hidden_by.title()} segments average away {len(own)} "
+        f"{'stretch' if len(own) == 1 else 'stretches'} "
         f"({own['length_m'].sum():,.0f} m) that {found_by} puts above the target."
         for (hidden_by, found_by), own in hidden.groupby(["hidden_by", "found_by"])
     ]

@@ -172,7 +172,8 @@ def _check_diameter(columns: Columns, diameter: float) -> None:
         # A nominal size can be an eighth below the true outside diameter.
         if len(odd := np.unique(stated[(stated > 1.03 * diameter) | (stated < 0.87 * diameter)])):
             columns.notes.warn(
-                f"{columns.label} gives a diameter of {listed(np.round(odd, 1))} mm, and [pipeline] "
+                f"{columns.label} gives a diameter of {listed(np.round(odd, 1))} mm, and "
+                "[pipeline] "
                 f"{diameter:.1f} mm. The project's is used; [[pipeline.section]] can vary it."
             )
 

@@ -134,7 +134,7 @@ def _fill(values: Floats, texts: pd.Series, decimal: str | None) -> None:
 def _taken_apart(text: str) -> tuple[str, str | None, bool]:
     """Split a cell into its number, its unit, and whether it is an upper bound."""
     number = text.lstrip("<≤= ")
-    bound = text[0] in "<≤"
+    bound = text.startswith(("<", "≤"))
     unit = None
     if (match := _SUFFIX.fullmatch(number)) and (unit := unit_named(match[2])):
         number = match[1]

@@ -55,7 +55,8 @@ def _weld_positions(columns: Columns, of_weld_rows: Floats) -> Floats | None:
     steps = np.diff(lengths.index)
     if lengths.empty or lengths.iloc[:-1].isna().any() or np.any(steps > np.median(steps)):
         raise InputError(
-            f"{columns.label} places rows by joint and offset, but some joints or their lengths are "
+            f"{columns.label} places rows by joint and offset, but some joints or their "
+            "lengths are "
             "not listed, so distances cannot be added up. Add the weld rows, or name a column of "
             f"distances:{setting('columns', 'distance', '...')}"
         )

@@ -60,7 +60,8 @@ def read_clock(columns: Columns, is_loss: Bools) -> Floats:
     degrees, unit = parse_clock(cells, stated)
     if unit and unit != stated:
         columns.notes.assume(
-            f'{columns.label}: the numbers in "{columns.used["clock"]}" are read as {unit}. If that '
+            f'{columns.label}: the numbers in "{columns.used["clock"]}" are read as '
+            f"{unit}. If that "
             f"is wrong, set units.clock to one of {', '.join(CLOCK_UNITS)}."
         )
     columns.report("clock", unit or "h:mm")

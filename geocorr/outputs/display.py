@@ -12,7 +12,7 @@ from geocorr.units import factor
 BLANK = "–"
 TITLES = {
     "whole": "Whole line", "soil": "Soil", "static": "Fixed length", "changepoint": "Changepoints",
-    "crops": "CROPS", "risk": "Failure hazard", "valves": "Valve to valve",
+    "crops": "CROPS", "risk": "Hazard (risk)", "valves": "Valve to valve",
 }  # fmt: skip
 
 

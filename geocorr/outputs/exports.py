@@ -101,7 +101,10 @@ def _kml(layers: Layers) -> Iterator[str]:
     for colour in (*COLOURS, UNKNOWN, HCA):
         tint = f"<color>ff{colour[5:7]}{colour[3:5]}{colour[1:3]}</color>"
         width = {UNKNOWN: 2, HCA: 12}.get(colour, 6)
-        yield f'<Style id="c{colour[1:]}"><IconStyle>{tint}<scale>0.6</scale></IconStyle><LabelStyle><scale>0</scale></LabelStyle>'
+        yield (
+            f'<Style id="c{colour[1:]}"><IconStyle>{tint}<scale>0.6</scale></IconStyle><LabelStyle>'
+            "<scale>0</scale></LabelStyle>"
+        )
         yield f"<LineStyle>{tint}<width>{width}</width></LineStyle></Style>"
     areas, methods = layers["hca_ranges"], methods_in(layers)
     yield from _folder("HCA", "hca_ranges", areas, areas["name"], [HCA] * len(areas), True)

@@ -90,18 +90,21 @@ def bounds(layers: Layers) -> Figure:
             plot = Plot(
                 title_of(method), chainage_axis(layers), probability_axis(layers), height=118
             )
-            plot.boxes((s["from_m"], s["to_m"]), (s["pf_lower"], s["pf_upper"]), COLOURS[2], "half")
+            plot.boxes((s["from_m"], s["to_m"]), (s["pf_lower"], s["pf_upper"]), COLOURS[3], "half")
             plots.append(
                 _with_gaps(
                     plot.boxes((s["from_m"], s["to_m"]), (s["pf"], s["pf"]), COLOURS[6]), layers
                 )
             )
-    caption = "Pf of each whole segment, not per km. A longer segment holds more defects, so its bounds lie further apart."
+    caption = (
+        "Pf of each whole segment, not per km. A longer segment holds more defects, so its bounds "
+        "lie further apart."
+    )
     return Figure(
         "Pf bounds under each segmentation",
         caption,
         plots,
-        {"lower to upper bound": COLOURS[2], "estimate": COLOURS[6]},
+        {"lower to upper bound": COLOURS[3], "estimate": COLOURS[6]},
     )
 
 
@@ -122,7 +125,10 @@ def sizes_over_soils(layers: Layers) -> Figure:
             for soil, own in ranges.groupby("soil"):
                 plot.boxes((own["from_m"], own["to_m"]), None, colours[soil], "half", soil)
             plots.append(plot.boxes((s["from_m"], s["to_m"]), (values, values), INK))
-    caption = f"Segments by {title_of(method).lower()}. If soil ruled the corrosion, the steps would fall where the colour changes."
+    caption = (
+        f"Segments by {title_of(method).lower()}. If soil ruled the corrosion, the steps would "
+        "fall where the colour changes."
+    )
     return Figure(
         "Mean defect size per segment, over the soils",
         caption,
@@ -224,7 +230,8 @@ def calibration(layers: Layers) -> list[Figure]:
         ),
     ]
     caption = (
-        f"{len(used):,} of {len(points):,} control points are used. A residual is the error at a point "
+        f"{len(used):,} of {len(points):,} control points are used. A residual is the error "
+        "at a point "
         "when it is left out, and so shows the error to expect between points."
     )
     return [Figure("Calibration", caption, plots)]

@@ -42,7 +42,8 @@ def publish(
     except OSError as error:
         raise OutputError(
             f"Cannot write to {folder}: {error.strerror or error}. Earlier results are untouched. "
-            "Close any program that has them open, free some space, or choose another folder with -o."
+            "Close any program that has them open, free some space, or choose another "
+            "folder with -o."
         ) from None
     return [folder / name for name in products]
 

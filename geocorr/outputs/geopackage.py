@@ -78,9 +78,10 @@ def read_geopackage(path: Path) -> dict[str, pd.DataFrame]:
         raise InputError(f"{path} does not exist. Give a result.gpkg, or the folder that holds it.")
     if not (record := stored_provenance(path)):
         raise InputError(f"{path} is not a geocorr result, or is damaged. `geocorr run` makes one.")
-    if (version := record.get("format_version")) not in map(str, range(1, FORMAT_VERSION + 1)):
+    if (version := record.get("format_version", "")) not in map(str, range(1, FORMAT_VERSION + 1)):
         raise InputError(
-            f"{path} has format version {version} (from geocorr {record['geocorr_version']}), which "
+            f"{path} has format version {version} (from geocorr "
+            f"{record['geocorr_version']}), which "
             f"is newer than this geocorr's {FORMAT_VERSION}. Upgrade geocorr to open it."
         )
     try:

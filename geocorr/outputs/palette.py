@@ -8,7 +8,7 @@ from geocorr.outputs.schema import Layers
 
 # Lightness falls steadily from safe to critical, so the order survives any colour blindness and a
 # grey printer. No colour is green: a low Pf is not a promise.
-COLOURS = ("#f3dc7c", "#f6b84b", "#ee8a3b", "#db5a45", "#b12f5d", "#761a6b", "#35104f")
+COLOURS = ("#faf0be", "#f5dc78", "#f6bb4e", "#ee913c", "#d03a3c", "#8c1c68", "#35104f")
 UNKNOWN = "#8b949e"
 HCA = "#1f8fd6"
 INK = "#1c2530"

@@ -96,7 +96,7 @@ class Plot:
         self, x: tuple[ArrayLike, ArrayLike], y: tuple[ArrayLike, ArrayLike] | None, colour: str,
         style: str = "solid", tip: str = "",
     ) -> Self:  # fmt: skip
-        """Fill ranges of x between ranges of y, or over the whole height. None is too small to see."""
+        """Fill ranges of x between ranges of y, or over the whole height."""
         low, high = y or (self._y.low, self._y.high)
         edges = np.broadcast_arrays(*map(self._across, x), self._down(low), self._down(high))
         return self._path(
@@ -119,7 +119,8 @@ class Plot:
         ]
         return Markup(
             '<svg viewBox="0 0 {0} {1}" style="--share: {2:.4f}" role="img" aria-label="{3}">'
-            '<text class="title" x="{4}" y="12">{3}</text><path class="grid" d="{5}M{4},{6}H{7}"/>{8}</svg>'
+            '<text class="title" x="{4}" y="12">{3}</text><path class="grid" d="{5}M{4},{6}H{7}"/>'
+            '{8}</svg>'
         ).format(
             self._width, self._height, self._width / WIDTH, self._title, _LEFT, grid, bottom, right,
             Markup("").join([*self._marks, *labels]),

@@ -29,8 +29,10 @@ def add_styles(database: sqlite3.Connection, layers: Layers) -> None:
         "VALUES ('layer_styles', 'attributes', 'layer_styles', 'Default styles for QGIS', 0)"
     )
     database.executemany(
-        "INSERT INTO layer_styles (f_table_catalog, f_table_schema, f_table_name, f_geometry_column,"
-        " styleName, styleQML, styleSLD, useAsDefault) VALUES ('', '', ?, 'geom', 'geocorr', ?, '', 1)",
+        "INSERT INTO layer_styles (f_table_catalog, f_table_schema, f_table_name, "
+        "f_geometry_column,"
+        " styleName, styleQML, styleSLD, useAsDefault) VALUES ('', '', ?, 'geom', 'geocorr', "
+        "?, '', 1)",
         [
             (name, _qml(shape, list(_rules(name, layers))))
             for name in layers

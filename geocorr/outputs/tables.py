@@ -46,24 +46,24 @@ def segment_table(layers: Layers, segments: pd.DataFrame) -> TextTable:
     return TextTable(
         [
             show.axis.title() if show.us else "km",
+            "Pf per km",
             "Length",
             "In HCA",
             "Defects",
             "Deepest",
             "Pf (bounds)",
-            "Pf per km",
             "Meets target at",
             "Soil",
         ],
         [
             [
                 f"{show.chainage(s.from_m)} to {show.chainage(s.to_m)}",
+                probability(s.pf_per_km),
                 show.length(s.length_m),
                 show.length(s.hca_m) if s.hca_m else BLANK,
                 number(s.n_defects),
                 percent(s.max_depth_pct / 100),
                 f"{probability(s.pf)} ({probability(s.pf_lower)} to {probability(s.pf_upper)})",
-                probability(s.pf_per_km),
                 "MAOP"
                 if s.status != "above target"
                 else "none"
@@ -79,15 +79,17 @@ def segment_table(layers: Layers, segments: pd.DataFrame) -> TextTable:
 def defect_table(layers: Layers, size: int) -> TextTable:
     """Show the defects with the highest Pf."""
     show, defects = Display.of(layers), layers["defects"]
+    worst = defects.loc[defects["pf"][~defects["repaired"]].nlargest(size).index]
     return TextTable(
-        ["Defect", "Row", show.axis, "Side", "Clock", "Depth", "Length", "Burst", "ERF", "Pf", "HCA"],
+        ["Defect", "Row", show.axis, "Side", "Clock", "Depth", "Length", "Burst", "ERF", "Pf",
+         "HCA"],
         [
             [
                 str(d.defect_id), str(d.source_row), show.chainage(d.chainage_m), _text(d.side),
                 clock(d.clock_deg), percent(d.depth_pct / 100), show.size(d.length_mm),
                 show.pressure(d.burst_mpa), number(d.erf, 2), probability(d.pf), _text(d.hca),
             ]
-            for d in defects.loc[defects["pf"][~defects["repaired"]].nlargest(size).index].itertuples()
+            for d in worst.itertuples()
         ],
     )  # fmt: skip
 
@@ -145,7 +147,8 @@ def length_effect_table(layers: Layers) -> TextTable:
     line = layers["segments_whole"].iloc[0]
     views = {
         "Lower bound": "pf_lower", "Estimate": "pf", "Upper bound": "pf_upper",
-        "Independent sections": "pf_independent", "Eq 8": "pf_eq8", "Eq 10": "pf_eq10", "Rice's bound": "pf_rice",
+        "Independent sections": "pf_independent", "Eq 8": "pf_eq8", "Eq 10": "pf_eq10",
+        "Rice's bound": "pf_rice",
     }  # fmt: skip
     return TextTable(list(views), [[probability(line[column]) for column in views.values()]])
 

@@ -64,13 +64,14 @@ class Project(Settings):
     def _version_and_units(cls, table: Any) -> Any:
         if not isinstance(table, dict):
             return table
+        table = _lowered(table)
         if str(version := table.get("version", PROJECT_VERSION)) != str(PROJECT_VERSION):
             raise ValueError(
                 f"this file is version {version}, and this geocorr reads version "
                 f"{PROJECT_VERSION}. Upgrade geocorr, or correct the number"
             )
         # Inches are usual for diameters everywhere, so the pressure tells the user's units.
-        pipeline, output = table.get("pipeline"), table.get("output", {})
+        pipeline, output = (_lowered(table.get(key, {})) for key in ("pipeline", "output"))
         maop = str(pipeline.get("maop")) if isinstance(pipeline, dict) else ""
         if re.search("[pk]si", maop.lower()) and isinstance(output, dict):
             return table | {"output": {"units": "us"} | output}
@@ -100,6 +101,13 @@ class Project(Settings):
     def sources(self) -> Iterator[Source]:
         """Yield everything that the project reads."""
         yield from _sources_in(self)
+
+
+def _lowered(table: Any) -> Any:
+    if not isinstance(table, dict):
+        return table
+    lowered = {str(key).lower(): value for key, value in table.items()}
+    return lowered if len(lowered) == len(table) else table
 
 
 def _sources_in(value: object) -> Iterator[Source]:

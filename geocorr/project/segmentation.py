@@ -56,7 +56,7 @@ class Segmentation(Settings):
         return any("layer" in places for places in (self.breaks or {}).values())
 
     def breaks_for(self, method: str) -> tuple[str, ...]:
-        """Name a method's extra breaks. A layer that `breaks` does not name cuts all but ``whole``."""
+        """Name a method's extra breaks. By default a break layer cuts all but ``whole``."""
         places = (self.breaks or {}).get(method, ())
         everywhere = self.break_layer and not self._names_layer and method != "whole"
         return (*places, "layer") if everywhere else places

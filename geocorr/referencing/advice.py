@@ -84,7 +84,8 @@ def _selection(
     for condition, chosen in options[:_TRIES]:
         if (merged := merge([parts[at] for at in chosen], max_gap)).is_route:
             return (
-                f"Select one line by an attribute, such as these {lengths_along(merged.chains[0])[-1] / 1000:,.1f} "
+                "Select one line by an attribute, such as these "
+                f"{lengths_along(merged.chains[0])[-1] / 1000:,.1f} "
                 f"km:\n  where = {quoted(condition)}"
             )
     return None

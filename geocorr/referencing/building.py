@@ -47,7 +47,8 @@ def build_route(layer: pd.DataFrame, source: Centreline, notes: Notes) -> Route:
             )
         if merged.bridged:
             notes.assume(
-                f"{label}: {count(len(merged.bridged), 'gap')} of up to {max(merged.bridged):,.1f} m "
+                f"{label}: {count(len(merged.bridged), 'gap')} of up to "
+                f"{max(merged.bridged):,.1f} m "
                 "bridged with straight lines."
             )
     route = _measured(joined[:: -1 if source.reverse else 1, 2:], layer.crs, source, notes)
@@ -118,23 +119,24 @@ def _measured(points: Floats, crs: CRS, source: Centreline, notes: Notes) -> Rou
     edge, share = subdivision(pieces)
 
     def between(values: Floats) -> Floats:
-        return np.interp(np.r_[edge + share, len(ground)], np.arange(len(values)), values)
+        return np.interp(np.append(edge + share, len(ground)), np.arange(len(values)), values)
 
     xy = np.column_stack([between(points[:, 0]), between(points[:, 1])])
     if crs.is_geographic:
         new = np.flatnonzero(share)
         start, end = lonlat[edge[new]], lonlat[edge[new] + 1]
-        azimuth = GEOD.inv(*start.T.tolist(), *end.T.tolist())[0]
-        reached = GEOD.fwd(*start.T.tolist(), azimuth, (ground[edge[new]] * share[new]).tolist())
+        lon, lat = start.T.tolist()
+        azimuth = GEOD.inv(lon, lat, *end.T.tolist())[0]
+        reached = GEOD.fwd(lon, lat, azimuth, (ground[edge[new]] * share[new]).tolist())
         xy[new] = transform(np.column_stack(reached[:2]), WGS84, crs)
         xy[:, 0] = np.unwrap(xy[:, 0], period=360)
     steps = edge_lengths(transform(xy, crs, WGS84))
     if heights is not None:
         steps = np.hypot(steps, np.diff(between(heights)))
         xy = np.column_stack([xy, between(points[:, 2])])
-    along = np.r_[0.0, np.cumsum(steps)]
+    along = np.append(0.0, np.cumsum(steps))
 
-    own = np.r_[0, np.cumsum(pieces)]
+    own = np.append(0, np.cumsum(pieces))
     measured = measured_chainage(
         points[:, 3], along[own], crs, source.measures, source.label, notes
     )

@@ -153,7 +153,7 @@ def fitted(
         np.abs(beyond[far]).sum() > _MOST_STRETCH * route.length
         or beyond[0] * beyond[1] > 0 < far.sum()
     ):
-        slip = _unit_slip(route.length / max(np.ptp(placed), 1e-9), 0.1)
+        slip = _unit_slip(route.length / max(float(np.ptp(placed)), 1e-9), 0.1)
         worst = odometer.idxmax() if abs(beyond[1]) > abs(beyond[0]) else odometer.idxmin()
         raise InputError(
             f"{label} does not fit on the line. It is {np.ptp(placed):,.0f} m long and would run "
@@ -170,7 +170,8 @@ def fitted(
     if not far.any():
         return calibration
     notes.warn(
-        f"{label} overshoots the line by {np.abs(beyond[far]).sum():,.0f} m and is stretched to fit, "
+        f"{label} overshoots the line by {np.abs(beyond[far]).sum():,.0f} m and is "
+        "stretched to fit, "
         "so positions may be out by as much. Control points would settle them."
     )
     inner = calibration.odometer[

@@ -12,7 +12,7 @@ _SLACK_M, _SLACK_SHARE = 10.0, 0.05
 
 @dataclass(frozen=True)
 class Agreement:
-    """The chosen candidates in odometer order, and chainage per odometer metre: ±1 if all is well."""
+    """The chosen candidates in odometer order, and chainage per odometer metre: normally ±1."""
 
     chosen: Ints
     scale: float

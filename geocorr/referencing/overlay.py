@@ -26,8 +26,9 @@ def simple_parts(shapes: Objects) -> tuple[Objects, Ints]:
 
 
 def crossings(route: Route, shapes: Objects, crs: CRS) -> Floats:
-    """Return the chainages at which the route crosses lines or borders, as drawn in their own CRS."""
-    found, tree = [np.empty(0)], shapely.STRtree(shapes)
+    """Return where the route crosses lines or borders, as drawn in their own CRS."""
+    found: list[Floats] = [np.empty(0)]
+    tree = shapely.STRtree(shapes)
     for vertices, usable in _images(route, crs):
         edges = edges_of(vertices)[usable]
         start, end = borders(shapes[np.unique(tree.query(edges)[1])])
@@ -101,7 +102,7 @@ def reached(
 
 
 def disc_span(offset: Floats, along: Floats, radius: Floats) -> Floats:
-    """Return the shares at which lines ``offset + share * along`` enter and leave a disc at zero."""
+    """Return the shares at which lines ``offset + share * along`` enter and leave a disc."""
     with np.errstate(divide="ignore", invalid="ignore"):
         square = (along**2).sum(1)
         middle = -(offset * along).sum(1) / square
@@ -124,7 +125,7 @@ def _cross(a: Floats, b: Floats) -> Floats:
 
 
 def _images(route: Route, crs: CRS) -> list[tuple[Floats, Ints]]:
-    """Return the route in a layer's CRS, once for each side of the antimeridian, with usable edges."""
+    """Return the route in a layer's CRS, once per side of the antimeridian, with usable edges."""
     vertices = transform(route.vertices, route.crs, crs)
     if crs.is_geographic and np.isfinite(vertices).all():
         vertices[:, 0] = np.unwrap(vertices[:, 0], period=360)

@@ -111,7 +111,7 @@ def _chain(parts: list[Floats], partner: dict[int, int], seed: int, max_gap: flo
 
 
 def _past(reached: Floats, part: Floats, max_gap: float) -> Floats:
-    """Trim the start of a part that overlaps the one before, so that the line does not turn back."""
+    """Trim a part that overlaps the one before, so that the line does not turn back."""
     if np.hypot(*(part[0, :2] - reached[:2])) < 1e-3:
         return part
     length = lengths_along(part)[-1]

@@ -13,7 +13,7 @@ _FEWEST_PAIRS = 10
 
 @dataclass(frozen=True)
 class Correlation:
-    """Autocorrelation by lag in metres, and the fitted distance; None if there is no correlation."""
+    """Autocorrelation by lag in metres, and the fitted distance if there is correlation."""
 
     lags: Floats
     observed: Floats

@@ -34,15 +34,15 @@ class LimitState:
         return self.but(depth_error=Variable(mean=0.0), length_error=Variable(mean=0.0))
 
     def log_capacities(self, flaws: Flaws, wall_factor: Floats) -> tuple[Floats, Floats]:
-        """Return the logarithms of burst and rupture pressure over the MAOP, at nominal strength."""
+        """Return the logs of burst and rupture pressure over the MAOP, at nominal strength."""
         true = flaws.with_wall_factor(wall_factor)
         return log_of(self.model(true) / flaws.maop), np.log(rupture_pressure(true) / flaws.maop)
 
     def given_size(self, flaws: Flaws) -> Floats:
-        """Return the chances of failure, burst and rupture for flaws of one steel, sized exactly."""
+        """Return the chances of failure, burst and rupture for true sizes on one steel."""
         wall, leak_depth = self.uncertainty.wall, self.uncertainty.leak_depth
         flaws = flaws.compact()
-        table = load_table(self.uncertainty, float(self.model.steel_share(flaws.smys.flat[0])))
+        table = load_table(self.uncertainty, float(self.model.steel_share(flaws.smys).flat[0]))
 
         def bursts(rows: Ints, scores: Floats) -> Floats:
             burst, rupture = self.log_capacities(flaws[rows, None], wall.at(scores))

@@ -61,7 +61,7 @@ class _DepthTable:
         below, above = error.at([-6.0, 10.0])
         deepest = min(reported[-1] + above, state.uncertainty.wall.at(4.0)) + self._step
         first = int(max(min(reported[0] + below, deepest - 0.01), 0.0) / self._step)
-        edges = self._step * np.arange(first, max(deepest / self._step, first + 2) + 1)
+        edges = self._step * np.arange(first, max(float(deepest) / self._step, first + 2) + 1)
         self._true = np.r_[edges[0], edges[:-1] + self._step / 2, edges[-1]]
         self._weights = _cell_weights(error, edges - reported[:, None]).T
 

@@ -79,7 +79,7 @@ def elbow(path: list[Solution]) -> Solution:
         return path[-1] if y[-1] < y[0] - np.log(2) else path[0]
     # Most of the path crowds into its far end, so the spline is fitted on an even grid.
     grid = np.linspace(x[0], x[-1], 60)
-    spline = make_smoothing_spline(grid, np.interp(grid, x, y), lam=1e-4 * np.ptp(x) ** 3)
+    spline = make_smoothing_spline(grid, np.interp(grid, x, y), lam=1e-5 * np.ptp(x) ** 3)
     curvature = spline(x, 2) / (1 + spline(x, 1) ** 2) ** 1.5
     bends = curvature if curvature[1:-1].max() > 0 else -curvature
     return path[1 + int(np.argmax(bends[1:-1]))]

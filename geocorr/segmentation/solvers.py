@@ -77,7 +77,7 @@ class Signal:
         return np.diff(self._totals[edges]) ** 2 / np.diff(edges)
 
     def path(self, low: float, high: float) -> list[Solution]:
-        """Return every segmentation that is optimal for some penalty in a range, fewest changes first.
+        """Return every optimum for the penalties in a range, fewest changes first.
 
         This is CROPS (Haynes et al. 2017): where two solutions tie is the only place to look for
         one between them.

@@ -26,6 +26,7 @@ from geocorr.stages.survey import Survey
 from geocorr.units import METRES
 
 _ONE_VALVE_M = 5.0  # listings give a valve as several rows
+_TRAP_M = 25.0  # a valve this near an end is that end
 
 
 @dataclass
@@ -98,6 +99,7 @@ def _line(survey: Survey, defects: Assessed, notes: Notes) -> Line:
     at = _places(own, route, notes) if own else survey.run.positions("valve")
     bodies = Intervals.union(at - 1e-6, at + 1e-6, gap=_ONE_VALVE_M)
     valves = (bodies.starts + bodies.ends) / 2
+    valves = valves[(valves > route.start + _TRAP_M) & (valves < route.end - _TRAP_M)]
     return Line(route.start, route.end, table, survey.run.inspected, survey.soils.edges, valves)
 
 

@@ -139,7 +139,8 @@ def _describe(settings: Reliability, table: pd.DataFrame, notes: Notes) -> None:
         notes.warn(f"{model.title} {model.caution}")
     if settings.method == "monte_carlo":
         notes.warn(
-            f"Pf is sampled {settings.samples:,} times, so values under {10 / settings.samples:.0e} "
+            f"Pf is sampled {settings.samples:,} times, so values under "
+            f"{10 / settings.samples:.0e} "
             'are mostly noise, and 0 does not mean safe. method = "exact" resolves them.'
         )
     if table.empty:

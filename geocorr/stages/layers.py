@@ -27,6 +27,8 @@ def survey_tables(survey: Survey, defects: pd.DataFrame) -> dict[str, pd.DataFra
     )
     own = column_names("defects")
     extras = run.extras.reindex(defects.index).rename(columns=safe_names(run.extras.columns, own))
+    if "source_kind" in extras and (extras["source_kind"] == defects["kind"]).all():
+        del extras["source_kind"]
     features = run.features.assign(source_row=run.features.index).sort_values(
         "chainage_m", kind="stable"
     )

@@ -42,7 +42,8 @@ def with_pipe(defects: pd.DataFrame, pipeline: Pipeline, label: str, notes: Note
         if (unknown := own.isna() & pipe[name].isna()).any():
             raise InputError(
                 f"{label} gives no {what} for {count(unknown.sum(), 'defect')} (row "
-                f"{listed(defects.index[unknown], 3)}). Add it under [pipeline], for instance:\n  {fix}"
+                f"{listed(defects.index[unknown], 3)}). Add it under [pipeline], for "
+                f"instance:\n  {fix}"
             )
         if own.isna().any():
             notes.assume(f"{label}: {count(own.isna().sum(), 'defect')} take the project's {what}.")

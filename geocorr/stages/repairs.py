@@ -20,7 +20,7 @@ _ROUNDING_M = 1e-6
 def repaired(
     defects: pd.DataFrame, rows: pd.DataFrame, own: Repairs | None, label: str, notes: Notes
 ) -> Bools:
-    """Tell which defects are repaired, by the listing's `rows`, their notes and the user's table."""
+    """Tell which defects are repaired, by the listing's `rows` and notes and the user's table."""
     sleeves = _listed_sleeves(rows[rows["kind"] == "sleeve"], label, notes)
     start = defects["along_m"].to_numpy()
     end = start + defects["length_mm"].to_numpy() / 1000

@@ -80,7 +80,8 @@ def place_run(source: Inspection, pipeline: Pipeline, route: Route, notes: Notes
     inspected = _inspected(rows, source, route, label, notes)
     if (outside := ~inspected.contains(defects["chainage_m"].to_numpy())).any():
         notes.warn(
-            f"{label}: {count(outside.sum(), 'defect')} lie in stretches that count as not inspected "
+            f"{label}: {count(outside.sum(), 'defect')} lie in stretches that count as not "
+            "inspected "
             f"(row {listed(defects.index[outside], 3)}). They are assessed all the same."
         )
     return Run(source, label, defects, features, problems, listing.extras, inspected, control)
@@ -111,7 +112,8 @@ def _calibration(listing: Listing, source: Inspection, route: Route, notes: Note
         )
         if calibration is None and len(known):
             raise InputError(
-                f"{label}: most of its coordinates are over {OFF_LINE_M:g} m off the line, or do not "
+                f"{label}: most of its coordinates are over {OFF_LINE_M:g} m off the line, "
+                "or do not "
                 "follow its odometer. Check its crs and the centreline, or place it by offset "
                 "alone:\n  use_coordinates = false"
             )
@@ -146,7 +148,8 @@ def _report_rejected(problems: pd.Series, kept: int, label: str, notes: Notes) -
             "Check its columns and units."
         )
     notes.warn(
-        f"{label}: {count(len(problems), 'row')} cannot be assessed and add nothing to Pf: {shown}. "
+        f"{label}: {count(len(problems), 'row')} cannot be assessed and add nothing to Pf: "
+        f"{shown}. "
         "The rejected table lists them."
     )
 
@@ -182,7 +185,7 @@ def _inspected(
         )
         covered = Intervals.union([route.start], [route.end])
     else:
-        # A little more than the row itself, so that a break at the run's end falls past its defects.
+        # A little more than a defect's row, so that a break at the run's end falls past it.
         pad = np.where(placed["is_loss"], 0.005, 0.0)
         at = placed["chainage_m"].to_numpy()
         ends = (at - pad, at + pad + 1e-9)

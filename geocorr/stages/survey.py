@@ -20,7 +20,7 @@ from geocorr.stages.surroundings import read_hca, read_soils
 
 @dataclass(frozen=True)
 class Survey:
-    """A project's inputs. `runs` are earliest first. The areas are in the route's plane, by name."""
+    """A project's inputs, with `runs` earliest first and areas in the route's plane."""
 
     project: Project
     route: Route

@@ -1,4 +1,4 @@
-"""The example project in ``layers/``. To make it again: ``python -m geocorr.synthetic.example layers``.
+"""The example project. To make it again: ``python -m geocorr.synthetic.example layers``.
 
 Its pipe, soils, counts and mean sizes follow the case study of Amaya-Gómez et al. (2020). The
 route, the shapes and every defect are generated.
@@ -33,7 +33,7 @@ SOILS = {
     26.07: None, 27.35: _USTANDS, 28.22: _URBAN, 30.52: _AERIC, 33.1: _USTANDS, 35.45: _ENDO,
     45.0: _URBAN,
 }  # fmt: skip
-# Its Table 3, by side: count in each run, mean depth in the first, and mean and COV of length and width.
+# Its Table 3: each run's count, then mean and COV of depth, length and width in the first run.
 SIZES = {
     "internal": ((23_708, 43_399), (11.54, 0.21), (26.07, 0.49), (22.5, 0.40)),
     "external": ((2_862, 4_264), (15.84, 0.46), (28.07, 0.48), (28.81, 0.67)),
@@ -73,12 +73,13 @@ def _one_side(side: str, welds: Floats, rng: Generator) -> tuple[pd.DataFrame, p
     severity /= severity.mean()
     # Depths start at the tool's reporting threshold of 10%.
     shape = 1 / ((1 + (depth * depth_cov / (depth - 10)) ** 2) / np.mean(severity**2) - 1)
+    excess = rng.gamma(shape, (depth - 10) / shape, size) * severity
     first = pd.DataFrame(
         {
             "chainage_m": chainage,
             "side": side,
-            "depth_pct": np.minimum(
-                10 + rng.gamma(shape, (depth - 10) / shape, size) * severity, 48
+            "depth_pct": np.where(
+                excess > 25, 35 + 10 * np.log1p(np.abs(excess - 25) / 10), 10 + excess
             ),
             "length_mm": lognormal(length[0], 0.93 * length[1], size, rng) * severity**0.3,
             "width_mm": lognormal(*width, size, rng) * severity**0.2,

@@ -5,6 +5,7 @@ import shapely
 from numpy.random import Generator
 
 from geocorr._typing import Floats, Objects
+from geocorr.intervals import bin_of
 
 CRS = "EPSG:3116"  # MAGNA-SIRGAS, Bogotá zone; its scale is 1.0000 here
 ORIGIN = (975_000.0, 1_012_000.0)
@@ -31,7 +32,7 @@ def beside(line: shapely.LineString, chainage: Floats, offset: Floats | float) -
 
 
 def patchwork(line: shapely.LineString, edges: Floats, rng: Generator) -> Objects:
-    """Return an irregular area for each range of chainage, whose borders cross the line at its ends."""
+    """Return an irregular area for each range of chainage."""
     # A border crosses the line midway between two seeds, so put a pair astride each edge.
     regular = np.arange(100, line.length, 250.0)
     regular = regular[np.abs(regular[:, None] - edges).min(axis=1) > 80]
@@ -42,9 +43,7 @@ def patchwork(line: shapely.LineString, edges: Floats, rng: Generator) -> Object
     x, y = shapely.get_coordinates(loose).T
     sway = 0.55 * shapely.distance(line, loose) * (np.sin(x / 700) + np.sin(y / 530))
     seeds = np.r_[shapely.line_interpolate_point(line, on_line), loose]
-    owner = np.searchsorted(
-        edges[1:-1], np.r_[on_line, shapely.line_locate_point(line, loose) + sway]
-    )
+    owner = bin_of(edges, np.r_[on_line, shapely.line_locate_point(line, loose) + sway])
 
     cells = shapely.get_parts(shapely.voronoi_polygons(shapely.multipoints(seeds), ordered=True))
     near = shapely.contains(line.buffer(2300), cells) | shapely.intersects(cells, line)

@@ -68,7 +68,7 @@ class Chart {
     const mapped = panes.filter((pane) => pane.visible).map((pane) => pane.name);
     const tall = innerHeight > 800 ? 52 : 38;
     const rows = [
-      data.soilNames.length && { label: "Soil", height: 15, draw: this.soilRow },
+      data.soilNames.length && { label: "Soil class", height: 15, draw: this.soilRow },
       data.hca.length && { label: "HCA", height: 9, draw: this.hcaRow },
       ...Object.keys(methods)
         .filter((name) => mapped.includes(name) || !(name.includes("_") || name === "whole"))
@@ -104,7 +104,7 @@ class Chart {
   }
 
   text(text, x, y, textAlign, fillStyle = "#586573") {
-    Object.assign(this.context, { textAlign, fillStyle }).fillText(text, x, y);
+    Object.assign(this.context, { textAlign, fillStyle }).fillText(text, x, y, textAlign === "right" ? x - 2 : undefined);
   }
 
   scaleLabels(row, labels) {

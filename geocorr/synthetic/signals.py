@@ -1,0 +1,47 @@
+"""Defect sizes with known changes, and how to score a method against them."""
+
+import numpy as np
+import pandas as pd
+from numpy.random import Generator
+from scipy.signal import lfilter
+
+from geocorr._typing import Floats, Ints
+from geocorr.intervals import Intervals
+from geocorr.segmentation.line import Line
+
+
+def known_changes(
+    size: int, changes: int, correlation: float, rng: Generator, shift: float = 0.6
+) -> tuple[Line, Ints]:
+    """Return a line with one defect per metre, and the defects at which its rounded sizes shift.
+
+    Each shift moves all three sizes by `shift` standard deviations; `correlation` is at lag 1.
+    """
+    spacing = size / (changes + 1)
+    at = (spacing * (np.arange(1, changes + 1) + rng.uniform(-0.3, 0.3, changes))).astype(int)
+    noise = lfilter(
+        [np.sqrt(1 - correlation**2)], [1, -correlation], rng.standard_normal((3, size))
+    )
+    scores = noise + shift * (np.searchsorted(at, np.arange(size), side="right") % 2)
+    defects = pd.DataFrame(
+        {
+            "chainage_m": np.arange(size) + 0.5,
+            "side": "external",
+            "depth_pct": np.round(10 + 4 * np.exp(0.7 * scores[0])),
+            "length_mm": np.round(25 * np.exp(0.45 * scores[1])),
+            "width_mm": np.round(25 * np.exp(0.5 * scores[2])),
+            "around_m": rng.random(size),
+            "girth_m": 1.0,
+        }
+    )
+    return Line(0.0, size, defects, Intervals.union([0], [size])), at
+
+
+def f1_score(found: Floats, true: Ints, tolerance: float = 25) -> float:
+    """Score breaks; each true one can be found only once.
+
+    >>> f1_score(np.array([10.0, 12.0]), np.array([11, 500]))
+    0.5
+    """
+    hits = np.sum(np.abs(found[:, None] - true).min(axis=0, initial=np.inf) <= tolerance)
+    return float(2 * hits / (len(found) + len(true)))
