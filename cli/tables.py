@@ -2,6 +2,7 @@
 
 import shutil
 import sys
+import textwrap
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -14,7 +15,7 @@ from rich.table import Table
 from geocorr import Comparison, Result
 from geocorr.notes import count
 from geocorr.outputs.display import Display, number, probability
-from geocorr.outputs.record import name_of, notes_of
+from geocorr.outputs.record import conclusions_of, name_of
 from geocorr.outputs.summary import worst_segments
 from geocorr.outputs.tables import hidden_table, score_table, soil_table
 
@@ -64,8 +65,8 @@ def print_result(result: Result) -> None:
     print_table(
         title, ["segment", "from", "to", "defects", "lower", "Pf", "upper", "per km "], rows
     )
-    for finding in notes_of(result.layers, "finding"):
-        typer.echo(f"\n{plain(finding)}")
+    for finding in conclusions_of(result.layers):
+        typer.echo(f"\n{textwrap.fill(plain(finding), 100)}")
 
 
 def print_comparison(result: Result, comparison: Comparison) -> None:

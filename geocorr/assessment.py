@@ -13,6 +13,9 @@ from geocorr.result import Result
 from geocorr.stages.comparing import compare_methods
 from geocorr.stages.cutting import cut_line
 from geocorr.stages.defects import assess_defects
+from geocorr.stages.digs import dig_list, with_criteria
+from geocorr.stages.forecasting import look_ahead, segment_forecast
+from geocorr.stages.rates import growth_rates
 from geocorr.stages.layers import output_route, survey_tables, with_geometry
 from geocorr.stages.provenance import record_tables
 from geocorr.stages.segments import aggregate
@@ -50,10 +53,19 @@ def assess(project: ProjectLike, *, crs: str | None = None) -> Result:
 
     log.info("Cutting the line into segments")
     cuts = cut_line(survey, defects, notes)
-    tables = survey_tables(survey, defects.table) | aggregate(survey, defects, cuts, notes)
+    tables = aggregate(survey, defects, cuts, notes)
 
     log.info("Comparing the segmentations")
     tables |= compare_methods(survey, cuts, tables, notes) | cuts.tables
+
+    log.info("Looking ahead, and planning digs")
+    growth = growth_rates(survey, {m: cuts.edges[m] for m in project.segmentation.methods}, notes)
+    outlook = look_ahead(survey, defects, growth, cuts, notes)
+    table = with_criteria(survey, defects.table)
+    tables["digs"], table["dig_id"] = dig_list(survey, table, outlook, notes)
+    tables |= segment_forecast(outlook, cuts, tables) | growth.tables | outlook.tables
+
+    tables = survey_tables(survey, table, growth.columns, outlook.columns) | tables
     tables |= record_tables(project, notes)
     layers = {
         name: with_geometry(typed(name, table), shape_of(name), route, project.output.measures)

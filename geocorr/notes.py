@@ -24,9 +24,9 @@ class Notes:
             self.rows.append(("warning", text))
             log.warning("%s", text)
 
-    def find(self, text: str) -> None:
-        """Record a conclusion."""
-        self.rows.append(("finding", text))
+    def find(self, text: str, topic: str = "finding") -> None:
+        """Record a conclusion: a plain finding on the segmentations, or one on growth or risk."""
+        self.rows.append((topic, text))
 
     def assume(self, text: str) -> None:
         """Record a choice that was made where the inputs were silent."""

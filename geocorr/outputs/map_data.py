@@ -17,7 +17,7 @@ from geocorr.outputs.summary import records
 
 _SEGMENT_COLUMNS = (
     "inspected_m", "n_defects", "max_depth_pct", "pf_lower", "pf", "pf_upper", "rank", "hca_m",
-    "max_pressure_mpa", "pf_sound", "target_per_km",
+    "max_pressure_mpa", "pf_sound", "target_per_km", "crosses_year",
 )  # fmt: skip
 # Each defect column, and the step to which it is rounded.
 _DEFECT_COLUMNS = {
@@ -75,6 +75,12 @@ def map_data(layers: Layers) -> dict[str, Any]:
         "soilAreas": _areas(layers.get("soil_areas"), "soil"),
         "hcaAreas": _areas(layers.get("hca_areas"), "name"),
         "hca": records(layers["hca_ranges"][["name", "from_m", "to_m"]]),
+        "years": layers["forecast"]["year"].unique().tolist(),
+        "digs": records(
+            layers["digs"][
+                ["dig_id", "year", "from_m", "to_m", "chainage_m", "n_defects", "reason"]
+            ]
+        ),
         "inspected": records(layers["inspected"][["from_m", "to_m"]]),
         "features": records(
             features[features["kind"].isin(_SHOWN_FEATURES)][["kind", "label", "chainage_m"]]
@@ -90,7 +96,17 @@ def _ranges(table: pd.DataFrame, **columns: pd.Series) -> dict[str, Any]:
 def _segments(layers: Layers, method: str, soils: dict[str, int]) -> dict[str, Any]:
     table = layers[SEGMENTS + method]
     columns = {name: table[name] for name in _SEGMENT_COLUMNS}
-    return {"title": title_of(method), **_ranges(table, soil=table["soil"].map(soils), **columns)}
+    forecast = layers["forecast"][layers["forecast"]["method"] == method]
+    by_year = {
+        f"log_{name}{when}": packed(np.log10(np.maximum(forecast[name + when], 1e-30)), 0.001)
+        for name in ("pf_lower", "pf", "pf_upper")
+        for when in ("", "_after")
+    }
+    return {
+        "title": title_of(method),
+        **_ranges(table, soil=table["soil"].map(soils), **columns),
+        **by_year,
+    }
 
 
 def _defects(defects: pd.DataFrame) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from geocorr.errors import OutputError, suggestion
 from geocorr.outputs import exports, pages
+from geocorr.outputs.dig_sheet import write_dig_sheet
 from geocorr.outputs.folder import Product
 from geocorr.outputs.geopackage import stored_provenance, write_geopackage
 from geocorr.outputs.record import settings_of
@@ -15,7 +16,7 @@ from geocorr.outputs.spreadsheet import write_tables
 from geocorr.outputs.summary import summary_text
 from geocorr.outputs.webmap import map_page
 
-USUAL = ("gpkg", "map", "report", "summary")
+USUAL = ("gpkg", "map", "report", "summary", "digs")
 
 _Writer = Callable[[Layers, Path], None]
 
@@ -54,6 +55,7 @@ _KINDS: dict[str, Callable[[Layers], dict[str, Product]]] = {
     "summary": lambda x: {
         "summary.json": text_product(partial(summary_text, x), b'"geocorr_version"')
     },
+    "digs": lambda x: {"digs.xlsx": _archive(write_dig_sheet, x)},
     "geojson": _geojson,
     "shp": lambda x: {"result_shapefiles.zip": _archive(exports.write_shapefiles, x)},
     "kmz": lambda x: {"result.kmz": _archive(exports.write_kmz, x)},

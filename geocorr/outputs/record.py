@@ -25,6 +25,11 @@ def notes_of(layers: Layers, level: str) -> list[str]:
     return list(notes["text"][notes["level"] == level])
 
 
+def conclusions_of(layers: Layers) -> list[str]:
+    """Return the findings on segmentation, risk and growth."""
+    return [text for level in ("finding", "risk", "growth") for text in notes_of(layers, level)]
+
+
 def name_of(layers: Layers) -> str:
     """Return the pipeline's name."""
     return str(layers["centreline"]["name"].iloc[0])

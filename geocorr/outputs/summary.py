@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from geocorr._version import FORMAT_VERSION, __version__
-from geocorr.outputs.record import name_of, notes_of
+from geocorr.outputs.record import conclusions_of, name_of, notes_of
 from geocorr.outputs.schema import SEGMENTS, Layers, methods_in
 
 _SEGMENT_COLUMNS = [
@@ -49,7 +49,13 @@ def summarise(layers: Layers) -> dict[str, Any]:
             for method in methods_in(layers)
         },
         "worst_defects": records(defects[_DEFECT_COLUMNS].nlargest(10, "pf")),
-        **{f"{level}s": notes_of(layers, level) for level in ("finding", "warning", "assumption")},
+        "n_digs": len(layers["digs"]),
+        "first_digs": records(
+            layers["digs"][["dig_id", "year", "from_m", "to_m", "reason"]].head(10)
+        ),
+        "findings": conclusions_of(layers),
+        "warnings": notes_of(layers, "warning"),
+        "assumptions": notes_of(layers, "assumption"),
     }
 
 

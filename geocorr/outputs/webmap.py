@@ -9,7 +9,7 @@ from geocorr.outputs.display import Display, title_of
 from geocorr.outputs.map_data import map_data
 from geocorr.outputs.pages import as_json, render
 from geocorr.outputs.palette import COLOURS
-from geocorr.outputs.record import name_of, notes_of, settings_of
+from geocorr.outputs.record import conclusions_of, name_of, notes_of, settings_of
 from geocorr.outputs.schema import Layers, methods_in
 
 _FIRST_SHOWN = ("soil", "static", "valves", "whole")
@@ -64,9 +64,10 @@ def map_page(layers: Layers) -> str:
         titles={method: title_of(method) for method in methods},
         shown={"a": first, "b": second},
         legend=list(zip(show.scale.labels, COLOURS, strict=True)),
+        years=layers["forecast"]["year"].unique().tolist(),
         own_tiles="tiles" in settings_of(layers, "output"),
         warnings=notes_of(layers, "warning"),
-        findings=notes_of(layers, "finding"),
+        findings=conclusions_of(layers),
         data=as_json(map_data(layers)),
         maps=folium_maps("a", "b"),
         **leaflet(),

@@ -8,6 +8,7 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from geocorr.project.fields import OneOrMany, Settings, Share, Text, one_of, within
+from geocorr.project.forecast import Forecast
 from geocorr.project.pipeline import Pipeline
 from geocorr.project.reliability import Reliability
 from geocorr.project.segmentation import Segmentation
@@ -15,13 +16,6 @@ from geocorr.project.sources import Centreline, Hca, Inspection, Soil, Source
 
 PROJECT_VERSION = 1
 EXPORTS = ("geojson", "shp", "kmz", "xlsx")
-
-
-class Forecast(Settings):
-    """The target Pf per km, and how far to look ahead."""
-
-    years: Annotated[int, within(1, 100)] = 10
-    target: Annotated[Share, within(1e-12, 0.5)] = 1e-3
 
 
 def _tile_url(url: str) -> str:

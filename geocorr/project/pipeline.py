@@ -82,6 +82,7 @@ class Pipeline(Pipe):
     diameter: Diameter
     maop: Pressure
     design_factor: DesignFactor = 0.72
+    installed: Annotated[int, within(1850, 2200)] | None = None
     section: tuple[Section, ...] = ()
 
     @model_validator(mode="after")

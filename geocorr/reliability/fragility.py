@@ -33,16 +33,17 @@ class FlawTypes:
         """Round the flaws: finely when they are few."""
         fine = 0.2 if len(flaws) <= _FEW else 1.0
         many_walls = len(np.unique(flaws.wall)) > 8
-        rounded = flaws.but(
+        alike = flaws.but(
             depth=np.round(flaws.depth / (0.01 * fine)) * 0.01 * fine,
-            length=_rounded(flaws.length, 0.08 * fine, 20),
-            width=_rounded(flaws.width, 0.7, 100) if uses_width else np.zeros(len(flaws)),
-            wall=_rounded(flaws.wall, 0.04, 0) if many_walls else flaws.wall,
+            length=rounded(flaws.length, 0.08 * fine, 20),
+            width=rounded(flaws.width, 0.7, 100) if uses_width else np.zeros(len(flaws)),
+            wall=rounded(flaws.wall, 0.04, 0) if many_walls else flaws.wall,
         )
-        return cls(*rounded.distinct(), 0.08 * fine)
+        return cls(*alike.distinct(), 0.08 * fine)
 
 
-def _rounded(values: Floats, step: float, shift: float) -> Floats:
+def rounded(values: Floats, step: float, shift: float) -> Floats:
+    """Round to even steps of ``log(values + shift)``."""
     return np.maximum(np.exp(np.round(np.log(values + shift) / step) * step) - shift, 0.0)
 
 
@@ -76,7 +77,7 @@ def _on_one_pipe(
     u = state.uncertainty
     scores = np.zeros(1) if u.length_error.is_fixed else _LENGTH_SCORES
     true = np.maximum(flaws.length[:, None] + u.length_error.at(scores), 0.0)
-    lengths, at_length = np.unique(_rounded(true.ravel(), length_step, 20), return_inverse=True)
+    lengths, at_length = np.unique(rounded(true.ravel(), length_step, 20), return_inverse=True)
     critical = _critical_depths(state, flaws[0], lengths, event, walls, loads)
 
     depth = np.repeat(flaws.depth, len(scores))

@@ -15,11 +15,14 @@ from geocorr.stages.surroundings import names_at
 from geocorr.stages.survey import Survey
 
 
-def survey_tables(survey: Survey, defects: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    """Return the defects with their surroundings, and the tables that describe the inputs."""
+def survey_tables(
+    survey: Survey, defects: pd.DataFrame, *more: pd.DataFrame
+) -> dict[str, pd.DataFrame]:
+    """Return the defects with `more` columns, and the tables that describe the inputs."""
     run, route, soils = survey.run, survey.route, survey.soils
     chainage = defects["chainage_m"].to_numpy()
     defects = defects.assign(
+        **{name: column.array for table in more for name, column in table.items()},
         defect_id=np.arange(1, len(defects) + 1),
         source_row=defects.index,
         soil=soils.at(chainage),

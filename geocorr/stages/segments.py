@@ -112,7 +112,7 @@ def _described(survey: Survey, defects: pd.DataFrame, edges: Floats) -> pd.DataF
             "n_defects": np.bincount(segment, minlength=size),
             "n_repaired": np.bincount(segment, defects["repaired"], size).astype(int),
             **sizes.assign(maop_mpa=np.fmin(sizes["maop_mpa"], maop)),
-            "target_per_km": survey.project.forecast.target,
+            "target_per_km": survey.target_between(edges),
         }
     )
 

@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 from functools import reduce
 
+import numpy as np
 import pandas as pd
 
+from geocorr._typing import Floats, Ints
 from geocorr.errors import ProjectError
 from geocorr.inputs.files import existing
 from geocorr.inputs.layers import read_layer
@@ -39,6 +41,14 @@ class Survey:
     def any_hca(self) -> Intervals:
         """Every stretch in an HCA, counted once."""
         return reduce(Intervals.__or__, self.hca.values(), Intervals.union())
+
+    def class_at(self, chainage: Floats) -> Ints:
+        """Return the class location at each chainage."""
+        return np.ones(len(chainage), int)
+
+    def target_between(self, edges: Floats) -> Floats:
+        """Return the target Pf per km of each segment."""
+        return np.full(len(edges) - 1, self.project.forecast.target)
 
 
 def read_survey(project: Project, notes: Notes) -> Survey:

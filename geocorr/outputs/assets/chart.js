@@ -70,6 +70,7 @@ class Chart {
     const rows = [
       data.soilNames.length && { label: "Soil class", height: 15, draw: this.soilRow },
       data.hca.length && { label: "HCA", height: 9, draw: this.hcaRow },
+      data.digs.length && { label: "Digs", height: 9, draw: this.digRow },
       ...Object.keys(methods)
         .filter((name) => mapped.includes(name) || !(name.includes("_") || name === "whole"))
         .map((name) => ({ name, label: methods[name].title, height: mapped.includes(name) ? tall : 9, draw: this.methodRow })),
@@ -146,6 +147,12 @@ class Chart {
 
   hcaRow(row) {
     this.band(data.hca.map((area) => [area.from_m, area.to_m]), row.top, row.height, data.scale.hca);
+  }
+
+  digRow(row) {
+    const spans = (digs) => digs.map((dig) => [dig.from_m, dig.to_m]);
+    this.band(spans(data.digs), row.top, row.height, "#c2cad2", 2);
+    this.band(spans(dueDigs()), row.top, row.height, INK, 2);
   }
 
   /** A bar of each segment's colour; a tall row also spans its bounds on a log axis. */

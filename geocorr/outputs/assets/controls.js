@@ -101,6 +101,12 @@ byId("value").onchange = (event) => {
   state.value = event.target.value;
   changed("values");
 };
+byId("time").oninput = () => {
+  Object.assign(state, { year: +byId("year").value, afterDigs: byId("after").checked });
+  byId("year_shown").value = byId("year").ariaValueText = data.years[state.year];
+  panes.forEach((pane) => pane.map.closePopup());
+  changed("values");
+};
 byId("base").onchange = (event) => {
   const [url, attribution] = BASE_MAPS[event.target.value] ?? [];
   for (const pane of panes) {

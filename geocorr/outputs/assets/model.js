@@ -56,7 +56,9 @@ function boundsOf(from, to) {
 
 const state = {
   value: "pf",
-  layers: { defects: true, soils: true, hca: true, posts: true },
+  year: 0, // years ahead
+  afterDigs: false,
+  layers: { defects: true, soils: true, hca: true, posts: true, digs: true },
   shown: new Uint32Array(), // the defects that pass the filters
   range: [START, END], // what the chart spans
   cursor: null, // a chainage
@@ -75,7 +77,14 @@ function changed(what = "view") {
 
 const segmentCount = (method) => method.edges.length - 1;
 const segmentLength = (method, i) => method.edges[i + 1] - method.edges[i];
-const pfOf = (method, i, value) => method[value][i];
+
+/** Return a segment's Pf or one of its bounds in the year shown. Years come one after another. */
+function pfOf(method, i, value) {
+  if (!state.year && !state.afterDigs) return method[value][i];
+  const log = method[`log_${value}${state.afterDigs ? "_after" : ""}`][state.year * segmentCount(method) + i];
+  return log < -29 ? 0 : Math.min(10 ** log, 1);
+}
+const dueDigs = () => data.digs.filter((dig) => state.layers.digs && dig.year <= data.years[state.year]);
 
 function perKm(method, i, value = state.value) {
   const length = method.inspected_m[i] || segmentLength(method, i);

@@ -75,7 +75,9 @@ class Pane {
     const dot = this.dots.findLast((i) => near(this.screen(defects.x[i], defects.y[i])));
     const feature = this.features.find((found) => near(this.pointAt(found.chainage_m)));
     const chainage = this.chainageAt(point);
-    if (dot !== undefined) this.popup(defects.chainage_m[dot], defectCard(dot));
+    const dig = dueDigs().find((found) => near(this.flagAt(found)));
+    if (dig) this.popup(dig.chainage_m, digCard(dig));
+    else if (dot !== undefined) this.popup(defects.chainage_m[dot], defectCard(dot));
     else if (feature) this.popup(feature.chainage_m, featureCard(feature));
     else if (chainage !== null) selectSegment(this, this.name, binOf(methods[this.name].edges, chainage), chainage);
   }
@@ -100,9 +102,8 @@ class Pane {
     this.drawSegments(span);
     if (state.layers.posts) this.drawPosts(span);
     if (state.layers.defects) this.drawDefects(span);
-    if (state.cursor !== null) {
-      this.disc(...this.pointAt(state.cursor), 9, "#ffffff55");
-    }
+    this.drawDigs(span);
+    if (state.cursor !== null) this.disc(...this.pointAt(state.cursor), 9, "#ffffff55");
   }
 
   stroke(spans, colour, width, cap = "butt", dash = []) {
@@ -167,6 +168,20 @@ class Pane {
       for (let n = 0; n <= corners; n++) context.lineTo(x + 7 * Math.sin((2 * Math.PI * n) / corners), y - 7 * Math.cos((2 * Math.PI * n) / corners));
       context.fill();
       context.stroke();
+    }
+  }
+
+  flagAt(dig) {
+    const [x, y] = this.pointAt(dig.chainage_m);
+    return [x, y - 15];
+  }
+
+  drawDigs([from, to]) {
+    for (const dig of dueDigs().filter((found) => found.to_m >= from && found.from_m <= to)) {
+      const [x, y] = this.flagAt(dig);
+      const flag = new Path2D(`M${x - 4.5} ${y - 3}h9l-4.5 9z`);
+      Object.assign(this.context, { fillStyle: INK, strokeStyle: "#fff", lineWidth: 1.5 }).stroke(flag);
+      this.context.fill(flag);
     }
   }
 

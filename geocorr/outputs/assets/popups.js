@@ -19,12 +19,15 @@ function segmentCard(name, i) {
   const limit = method.max_pressure_mpa[i];
   const lowered = Number.isNaN(limit) ? "at no workable pressure" : `at ${show.pressure(limit)}`;
   const above = perKm(method, i, "pf") > method.target_per_km[i];
-  return card(`${name}:${i + 1} · rank ${method.rank[i]}`, [
+  const today = !state.year && !state.afterDigs;
+  const when = `${data.years[state.year]}${state.afterDigs ? ", after digs" : ""}`;
+  return card(`${name}:${i + 1} · ${today ? `rank ${method.rank[i]}` : when}`, [
     ...where,
     ["Defects", show.number(method.n_defects[i]) + (method.n_defects[i] ? `, deepest ${show.percent(method.max_depth_pct[i])}` : "")],
     ["Pf", `${show.probability(pf)} (${show.probability(lower)} to ${show.probability(upper)})`],
     ["Pf per km", `${show.probability(perKm(method, i, "pf"))}${above ? ", above target" : ""}`],
-    ["Meets target", above && lowered],
+    ["Meets target", today && above && lowered],
+    ["Crosses target", method.crosses_year[i] > data.years[0] && `by ${method.crosses_year[i]}, with no digs`],
   ]);
 }
 
@@ -37,10 +40,16 @@ function defectCard(i) {
     ["Depth", `${show.percent(defects.depth_pct[i])} of ${show.size(defects.wall_mm[i])}`],
     ["Length × width", `${show.size(defects.length_mm[i])} × ${show.size(defects.width_mm[i])}`],
     ["Burst", `${show.pressure(defects.burst_mpa[i])}, ERF ${show.number(defects.erf[i], 2)}`],
-    ["Pf", defects.repaired[i] ? "0: repaired" : show.probability(10 ** defects.log_pf[i])],
+    ["Pf today", defects.repaired[i] ? "0: repaired" : show.probability(10 ** defects.log_pf[i])],
     ["Soil", soilAt(chainage)],
     ["HCA", hcaAt(chainage).join("; ")],
   ]);
 }
+
+const digCard = (dig) => card(`Dig ${dig.dig_id} · ${dig.year}`, [
+  [data.us ? "Stations" : "km", `${show.chainage(dig.from_m)} to ${show.chainage(dig.to_m)}`],
+  ["Defects", show.number(dig.n_defects)],
+  ["Reason", dig.reason],
+]);
 
 const featureCard = (feature) => card(feature.label || feature.kind, [[data.us ? "Station" : "km", show.chainage(feature.chainage_m)]]);

@@ -2,13 +2,22 @@
 
 const PAGE = 200;
 const COLUMNS = [
-  { title: "Rank", value: (m, i) => m.rank[i], text: show.number },
+  { title: "Rank", value: (m, i) => m.order[i], text: show.number },
   { title: "From", value: (m, i) => m.edges[i], text: show.chainage },
   { title: "Length", value: segmentLength, text: show.length, descending: true },
   { title: "Defects", value: (m, i) => m.n_defects[i], text: show.number, descending: true },
   { title: "HCA", value: (m, i) => m.hca_m[i], text: (metres) => (metres > 0 ? "yes" : ""), descending: true },
   { title: "Pf/km", value: (m, i) => perKm(m, i), text: show.probability, descending: true },
 ];
+
+/** Rank segments by what is shown; the stored rank settles ties. */
+function ranksOf(method) {
+  const values = method.rank.map((_, i) => perKm(method, i));
+  const known = [...values.keys()].filter((i) => !Number.isNaN(values[i]));
+  const ranks = method.rank.map(() => NaN);
+  known.sort((a, b) => values[b] - values[a] || method.rank[a] - method.rank[b]).forEach((i, n) => (ranks[i] = n + 1));
+  return ranks;
+}
 
 class Ranking {
   constructor(root, select) {
@@ -31,6 +40,7 @@ class Ranking {
 
   fill() {
     const name = this.select.value;
+    methods[name].order = ranksOf(methods[name]);
     const keys = Array.from({ length: segmentCount(methods[name]) }, (_, i) => this.column.value(methods[name], i));
     const sign = this.descending ? -1 : 1;
     const order = [...keys.keys()].sort((a, b) => Number.isNaN(keys[a]) - Number.isNaN(keys[b]) || sign * (keys[a] - keys[b]));

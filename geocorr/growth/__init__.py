@@ -1,0 +1,1 @@
+"""Growth between inspections, Pf over the years, and the dig plan."""

@@ -1,0 +1,135 @@
+"""The dig list, with what a crew needs to find each place."""
+
+import numpy as np
+import pandas as pd
+
+from geocorr._typing import Floats
+from geocorr.growth.criteria import repair_criteria
+from geocorr.growth.welds import nearest
+from geocorr.intervals import bin_of
+from geocorr.notes import Notes, count
+from geocorr.outputs.display import probability
+from geocorr.reliability.bounds import from_hazard
+from geocorr.stages.forecasting import Outlook
+from geocorr.stages.matching import direction
+from geocorr.stages.survey import Survey
+
+_MARGIN_M = 0.5
+_AT_WELD_M = 0.05
+_FROM_DEFECT = ["chainage_m", "odometer_m", "side", "clock_deg", "depth_pct", "length_mm"]
+
+
+def with_criteria(survey: Survey, defects: pd.DataFrame) -> pd.DataFrame:
+    """Add the US repair criterion that each defect meets."""
+    welds, half = (
+        survey.run.positions("girth_weld", "along_m"),
+        defects["length_mm"].to_numpy() / 2000,
+    )
+    centre, chainage = defects["along_m"].to_numpy() + half, defects["chainage_m"].to_numpy()
+    at_weld = (
+        np.abs(welds[nearest(welds, centre)] - centre) <= half + _AT_WELD_M if len(welds) else False
+    )
+    facts = defects.assign(
+        in_hca=survey.any_hca.contains(chainage),
+        location_class=survey.class_at(chainage),
+        at_weld=at_weld,
+    )
+    return defects.assign(**repair_criteria(facts, survey.project.pipeline.product))
+
+
+def dig_list(
+    survey: Survey, defects: pd.DataFrame, outlook: Outlook, notes: Notes
+) -> tuple[pd.DataFrame, Floats]:
+    """Return the digs, earliest and then worst first, and each defect's ``dig_id``."""
+    chainage, live = defects["chainage_m"].to_numpy(), ~defects["repaired"].to_numpy()
+    far_end = chainage + direction(survey.run) * defects["length_mm"].to_numpy() / 1000
+    flagged = defects["criterion"].notna().to_numpy()
+    rows = []
+    for dig in outlook.digs:
+        own = dig.first + np.flatnonzero(live[dig.first : dig.stop])
+        ends, hazards = np.r_[chainage[own], far_end[own]], outlook.hazards[dig.year, own]
+        rules = defects.iloc[own[flagged[own]]] if flagged[own].any() else None
+        rows.append(
+            {
+                "year": outlook.calendar[dig.year],
+                "from_m": max(ends.min() - _MARGIN_M, survey.route.start),
+                "to_m": min(ends.max() + _MARGIN_M, survey.route.end),
+                "n_defects": len(own),
+                "pf": from_hazard(hazards.sum()),
+                "defect_id": own[hazards.argmax()] + 1,
+                "criterion": None
+                if rules is None
+                else "; ".join((rules["response"] + ", " + rules["criterion"]).unique()),
+                "members": own,
+            }
+        )
+    columns = ["year", "from_m", "to_m", "n_defects", "pf", "defect_id", "criterion", "members"]
+    digs = pd.DataFrame(rows, columns=columns).sort_values(
+        ["year", "pf"], ascending=[True, False], ignore_index=True
+    )
+    digs["dig_id"] = digs.index + 1
+    dig_ids = np.full(len(defects), np.nan)
+    for number, members in enumerate(digs.pop("members"), 1):
+        dig_ids[members] = number
+
+    digs[_FROM_DEFECT] = (
+        defects[_FROM_DEFECT].iloc[digs["defect_id"].to_numpy(int) - 1].reset_index(drop=True)
+    )
+    at = digs["chainage_m"].to_numpy(float)
+    digs["reason"] = _reasons(survey, outlook, digs)
+    digs["hca_m"] = survey.any_hca.overlap(
+        digs["from_m"].to_numpy(float), digs["to_m"].to_numpy(float)
+    )
+    digs = digs.assign(**_references(survey, at))
+    _report(
+        digs,
+        outlook,
+        defects["response"][flagged & ~(dig_ids <= np.sum(digs["year"] == outlook.calendar[0]))],
+        notes,
+    )
+    return digs, dig_ids
+
+
+def _reasons(survey: Survey, outlook: Outlook, digs: pd.DataFrame) -> list[str]:
+    km = bin_of(outlook.kilometres, digs["chainage_m"].to_numpy(float))
+    targets, today = survey.target_between(outlook.kilometres)[km], outlook.calendar[0]
+    return [
+        f"Its kilometre {'is' if dig.year == today else 'would be'} over the target of {probability(target)} "
+        f"{'today' if dig.year == today else f'by year {dig.year}'}; the dig removes a Pf of {probability(dig.pf)}"
+        for dig, target in zip(digs.itertuples(), targets, strict=True)
+    ]
+
+
+def _references(survey: Survey, chainage: Floats) -> dict[str, np.ndarray]:
+    """Find the nearest weld and marker. Offsets run from them to the defect, with the chainage."""
+    features, found = survey.run.features.sort_values("chainage_m", kind="stable"), {}
+    for name, kinds in (("weld", ["girth_weld"]), ("marker", ["marker", "valve"])):
+        if len(own := features[features["kind"].isin(kinds)]):
+            own = own.iloc[nearest(own["chainage_m"].to_numpy(), chainage)]
+            found[f"{name}_odometer_m"] = own["odometer_m"].to_numpy()
+            found[f"{name}_offset_m"] = chainage - own["chainage_m"].to_numpy()
+            found[f"{name}_name"] = (
+                own.get("joint_key", own["label"]).to_numpy()
+                if name == "weld"
+                else own["label"].to_numpy()
+            )
+    return found
+
+
+def _report(digs: pd.DataFrame, outlook: Outlook, not_today: pd.Series, notes: Notes) -> None:
+    counts = outlook.tables["plan_comparison"].groupby("basis", sort=False)["n_digs"].max()
+    others = " and ".join(f"{size:,} by {basis}" for basis, size in counts[1:].items())
+    now, span = np.sum(digs["year"] == outlook.calendar[0]), len(outlook.calendar) - 1
+    when = f"for {count(span, 'year')}, {now:,} of them now" if span else "today"
+    notes.find(
+        f"It takes {count(len(digs), 'dig')} to keep every km under the target {when}; against {others}.",
+        "growth",
+    )
+    if len(not_today):
+        responses = ", ".join(
+            f"{size:,} {response}" for response, size in not_today.value_counts().items()
+        )
+        notes.warn(
+            f"US repair criteria apply to {count(len(not_today), 'defect')} that today's digs leave out "
+            f"({responses}). Where those rules bind, add them; digs.xlsx lists them."
+        )

@@ -1,0 +1,167 @@
+"""The latest two runs, aligned and matched."""
+
+import numpy as np
+import pandas as pd
+
+from geocorr._typing import Bools, Floats
+from geocorr.growth.alignment import Alignment, Trace, align
+from geocorr.growth.matching import Matches, Sightings, match_defects
+from geocorr.intervals import Intervals
+from geocorr.notes import Notes, count
+from geocorr.stages.runs import Run
+
+_FAR_M = 100.0
+
+
+def _trace(run: Run) -> Trace:
+    marks = {kind: np.unique(run.positions(kind, "along_m")) for kind in ("valve", "marker")}
+    return Trace(
+        np.unique(run.positions("girth_weld", "along_m")), np.sort(run.defects["along_m"]), marks
+    )
+
+
+def placement(run: Run) -> tuple[Floats, Floats]:
+    """Return every row's odometer reading in rising order, and its chainage."""
+    rows = pd.concat([frame[["along_m", "chainage_m"]] for frame in (run.defects, run.features)])
+    along, chainage = rows.dropna().sort_values("along_m").to_numpy().T
+    return (along, chainage) if len(along) else (np.zeros(1), np.zeros(1))
+
+
+def direction(run: Run) -> int:
+    """Return 1 if the odometer rises with the chainage, and -1 if it falls."""
+    chainage = placement(run)[1]
+    return int(np.sign(chainage[-1] - chainage[0])) or (-1 if run.source.reverse else 1)
+
+
+def _sightings(defects: pd.DataFrame, alignment: Alignment | None = None) -> Sightings:
+    at, length = defects["along_m"].to_numpy(), defects["length_mm"].to_numpy() / 1000
+    places = (
+        (at, at + length / 2) if alignment is None else (alignment(at), alignment(at + length / 2))
+    )
+    return Sightings(
+        *places,
+        length,
+        defects["clock_deg"].to_numpy(),
+        np.degrees(2 * defects["width_mm"] / defects["diameter_mm"]).to_numpy(),
+        defects["depth_pct"].to_numpy(),
+        np.select([defects["side"] == "internal", defects["side"] == "external"], [0, 1], -1),
+    )
+
+
+def match_runs(old: Run, new: Run, notes: Notes) -> dict[str, pd.DataFrame]:
+    """Return the ``weld_matches`` and ``defect_matches`` tables."""
+    traces, sign = (_trace(old), _trace(new)), direction(old) * direction(new)
+    (old_along, old_chainage), (along, chainage) = placement(old), placement(new)
+    shift = direction(new) * (old_chainage[0] - chainage[0]) + along[0] - sign * old_along[0]
+    alignment = align(*traces, sign, shift)
+    moved = np.interp(alignment.new, along, chainage) - np.interp(
+        alignment.old, old_along, old_chainage
+    )
+    _report_alignment(alignment, sign, float(np.median(np.abs(moved))), old, new, notes)
+
+    welds = pd.DataFrame({"odometer_m": traces[1].welds, "previous_odometer_m": np.nan})
+    welds.loc[alignment.welds[:, 1], "previous_odometer_m"] = traces[0].welds[alignment.welds[:, 0]]
+    welds["chainage_m"] = np.interp(traces[1].welds, along, chainage)
+    before, after = _sightings(old.defects, alignment), _sightings(new.defects)
+    found = match_defects(before, after)
+    table = _table(old.defects, new.defects, found)
+
+    gone, fresh = (table["status"] == status for status in ("not seen again", "new"))
+    at = before.at[table["old"][gone]]
+    table.loc[gone, "chainage_m"] = np.interp(at, along, chainage)
+    # A defect that the other run never passed is neither new nor gone.
+    unseen = np.zeros(len(table), bool)
+    unseen[gone] = ~_passed(at, along, len(traces[1].welds))
+    unseen[fresh] = ~_passed(
+        after.at[table["new"][fresh]], alignment(old_along), len(traces[0].welds)
+    )
+    table.loc[unseen, ["status", "confidence"]] = "not covered by both", np.nan
+    _report_matches(found, table, alignment, len(welds), f"{old.label} and {new.label}", notes)
+    return {"weld_matches": welds, "defect_matches": table}
+
+
+def _passed(points: Floats, rows: Floats, welds: int) -> Bools:
+    """Tell which points a run passed. One that lists no welds is taken to cover them all."""
+    return Intervals.union(rows - 1, rows + 1, gap=200).contains(points) | (welds < 2)
+
+
+def _table(old: pd.DataFrame, new: pd.DataFrame, found: Matches) -> pd.DataFrame:
+    gone = np.setdiff1d(np.arange(len(old)), np.r_[found.old, found.merged[0]])
+    fresh = np.setdiff1d(np.arange(len(new)), np.r_[found.new, found.split[1]])
+    parts = {
+        "matched": (found.old, found.new, found.confidence),
+        "merged": (*found.merged, np.nan),
+        "split": (*found.split, np.nan),
+        "new": (-1, fresh, found.alone[1][fresh]),
+        "not seen again": (gone, -1, found.alone[0][gone]),
+    }
+    table = pd.concat(
+        [
+            pd.DataFrame({"old": i, "new": j, "confidence": p, "status": status})
+            for status, (i, j, p) in parts.items()
+        ],
+        ignore_index=True,
+    )
+
+    def of(defects: pd.DataFrame, column: str, which: str) -> Floats:
+        values = defects.index if column == "source_row" else defects[column]
+        return np.r_[values.to_numpy(float), np.nan][table[which]]
+
+    return table.assign(
+        defect_id=(table["new"] + 1).where(table["new"] >= 0),
+        **{
+            name: of(new, name, "new")
+            for name in ("source_row", "odometer_m", "chainage_m", "depth_pct")
+        },
+        **{
+            f"previous_{name}": of(old, name, "old")
+            for name in ("source_row", "odometer_m", "depth_pct")
+        },
+    )
+
+
+def _report_alignment(
+    found: Alignment, sign: int, moved: float, old: Run, new: Run, notes: Notes
+) -> None:
+    if found.basis.startswith("the project"):
+        notes.warn(
+            f"{old.label} and {new.label} share no sequence of welds, markers or defects, so they are "
+            "compared where the project places them. Check that they are runs of the same pipe."
+        )
+    elif found.sign != sign:
+        notes.warn(
+            f"By their {found.basis}, {old.label} runs the other way from what the project says, "
+            f"relative to {new.label}. They are aligned, but check reverse for both."
+        )
+    elif moved > _FAR_M + 0.005 * np.ptp(found.new):
+        notes.warn(
+            f"The project places the same pipe about {moved:,.0f} m apart in {old.label} and "
+            f"{new.label}. They are aligned by {found.basis}, but check both offsets."
+        )
+
+
+def _report_matches(
+    found: Matches, table: pd.DataFrame, alignment: Alignment, welds: int, label: str, notes: Notes
+) -> None:
+    notes.read(label, "aligned by", alignment.basis)
+    notes.read(label, "welds", f"{len(alignment.welds):,} of {welds:,} matched")
+    notes.read(
+        label,
+        "clock offset",
+        f"{found.clock_offset:+.0f}°" + (", mirrored" if found.mirrored else ""),
+    )
+    notes.read(
+        label,
+        "defects",
+        ", ".join(f"{n:,} {status}" for status, n in table["status"].value_counts().items()),
+    )
+    notes.read(
+        label,
+        "false matches",
+        f"at most about {found.false_share:.0%} of {count(len(found.new), 'pair')}, by shifting one run",
+    )
+    if found.false_share > 0.5:
+        notes.warn(
+            f"{label}: shifting one run by a few metres still pairs {found.false_share:.0%} as many "
+            "defects, so single matches and their rates are doubtful."
+        )

@@ -1,0 +1,209 @@
+"""How fast each defect grows: as the user says, as two runs show, or by depth over age."""
+
+from dataclasses import asdict, dataclass, field, fields
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from geocorr._typing import Floats, Ints
+from geocorr.errors import ProjectError
+from geocorr.growth.rates import FEWEST_PAIRS, Fit, Rate, fit_rates, rate_classes
+from geocorr.intervals import bin_of
+from geocorr.notes import Notes, count
+from geocorr.stages.matching import match_runs
+from geocorr.stages.survey import Survey
+
+_FEWEST_CONTROLS = 10
+_DEPTH_CLASSES = np.array([0, 20, 40, 60, 100])
+_UNSEEN_BIAS = 0.01  # of the wall
+
+
+@dataclass
+class Growth:
+    """Each defect's class, the classes' rates, and what the comparison of runs adds to the result.
+
+    Class 0 does not grow. With no other class, nothing is known of growth.
+    """
+
+    classes: Ints
+    rates: list[Rate] = field(default_factory=lambda: [Rate(0.0, 0.0)])
+    columns: pd.DataFrame = field(default_factory=pd.DataFrame)
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+
+    def add(self, rows: np.ndarray, classes: Ints | int, rates: list[Rate]) -> None:
+        """Give some defects rates of their own."""
+        self.classes[rows] = len(self.rates) + classes
+        self.rates += rates
+
+    def each(self, name: str) -> Floats:
+        """Return the ``mean`` or ``sd`` of every defect's rate."""
+        return np.array([getattr(rate, name) for rate in self.rates])[self.classes]
+
+
+def growth_rates(survey: Survey, segments: dict[str, Floats], notes: Notes) -> Growth:
+    """Find every defect's rate. `segments` are the edges by which measured rates are also fitted."""
+    defects, settings = survey.run.defects, survey.project.forecast
+    growth = Growth(np.zeros(len(defects), int))
+    active = (defects["kind"] == "corrosion").to_numpy()
+    measured = _measure(survey, growth, segments, notes) if len(survey.runs) > 1 else np.empty(0)
+    if settings.rate is not None:
+        growth.add(active, 0, [Rate(settings.rate, settings.rate * settings.rate_cov)])
+        notes.assume(
+            f"Corrosion grows at the project's {settings.rate:g} mm a year, with a COV of {settings.rate_cov:g}."
+        )
+    elif np.isfinite(measured).sum() >= FEWEST_PAIRS:
+        _from_measured(survey, growth, measured, active, notes)
+    elif survey.project.pipeline.installed is not None:
+        _from_age(survey, growth, active, notes)
+    else:
+        (notes.warn if len(survey.runs) > 1 else notes.assume)(
+            "Nothing shows how fast the corrosion grows, so the forecast and the digs cover today only. "
+            f'It takes two runs with {FEWEST_PAIRS} defects in common, a rate such as "0.2 mm/year" under '
+            "[forecast], or the year installed under [pipeline]."
+        )
+    return growth
+
+
+def _interval(survey: Survey) -> float:
+    old, new = (run.source.date for run in survey.runs[-2:])
+    assert old is not None
+    assert new is not None
+    return (new - old).days / 365.25
+
+
+def _measure(survey: Survey, growth: Growth, segments: dict[str, Floats], notes: Notes) -> Floats:
+    """Match the latest two runs, and return the rates that are fit to be fitted."""
+    old, new = (run.defects for run in survey.runs[-2:])
+    growth.tables = match_runs(*survey.runs[-2:], notes)
+    pairs = growth.tables["defect_matches"]
+    own = pairs[(pairs["new"] >= 0) & (pairs["status"] != "merged")].set_index("new").sort_index()
+    # Where defects have merged, the deepest of them is the one to compare with.
+    earlier = (
+        pairs[pairs["status"].isin(("matched", "merged"))]
+        .groupby("new")["previous_depth_pct"]
+        .max()
+    )
+    before = earlier.reindex(own.index).to_numpy()
+    change = new["depth_pct"].to_numpy() - before
+
+    was_repaired = np.r_[old["repaired"].to_numpy(bool), False][own["old"]]
+    frozen = (new["kind"] == "manufacturing") | (
+        new["repaired"] & was_repaired & (new["side"] == "external")
+    )
+    change = change - _bias(change[frozen.to_numpy() & np.isfinite(change)], survey, notes)
+    rates = change / 100 * new["wall_mm"].to_numpy() / _interval(survey)
+    growth.columns = own[["status", "confidence"]].set_axis(["match", "match_confidence"], axis=1)
+    growth.columns = growth.columns.assign(previous_depth_pct=before, measured_rate_mm_yr=rates)
+    growth.tables["defect_matches"] = pairs.drop(columns=["old", "new"]).sort_values(
+        "chainage_m", kind="stable"
+    )
+
+    usable = ((new["kind"] == "corrosion") & ~new["repaired"] & new["counted"]).to_numpy()
+    rates = np.where(usable, rates, np.nan)
+    growth.tables["growth_rates"] = _fits(survey, rates, before, segments)
+    return rates
+
+
+def _bias(of_frozen: Floats, survey: Survey, notes: Notes) -> float:
+    """Return how much deeper the later tool reads, in percent of the wall."""
+    if (given := survey.project.forecast.depth_bias) is not None:
+        notes.assume(f"The later tool reads {given:+.1%} of the wall deeper, as the project says.")
+        return 100 * given
+    if len(of_frozen) < _FEWEST_CONTROLS:
+        shift = _UNSEEN_BIAS * survey.run.defects["wall_mm"].median() / _interval(survey)
+        notes.assume(
+            "The two tools are taken to size alike: too few mill flaws or sleeved defects, which cannot "
+            f"grow, are in both runs to check it. A bias of 1% of the wall would move every rate by {shift:.3f} mm a year."
+        )
+        return 0.0
+    mean, error = of_frozen.mean(), of_frozen.std(ddof=1) / np.sqrt(len(of_frozen))
+    clear = abs(mean) > 2 * error
+    notes.assume(
+        f"On {count(len(of_frozen), 'defect')} that cannot grow (mill flaws, or under sleeves), the later "
+        f"tool reads {mean:+.1f} ± {2 * error:.1f}% of the wall deeper. "
+        + (
+            "That bias is taken off the rates."
+            if clear
+            else "That is no clear bias, so none is taken off; one of that size would still move every rate."
+        )
+    )
+    return float(mean) if clear else 0.0
+
+
+def _fits(
+    survey: Survey, rates: Floats, before: Floats, segments: dict[str, Floats]
+) -> pd.DataFrame:
+    known = np.isfinite(rates)
+    defects, rates = survey.run.defects[known], rates[known]
+    chainage, joint = defects["chainage_m"].to_numpy(), defects["joint"].to_numpy()
+    # Classing by either run's depth alone would turn its sizing error into growth.
+    depth = bin_of(_DEPTH_CLASSES, (defects["depth_pct"].to_numpy() + before[known]) / 2)
+    names = np.array([f"{a} to {b}%" for a, b in pairwise(_DEPTH_CLASSES)], object)
+    keys = {
+        "line": np.full(len(rates), "all"),
+        "side": defects["side"].to_numpy(),
+        "depth": names[depth],
+        "soil": np.where(defects["side"] == "internal", None, survey.soils.at(chainage)),
+        **{
+            f"segments_{m}": bin_of(edges, chainage) + 1
+            for m, edges in segments.items()
+            if m != "whole"
+        },
+    }
+    rows = [
+        {"grouped_by": by, "name": str(name), **asdict(fit_rates(rates[own], joint[own]))}
+        for by, key in keys.items()
+        for name, own in pd.Series(rates).groupby(key).indices.items()
+        if len(own) >= FEWEST_PAIRS
+    ]
+    return pd.DataFrame(
+        rows, columns=["grouped_by", "name", *(column.name for column in fields(Fit))]
+    )
+
+
+def _from_measured(
+    survey: Survey, growth: Growth, measured: Floats, active: np.ndarray, notes: Notes
+) -> None:
+    defects, known = survey.run.defects, np.isfinite(measured)
+    for side, rows in defects.groupby(defects["side"].fillna("")).indices.items():
+        if not len(rows := rows[active[rows]]):
+            continue
+        basis = rows[known[rows]] if known[rows].sum() >= FEWEST_PAIRS else np.flatnonzero(known)
+        fit = fit_rates(measured[basis], defects["joint"].to_numpy()[basis])
+        subject = f"{side} corrosion".strip().capitalize()
+        size = f"{fit.mean_mm_yr:.3f} ± {2 * fit.mean_error_mm_yr:.3f} mm a year, from {fit.n_pairs:,} matched defects"
+        size += "" if known[rows].sum() >= FEWEST_PAIRS else " of any side"
+        if fit.above_noise:
+            growth.add(rows, *rate_classes(fit, measured[rows]))
+            notes.find(
+                f"{subject} grows at {size}. One defect's rate carries sizing noise of ±{2 * fit.noise_sd_mm_yr:.3f}.",
+                "growth",
+            )
+            continue
+        hidden = _UNSEEN_BIAS * defects["wall_mm"].median() / _interval(survey)
+        cautious = max(fit.mean_mm_yr, 0) + 2 * fit.mean_error_mm_yr + hidden
+        growth.add(rows, 0, [Rate(cautious, cautious)])
+        notes.warn(
+            f"{subject}: growth cannot be told from noise ({size}). The forecast uses {cautious:.3f} mm a "
+            "year, which noise and a small bias could hide. Give a rate under [forecast] if you know better."
+        )
+
+
+def _from_age(survey: Survey, growth: Growth, active: np.ndarray, notes: Notes) -> None:
+    date, installed = survey.run.source.date, survey.project.pipeline.installed
+    if date is None or installed is None or date.year <= installed:
+        raise ProjectError(
+            "pipeline.installed gives an age only with a later date under [[inspection]]. Add or correct it."
+        )
+    defects, age = survey.run.defects[active], date.year - installed
+    own = (defects["depth_pct"] / 100 * defects["wall_mm"] / age).to_numpy()
+    steps, classes = np.unique(np.ceil(np.log(own) / 0.1), return_inverse=True)
+    means = np.bincount(classes, own, len(steps)) / np.bincount(classes, minlength=len(steps))
+    growth.add(
+        active, classes, [Rate(mean, mean * survey.project.forecast.rate_cov) for mean in means]
+    )
+    notes.assume(
+        f"Each defect grows at its depth over the line's age of {age} years. That is too slow for one "
+        "that started late, as under a coating that failed."
+    )
