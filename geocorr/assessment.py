@@ -7,7 +7,6 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from geocorr.notes import Notes, count, log
-from geocorr.outputs.schema import shape_of, typed
 from geocorr.project import Project, load_project
 from geocorr.result import Result
 from geocorr.stages.comparing import compare_methods
@@ -16,7 +15,8 @@ from geocorr.stages.defects import assess_defects
 from geocorr.stages.digs import dig_list, with_criteria
 from geocorr.stages.forecasting import look_ahead, segment_forecast
 from geocorr.stages.rates import growth_rates
-from geocorr.stages.layers import output_route, survey_tables, with_geometry
+from geocorr.stages.layers import as_layers, line_tables, output_route, run_tables
+from geocorr.stages.risk import defect_risks, with_risk
 from geocorr.stages.provenance import record_tables
 from geocorr.stages.segments import aggregate
 from geocorr.stages.survey import read_survey
@@ -61,17 +61,16 @@ def assess(project: ProjectLike, *, crs: str | None = None) -> Result:
     log.info("Looking ahead, and planning digs")
     growth = growth_rates(survey, {m: cuts.edges[m] for m in project.segmentation.methods}, notes)
     outlook = look_ahead(survey, defects, growth, cuts, notes)
-    table = with_criteria(survey, defects.table)
+    table = with_criteria(survey, defects.table, notes)
     tables["digs"], table["dig_id"] = dig_list(survey, table, outlook, notes)
     tables |= segment_forecast(outlook, cuts, tables) | growth.tables | outlook.tables
 
-    tables = survey_tables(survey, table, growth.columns, outlook.columns) | tables
-    tables |= record_tables(project, notes)
-    layers = {
-        name: with_geometry(typed(name, table), shape_of(name), route, project.output.measures)
-        for name, table in tables.items()
-    }
-    return Result(layers, inputs=project.files())
+    risks = defect_risks(survey, table, notes)
+    tables |= with_risk(tables, table, risks)
+
+    tables = run_tables(survey, table, growth.columns, outlook.columns, risks) | tables
+    tables = line_tables(survey) | tables | record_tables(project, notes)
+    return Result(as_layers(tables, route, project.output.measures), inputs=project.files())
 
 
 def check(project: ProjectLike) -> pd.DataFrame:

@@ -11,10 +11,10 @@ from geocorr.comparison.overlay import boundary_agreement, edges_of, hidden_stre
 from geocorr.errors import InputError
 from geocorr.intervals import Intervals
 from geocorr.outputs.record import notes_of
-from geocorr.outputs.schema import SEGMENTS, typed
+from geocorr.outputs.schema import SEGMENTS
 from geocorr.reliability.bounds import hazard
 from geocorr.result import Result, as_result
-from geocorr.stages.layers import stored_route, with_geometry
+from geocorr.stages.layers import as_layers, stored_route
 
 
 @dataclass(frozen=True)
@@ -70,10 +70,10 @@ def compare(
             or ["Neither method hides a stretch that the other finds critical."]
         ),
     ]
-    route = stored_route(layers)
+    drawn = as_layers({"overlay": pieces, "hidden": hidden}, stored_route(layers))
     return Comparison(
-        with_geometry(typed("overlay", pieces), "line", route),
-        with_geometry(typed("hidden", hidden), "line", route),
+        drawn["overlay"],
+        drawn["hidden"],
         scores.reset_index(drop=True),
         [text for text in findings if text],
     )

@@ -56,6 +56,10 @@ class Intervals:
         """The total length."""
         return float(np.sum(self.ends - self.starts))
 
+    def within(self, start: float, end: float) -> Intervals:
+        """Return what lies between two chainages."""
+        return Intervals.union(self.starts.clip(start, end), self.ends.clip(start, end))
+
     def index(self, points: Floats) -> Ints:
         """Find the stretch that holds each point, ends included; -1 where none does."""
         at = np.searchsorted(self.starts, points, side="right") - 1

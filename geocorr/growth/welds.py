@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 from geocorr._typing import Floats, Ints
 
 _WORD = 6  # successive joints that make a fingerprint
-_SLACK_SHARE = 0.003
+_SLACK_SHARE = 0.005
 
 
 def nearest(sorted_values: Floats, points: Floats) -> Ints:
@@ -107,9 +107,11 @@ def _walk(old: Floats, new: Floats, anchors: Ints, scale: float, least: float) -
 def _filled(old: Floats, new: Floats, pairs: Ints) -> Ints:
     """Match lone welds that a slip of the wheel has moved, between matched neighbours."""
     gaps = np.diff(pairs, axis=0)
-    short = np.flatnonzero((gaps[:, 0] == gaps[:, 1]) & (gaps[:, 0] > 1) & (gaps[:, 0] <= 3))
-    between = np.vstack([pairs[short] + 1, pairs[short + 1] - 1])
-    expected = np.interp(new[between[:, 1]], new[pairs[:, 1]], old[pairs[:, 0]])
-    return np.unique(
-        np.vstack([pairs, between[np.abs(old[between[:, 0]] - expected) < 1.0]]), axis=0
-    )
+    short = np.flatnonzero((gaps.min(axis=1) > 1) & (gaps.max(axis=1) <= 6))
+    j = np.concatenate([short[:0], *(pairs[short[gaps[short, 1] > n], 1] + n for n in range(1, 6))])
+    expected = np.interp(new[j], new[pairs[:, 1]], old[pairs[:, 0]])
+    between = np.column_stack([nearest(old, expected), j])
+    between = between[
+        (np.abs(old[between[:, 0]] - expected) < 1.0) & ~np.isin(between[:, 0], pairs[:, 0])
+    ]
+    return rising_chain(np.vstack([pairs, between]))

@@ -46,6 +46,17 @@ def number(value: float | None, digits: int = 0) -> str:
     return BLANK if value is None or pd.isna(value) else f"{value:,.{digits}f}"
 
 
+def amount(value: float) -> str:
+    """Show a quantity of any size to about two digits.
+
+    >>> [amount(value) for value in (1234.5, 2.5, 0.031, 4e-6)]
+    ['1,234', '2.5', '0.031', '4.0e-6']
+    """
+    if pd.isna(value) or value < 0.01:
+        return probability(value)
+    return number(value) if value >= 9.95 else f"{value:.2g}"
+
+
 def percent(share: float) -> str:
     """Show a share."""
     return BLANK if pd.isna(share) else f"{share:.0%}"

@@ -12,12 +12,14 @@ from numpy.typing import ArrayLike
 from geocorr.outputs.display import Display, title_of
 from geocorr.outputs.palette import COLOURS, HCA, UNKNOWN, soil_colours
 from geocorr.outputs.record import settings_of
+from geocorr.outputs.risk_view import risk_scale, risk_unit
 from geocorr.outputs.schema import SEGMENTS, Layers, methods_in
 from geocorr.outputs.summary import records
 
 _SEGMENT_COLUMNS = (
     "inspected_m", "n_defects", "max_depth_pct", "pf_lower", "pf", "pf_upper", "rank", "hca_m",
     "max_pressure_mpa", "pf_sound", "target_per_km", "crosses_year",
+    "risk_per_km", "consequence",
 )  # fmt: skip
 # Each defect column, and the step to which it is rounded.
 _DEFECT_COLUMNS = {
@@ -55,7 +57,7 @@ def lonlat_route(layers: Layers) -> np.ndarray:
 def map_data(layers: Layers) -> dict[str, Any]:
     """Gather everything that the map shows."""
     show, colours, output = Display.of(layers), soil_colours(layers), settings_of(layers, "output")
-    lon, lat = lonlat_route(layers).T
+    (lon, lat), risk = lonlat_route(layers).T, risk_scale(layers)
     features, soils = layers["features"], {name: at for at, name in enumerate(colours)}
     return {
         "us": show.us,
@@ -73,8 +75,11 @@ def map_data(layers: Layers) -> dict[str, Any]:
         "soilColours": list(colours.values()),
         "soils": _ranges(layers["soil_ranges"], soil=layers["soil_ranges"]["soil"].map(soils)),
         "soilAreas": _areas(layers.get("soil_areas"), "soil"),
+        "corridor": _areas(layers.get("pir_corridor"), "pir_m"),
+        "buildings": _buildings(layers),
+        "risk": risk and {"breaks": risk.breaks, "unit": risk_unit(layers)},
         "hcaAreas": _areas(layers.get("hca_areas"), "name"),
-        "hca": records(layers["hca_ranges"][["name", "from_m", "to_m"]]),
+        "hca": records(layers["hca_ranges"][["name", "reason", "from_m", "to_m"]]),
         "years": layers["forecast"]["year"].unique().tolist(),
         "digs": records(
             layers["digs"][
@@ -95,7 +100,7 @@ def _ranges(table: pd.DataFrame, **columns: pd.Series) -> dict[str, Any]:
 
 def _segments(layers: Layers, method: str, soils: dict[str, int]) -> dict[str, Any]:
     table = layers[SEGMENTS + method]
-    columns = {name: table[name] for name in _SEGMENT_COLUMNS}
+    columns = {name: table[name] for name in _SEGMENT_COLUMNS if name in table}
     forecast = layers["forecast"][layers["forecast"]["method"] == method]
     by_year = {
         f"log_{name}{when}": packed(np.log10(np.maximum(forecast[name + when], 1e-30)), 0.001)
@@ -116,6 +121,12 @@ def _defects(defects: pd.DataFrame) -> dict[str, Any]:
         "repaired": packed(defects["repaired"], 1),
         "milled": packed(defects["kind"] == "manufacturing", 1),
     }
+
+
+def _buildings(layers: Layers) -> dict[str, Any]:
+    places = layers["buildings"].geometry.to_crs(4326) if "buildings" in layers else []
+    lon, lat = shapely.get_coordinates(places).T
+    return {"lon": packed(lon, 1e-6), "lat": packed(lat, 1e-6)}
 
 
 def _areas(layer: gpd.GeoDataFrame | None, name: str) -> list[dict[str, Any]]:

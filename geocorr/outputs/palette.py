@@ -43,18 +43,22 @@ class Scale:
     """Decades of probability, with the target on a boundary."""
 
     target: float
+    ceiling: float = 0.5
 
     @property
     def breaks(self) -> list[float]:
         """The boundaries between the colours."""
-        highest = min(self.target * 10 ** (len(COLOURS) - 1 - _BELOW_TARGET), 0.5)
+        highest = min(self.target * 10 ** (len(COLOURS) - 1 - _BELOW_TARGET), self.ceiling)
         steps = math.floor(math.log10(highest / self.target) + 1e-9)
         return [float(f"{self.target * 10.0**power:.6g}") for power in range(steps - 5, steps + 1)]
 
     @property
     def labels(self) -> list[str]:
         """What each colour stands for."""
-        ends = [f"{value:.1e}".replace(".0e", "e").replace("e-0", "e-") for value in self.breaks]
+        ends = [
+            f"{value:.1e}".replace(".0e", "e").replace("e-0", "e-").replace("e+0", "e")
+            for value in self.breaks
+        ]
         between = [f"{low} to {high}" for low, high in pairwise(ends)]
         return [f"up to {ends[0]}", *between, f"over {ends[-1]}"]
 

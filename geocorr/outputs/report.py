@@ -1,6 +1,6 @@
 """The report: one HTML file that opens with the answer and prints well."""
 
-from geocorr.outputs import figures, growth_figures, tables
+from geocorr.outputs import figures, growth_figures, risk_view, tables
 from geocorr.outputs.display import Display, probability, title_of
 from geocorr.outputs.pages import render
 from geocorr.outputs.record import name_of, notes_of, settings_of
@@ -37,6 +37,9 @@ def report_page(layers: Layers) -> str:
         overview=figures.overview(layers, method),
         tables=tables,
         figures=figures,
+        risk=risk_view,
+        sharpest=method,
+        on_risk=notes_of(layers, "risk"),
         growth=growth_figures,
         on_growth=notes_of(layers, "growth"),
         **{f"{level}s": notes_of(layers, level) for level in ("finding", "warning", "assumption")},

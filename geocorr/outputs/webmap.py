@@ -10,6 +10,7 @@ from geocorr.outputs.map_data import map_data
 from geocorr.outputs.pages import as_json, render
 from geocorr.outputs.palette import COLOURS
 from geocorr.outputs.record import conclusions_of, name_of, notes_of, settings_of
+from geocorr.outputs.risk_view import matrix
 from geocorr.outputs.schema import Layers, methods_in
 
 _FIRST_SHOWN = ("soil", "static", "valves", "whole")
@@ -65,6 +66,7 @@ def map_page(layers: Layers) -> str:
         shown={"a": first, "b": second},
         legend=list(zip(show.scale.labels, COLOURS, strict=True)),
         years=layers["forecast"]["year"].unique().tolist(),
+        matrix=matrix(layers),
         own_tiles="tiles" in settings_of(layers, "output"),
         warnings=notes_of(layers, "warning"),
         findings=conclusions_of(layers),

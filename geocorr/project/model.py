@@ -7,12 +7,13 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
+from geocorr.project.consequence import Buildings, Consequence
 from geocorr.project.fields import OneOrMany, Settings, Share, Text, one_of, within
 from geocorr.project.forecast import Forecast
 from geocorr.project.pipeline import Pipeline
 from geocorr.project.reliability import Reliability
 from geocorr.project.segmentation import Segmentation
-from geocorr.project.sources import Centreline, Hca, Inspection, Soil, Source
+from geocorr.project.sources import PIR, Centreline, Hca, Inspection, Soil, Source
 
 PROJECT_VERSION = 1
 EXPORTS = ("geojson", "shp", "kmz", "xlsx")
@@ -46,6 +47,8 @@ class Project(Settings):
     inspection: Annotated[tuple[Inspection, ...], OneOrMany, Field(min_length=1)]
     soil: Soil | None = None
     hca: Annotated[tuple[Hca, ...], OneOrMany] = ()
+    buildings: Buildings | None = None
+    consequence: Consequence = Consequence()
     reliability: Reliability = Reliability()
     segmentation: Segmentation = Segmentation()
     forecast: Forecast = Forecast()
@@ -76,6 +79,20 @@ class Project(Settings):
         dates = [run.date for run in self.inspection]
         if len(dates) > 1 and (None in dates or len(set(dates)) < len(dates)):
             raise ValueError("give each [[inspection]] its own date, so that the latest is known")
+        return self
+
+    @model_validator(mode="after")
+    def _consequence_has_its_inputs(self) -> Self:
+        is_gas, settings = self.pipeline.product == "gas", self.consequence
+        if not is_gas and any(area.buffer == PIR for area in self.hca):
+            raise ValueError(
+                'a liquid line has no potential impact radius. Give buffer a length, not "pir"'
+            )
+        by_class = settings.design_factor_by_class or set(settings.targets) - {"hca"}
+        if by_class and not (is_gas and self.buildings):
+            raise ValueError(
+                "settings by class under [consequence] need a gas line and a [buildings] layer"
+            )
         return self
 
     @property

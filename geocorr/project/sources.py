@@ -1,8 +1,16 @@
 """The tables of a project file that point to the user's data."""
 
+from collections.abc import Callable
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    PlainSerializer,
+    WrapValidator,
+    field_validator,
+    model_validator,
+)
 
 from geocorr.errors import suggestion
 from geocorr.project.fields import (
@@ -22,6 +30,7 @@ LISTING_ROLES = (
     "grade", "diameter", "joint", "joint_length", "weld_distance", "weld_offset", "comment",
     "repaired", "id", "cluster", "run", "x", "y",
 )  # fmt: skip
+PIR = -1.0  # a buffer that stands for the potential impact radius
 RANGE_ROLES = ("from", "to")
 KINDS = (
     "corrosion", "cluster", "manufacturing", "girth_weld", "valve", "marker", "bend", "fitting",
@@ -140,11 +149,22 @@ class Soil(TableSource):
     min_length: Annotated[Metres, within(0, 10_000, "m")] = 1.0
 
 
+def _or_pir(value: object, as_length: Callable[[object], float]) -> float:
+    return PIR if str(value).strip().lower() == "pir" else as_length(value)
+
+
+def _shown(buffer: float) -> str:
+    return "pir" if buffer == PIR else f"{buffer:.12g} m"
+
+
 class Hca(TableSource):
     """High-consequence areas: any geometry with a buffer, or a from/to table."""
 
     name: Text | None = None
-    buffer: Annotated[Metres, within(0, 50_000, "m")] = 0.0
+    kind: Annotated[str, one_of(("populated", "water", "sensitive", "site"))] | None = None
+    buffer: Annotated[
+        Metres, within(0, 50_000, "m"), WrapValidator(_or_pir), PlainSerializer(_shown)
+    ] = 0.0
 
     @property
     def title(self) -> str:

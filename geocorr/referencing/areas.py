@@ -12,7 +12,10 @@ from geocorr.referencing.route import Route
 
 
 def _moved(points: Floats, source: CRS, target: CRS) -> Floats:
-    return np.nan_to_num(transform(transform(points, source, WGS84), WGS84, target))
+    moved = np.nan_to_num(transform(transform(points, source, WGS84), WGS84, target))
+    if target.is_geographic and len(moved):  # keep a shape over the antimeridian in one piece
+        moved[:, 0] += 360 * np.round((moved[0, 0] - moved[:, 0]) / 360)
+    return moved
 
 
 def areas_near(
@@ -45,8 +48,9 @@ def _clipped(shapes: Objects, corridor: shapely.Polygon) -> Objects:
     return shapes
 
 
-def from_plane(route: Route, areas: Objects) -> Objects:
-    """Return areas of the route's plane as multipolygons in its CRS."""
-    parts, owner = shapely.get_parts(areas, return_index=True)
-    whole = shapely.multipolygons(parts, indices=owner)
-    return shapely.transform(whole, partial(_moved, source=route.plane, target=route.crs))
+def from_plane(route: Route, shapes: Objects) -> Objects:
+    """Return points, or areas as multipolygons, moved from the route's plane to its CRS."""
+    if np.any(shapely.get_dimensions(shapes) == 2):
+        parts, owner = shapely.get_parts(shapes, return_index=True)
+        shapes = shapely.multipolygons(parts, indices=owner)
+    return shapely.transform(shapes, partial(_moved, source=route.plane, target=route.crs))

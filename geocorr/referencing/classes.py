@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from geocorr._typing import Floats, Ints, Objects
-from geocorr.intervals import bin_of
+from geocorr.intervals import Intervals, bin_of
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,21 @@ class Classes:
         merged = cls(cuts, codes, distinct)._merged()
         return merged._folded(min_length), float(np.diff(cuts)[contested].sum())
 
+    @classmethod
+    def layered(cls, start: float, end: float, layers: dict[str, Intervals]) -> Classes:
+        """Name the line by stretches, each laid over those before it."""
+        edges = np.unique(
+            np.concatenate([[start, end], *(r.edges for r in layers.values())]).clip(start, end)
+        )
+        codes = np.full(len(edges) - 1, -1)
+        for code, ranges in enumerate(layers.values()):
+            codes[ranges.contains((edges[:-1] + edges[1:]) / 2)] = code
+        return cls(edges, codes, np.array(list(layers), object))._merged()._folded(0)
+
+    def range_at(self, chainage: Floats) -> Ints:
+        """Return the number of the range at each chainage."""
+        return bin_of(self.edges, chainage)
+
     def _merged(self) -> Classes:
         new = np.r_[True, self.codes[1:] != self.codes[:-1]]
         return Classes(np.r_[self.edges[:-1][new], self.edges[-1]], self.codes[new], self.names)
@@ -63,7 +78,7 @@ class Classes:
 
     def at(self, chainage: Floats) -> Objects:
         """Return the name at each chainage."""
-        return self.labels[bin_of(self.edges, chainage)]
+        return self.labels[self.range_at(chainage)]
 
     def dominant(self, edges: Floats) -> Objects:
         """Return the name that covers most of each segment."""

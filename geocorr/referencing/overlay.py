@@ -14,6 +14,8 @@ _EPSILON = 1e-9
 
 def simple_parts(shapes: Objects) -> tuple[Objects, Ints]:
     """Take shapes apart into valid single parts, with the number of the shape that each is from."""
+    if np.all(shapely.get_type_id(shapes) == 0) and not shapely.is_empty(shapes).any():
+        return shapes, np.arange(len(shapes))
     shapes = shapely.force_2d(shapes)
     invalid = ~shapely.is_valid(shapes) & ~shapely.is_missing(shapes)
     shapes[invalid] = shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=False)
@@ -31,7 +33,7 @@ def crossings(route: Route, shapes: Objects, crs: CRS) -> Floats:
     tree = shapely.STRtree(shapes)
     for vertices, usable in _images(route, crs):
         edges = edges_of(vertices)[usable]
-        start, end = borders(shapes[np.unique(tree.query(edges)[1])])
+        start, end, _ = borders(shapes[np.unique(tree.query(edges)[1])])
         border, edge = shapely.STRtree(edges).query(shapely.linestrings(np.stack([start, end], 1)))
         edge = usable[edge]
         along, across = vertices[edge + 1] - vertices[edge], end[border] - start[border]
@@ -71,14 +73,14 @@ def within_reach(route: Route, shapes: Objects, crs: CRS, reach: float) -> Inter
     )
     for block in np.array_split(np.arange(len(near)), 1 + len(near) // 5000):
         other, edge = route.tree.query(boxes[block])
-        inside |= reached(route, edge, start[block][other], end[block][other], reach)
+        inside |= Intervals.union(
+            *reached(route, edge, start[block][other], end[block][other], reach), gap=1e-6
+        )
     return inside
 
 
-def reached(
-    route: Route, edge: Ints, start: Floats, end: Floats, reach: float | Floats
-) -> Intervals:
-    """Return the stretches of edges within reach of the segments paired with them.
+def reached(route: Route, edge: Ints, start: Floats, end: Floats, reach: float | Floats) -> Floats:
+    """Return where edges come within reach of the segments paired with them, and leave it.
 
     The points within reach of a segment are two discs and a rectangle. Together these are convex,
     so each pair gives one stretch.
@@ -96,9 +98,7 @@ def reached(
     spans.append(np.where(enters < leaves, [enters, leaves], np.nan))
     enters = np.fmin.reduce([span[0] for span in spans]).clip(0, 1)
     leaves = np.fmax.reduce([span[1] for span in spans]).clip(0, 1)
-    return Intervals.union(
-        route.chainage_at(edge, enters), route.chainage_at(edge, leaves), gap=1e-6
-    )
+    return route.chainage_at(edge, np.array([enters, leaves]))
 
 
 def disc_span(offset: Floats, along: Floats, radius: Floats) -> Floats:
@@ -110,14 +110,15 @@ def disc_span(offset: Floats, along: Floats, radius: Floats) -> Floats:
     return np.array([middle - half, middle + half])
 
 
-def borders(shapes: Objects) -> tuple[Floats, Floats]:
-    """Return the start and end of every edge of single-part shapes; a point is an edge too."""
+def borders(shapes: Objects) -> tuple[Floats, Floats, Ints]:
+    """Return the start, end and shape of every edge of single parts; a point is an edge too."""
     dimension = shapely.get_dimensions(shapes)
-    lines = np.r_[shapely.get_rings(shapes[dimension == 2]), shapes[dimension == 1]]
-    vertices, line = shapely.get_coordinates(lines, return_index=True)
-    points = shapely.get_coordinates(shapes[dimension == 0])
-    joined = line[:-1] == line[1:]
-    return np.r_[vertices[:-1][joined], points], np.r_[vertices[1:][joined], points]
+    dots, paths, areas = (np.flatnonzero(dimension == size) for size in range(3))
+    rings, area = shapely.get_rings(shapes[areas], return_index=True)
+    vertices, line = shapely.get_coordinates(np.r_[rings, shapes[paths]], return_index=True)
+    points, joined = shapely.get_coordinates(shapes[dots]), line[:-1] == line[1:]
+    owners = np.r_[np.r_[areas[area], paths][line[1:][joined]], dots]
+    return np.r_[vertices[:-1][joined], points], np.r_[vertices[1:][joined], points], owners
 
 
 def _cross(a: Floats, b: Floats) -> Floats:
@@ -147,7 +148,7 @@ def _nearby_edges(route: Route, shapes: Objects, crs: CRS, reach: float) -> tupl
     tree = shapely.STRtree(
         shapely.box(*(shapely.bounds(edges) + margin * np.array([-1, -1, 1, 1])).T)
     )
-    start, end = borders(shapes[np.unique(tree.query(shapes)[0])])
+    start, end, _ = borders(shapes[np.unique(tree.query(shapes)[0])])
     near = np.unique(tree.query(shapely.linestrings(np.stack([start, end], axis=1)))[0])
     start, step = start[near], (end - start)[near]
 

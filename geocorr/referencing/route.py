@@ -72,6 +72,15 @@ class Route:
         lines = np.split(np.column_stack([coordinates, m]).astype("<f8"), last[:-1] + 1)
         return shapely.from_wkb([struct.pack("<BII", 1, kind, len(v)) + v.tobytes() for v in lines])
 
+    def with_vertices_at(self, chainage: Floats) -> "Route":
+        """Return the same route with a vertex at each chainage."""
+        every = np.union1d(self.chainage, chainage)
+        return (
+            self
+            if len(every) == len(self.chainage)
+            else Route(self.coordinates(every), every, self.crs)
+        )
+
     def to_crs(self, crs: CRS) -> "Route":
         """Return the same route and chainage in another CRS."""
         moved = transform(self.vertices, self.crs, crs)

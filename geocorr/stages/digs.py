@@ -19,7 +19,7 @@ _AT_WELD_M = 0.05
 _FROM_DEFECT = ["chainage_m", "odometer_m", "side", "clock_deg", "depth_pct", "length_mm"]
 
 
-def with_criteria(survey: Survey, defects: pd.DataFrame) -> pd.DataFrame:
+def with_criteria(survey: Survey, defects: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     """Add the US repair criterion that each defect meets."""
     welds, half = (
         survey.run.positions("girth_weld", "along_m"),
@@ -31,9 +31,13 @@ def with_criteria(survey: Survey, defects: pd.DataFrame) -> pd.DataFrame:
     )
     facts = defects.assign(
         in_hca=survey.any_hca.contains(chainage),
-        location_class=survey.class_at(chainage),
+        location_class=survey.zones.class_at(chainage),
         at_weld=at_weld,
     )
+    if survey.project.pipeline.product == "gas" and survey.project.buildings is None:
+        notes.assume(
+            "With no buildings layer, the US repair criteria take the whole line as Class 1."
+        )
     return defects.assign(**repair_criteria(facts, survey.project.pipeline.product))
 
 

@@ -8,25 +8,46 @@ import shapely
 from geocorr.errors import ProjectError
 from geocorr.inputs.extras import safe_names
 from geocorr.inputs.layers import crs_named
-from geocorr.outputs.schema import Layers, column_names
+from geocorr.intervals import Intervals
+from geocorr.outputs.schema import Layers, column_names, shape_of, typed
 from geocorr.referencing.areas import from_plane
 from geocorr.referencing.route import Route
 from geocorr.stages.surroundings import names_at
 from geocorr.stages.survey import Survey
 
 
-def survey_tables(
+def line_tables(survey: Survey) -> dict[str, pd.DataFrame]:
+    """Return the tables that describe the line and its surroundings."""
+    route, soils, areas = survey.route, survey.soils, survey.soil_areas
+    seen = survey.run.inspected if survey.runs else Intervals.union()
+    line = {"name": survey.project.pipeline.name, "from_m": route.start, "to_m": route.end}
+    tables = {
+        "centreline": pd.DataFrame([line | {"length_m": route.length, "inspected_m": seen.length}]),
+        "vertices": pd.DataFrame({"chainage_m": route.chainage}),
+        "inspected": pd.DataFrame({"from_m": seen.starts, "to_m": seen.ends}),
+        "soil_ranges": pd.DataFrame(
+            {"soil": soils.labels, "from_m": soils.edges[:-1], "to_m": soils.edges[1:]}
+        ),
+        "hca_ranges": pd.DataFrame(columns=column_names("hca_ranges")),
+    }
+    more = {
+        name: pd.concat(parts, ignore_index=True) for name, parts in survey.zones.tables.items()
+    }
+    more["soil_areas"] = pd.DataFrame({"soil": areas.index, "shape": areas.to_numpy()})
+    return tables | {name: table for name, table in more.items() if len(table)}
+
+
+def run_tables(
     survey: Survey, defects: pd.DataFrame, *more: pd.DataFrame
 ) -> dict[str, pd.DataFrame]:
-    """Return the defects with `more` columns, and the tables that describe the inputs."""
-    run, route, soils = survey.run, survey.route, survey.soils
-    chainage = defects["chainage_m"].to_numpy()
+    """Return the defects with `more` columns and their surroundings, and the run's other rows."""
+    run, chainage = survey.run, defects["chainage_m"].to_numpy()
     defects = defects.assign(
         **{name: column.array for table in more for name, column in table.items()},
         defect_id=np.arange(1, len(defects) + 1),
         source_row=defects.index,
-        soil=soils.at(chainage),
-        hca=names_at(survey.hca, chainage),
+        soil=survey.soils.at(chainage),
+        hca=names_at(survey.zones.by_name, chainage),
     )
     own = column_names("defects")
     extras = run.extras.reindex(defects.index).rename(columns=safe_names(run.extras.columns, own))
@@ -35,35 +56,24 @@ def survey_tables(
     features = run.features.assign(source_row=run.features.index).sort_values(
         "chainage_m", kind="stable"
     )
-    ranges = [
-        (name, *span)
-        for name, r in survey.hca.items()
-        for span in zip(r.starts, r.ends, strict=True)
-    ]
-    line = {"name": survey.project.pipeline.name, "from_m": route.start, "to_m": route.end}
     tables = {
-        "centreline": pd.DataFrame(
-            [line | {"length_m": route.length, "inspected_m": run.inspected.length}]
-        ),
         "defects": pd.concat([defects[[name for name in own if name in defects]], extras], axis=1),
         "features": features.reindex(columns=column_names("features")),
-        "inspected": pd.DataFrame({"from_m": run.inspected.starts, "to_m": run.inspected.ends}),
-        "soil_ranges": pd.DataFrame(
-            {"soil": soils.labels, "from_m": soils.edges[:-1], "to_m": soils.edges[1:]}
-        ),
-        "hca_ranges": pd.DataFrame(ranges, columns=["name", "from_m", "to_m"]),
         "rejected": pd.DataFrame(
             {"source_row": run.rejected.index, "reason": run.rejected.to_numpy()}
         ),
     }
-    for layer, column, areas in (
-        ("soil_areas", "soil", survey.soil_areas),
-        ("hca_areas", "name", survey.hca_areas),
-    ):
-        if len(areas):
-            tables[layer] = pd.DataFrame({column: areas.index, "area": areas.to_numpy()})
-    tables["vertices"] = pd.DataFrame({"chainage_m": route.chainage})
     return tables | ({"control_points": run.control_points} if len(run.control_points) else {})
+
+
+def as_layers(
+    tables: dict[str, pd.DataFrame], route: Route, measures: bool = False
+) -> dict[str, pd.DataFrame]:
+    """Give tables their types and geometry."""
+    return {
+        name: _with_geometry(typed(name, table), shape_of(name), route, measures)
+        for name, table in tables.items()
+    }
 
 
 def output_route(route: Route, name: str | None) -> Route:
@@ -79,16 +89,16 @@ def output_route(route: Route, name: str | None) -> Route:
     return moved
 
 
-def with_geometry(
-    table: pd.DataFrame, shape: str | None, route: Route, measures: bool = False
+def _with_geometry(
+    table: pd.DataFrame, shape: str | None, route: Route, measures: bool
 ) -> pd.DataFrame:
-    """Cut lines from `from_m` to `to_m`, place points at `chainage_m`, or project each `area`."""
-    if shape == "line":
+    """Move each `shape` out of the route's plane, or else cut lines or place points by chainage."""
+    if "shape" in table:
+        geometry, table = from_plane(route, table["shape"].to_numpy()), table.drop(columns="shape")
+    elif shape == "line":
         geometry = route.cut(table["from_m"], table["to_m"], measures=measures)
     elif shape == "point":
         geometry = route.points(table["chainage_m"])
-    elif shape == "area":
-        geometry, table = from_plane(route, table["area"].to_numpy()), table.drop(columns="area")
     else:
         return table
     return gpd.GeoDataFrame(table, geometry=gpd.array.GeometryArray(geometry, route.crs))

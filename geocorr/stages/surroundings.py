@@ -1,4 +1,4 @@
-"""Soils and high-consequence areas, as ranges of chainage."""
+"""Layers of shapes and from/to tables, as ranges of chainage."""
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,7 @@ from geocorr.project.sources import Hca, Soil
 from geocorr.referencing.areas import areas_near
 from geocorr.referencing.classes import Classes
 from geocorr.referencing.earth import WGS84, subdivision, transform
-from geocorr.referencing.overlay import pieces_under, simple_parts, within_reach
+from geocorr.referencing.overlay import pieces_under, simple_parts
 from geocorr.referencing.route import Route
 
 
@@ -48,7 +48,7 @@ def read_soils(source: Soil | None, route: Route, notes: Notes) -> tuple[Classes
             near, class_names(columns, source.field).iloc[owners[is_area][at]], object
         )
     if not len(piece):
-        raise InputError(f"{table.label}: no soil lies on the line. {_why_missed(table, route)}")
+        raise InputError(f"{table.label}: no soil lies on the line. {why_missed(table, route)}")
     names = class_names(columns, source.field).iloc[row]
     soils, contested = Classes.settle(cuts, piece, names, sizes, source.min_length)
     if contested > max(source.min_length, 0.01):
@@ -68,30 +68,12 @@ def read_soils(source: Soil | None, route: Route, notes: Notes) -> tuple[Classes
     return soils, areas
 
 
-def read_hca(source: Hca, route: Route, notes: Notes) -> tuple[Intervals, pd.Series]:
-    """Find the stretches that one HCA layer covers, and its buffered areas near the line."""
-    areas = np.empty(0, object)
-    table = read_areas(source, notes)
-    if table.geometry is None or "from" in source.columns:
-        starts, ends = read_ranges(Columns(table, source, notes))
-        widened = np.clip([starts - source.buffer, ends + source.buffer], route.start, route.end)
-        ranges = Intervals.union(*widened)
-    else:
-        shapes, _ = shapes_of(table, notes)
-        if not source.buffer and (thin := shapely.get_dimensions(shapes) < 2).any():
-            problem = (
-                f"{table.label} holds points or lines, which cover no length without a buffer."
-            )
-            fix = ' Add one under [[hca]], for instance:\n  buffer = "200 m"'
-            if thin.all():
-                raise InputError(problem + fix)
-            notes.warn(problem + fix)
-        ranges = within_reach(route, shapes, table.geometry.crs, source.buffer)
-        areas, _ = areas_near(route, shapes, table.geometry.crs, source.buffer)
-    if not len(ranges):
-        notes.warn(f"{table.label}: no HCA reaches the line. {_why_missed(table, route)}")
-    notes.read(table.label, "on the line", f"{count(len(ranges), 'range')}, {ranges.length:,.0f} m")
-    return ranges, pd.Series(areas, [source.title] * len(areas), object)
+def hca_from_table(
+    table: Table, source: Hca, buffer: float, route: Route, notes: Notes
+) -> Intervals:
+    """Return the stretches of a from/to table, widened by a buffer."""
+    starts, ends = read_ranges(Columns(table, source, notes))
+    return Intervals.union(starts - buffer, ends + buffer).within(route.start, route.end)
 
 
 def shapes_of(table: Table, notes: Notes) -> tuple[Objects, np.ndarray]:
@@ -101,12 +83,13 @@ def shapes_of(table: Table, notes: Notes) -> tuple[Objects, np.ndarray]:
     blank = shapely.is_missing(shapes) | shapely.is_empty(shapes)
     if blank.any():
         notes.warn(f"{table.label}: feature {listed(table.geometry.index[blank])} has no geometry.")
-    if invalid := np.sum(~shapely.is_valid(shapes) & ~blank):
+    if invalid := np.sum(~shapely.is_valid(shapes[shapely.get_dimensions(shapes) > 0])):
         notes.assume(f"{table.label}: {count(invalid, 'invalid shape')} repaired.")
     return simple_parts(shapes)
 
 
-def _why_missed(table: Table, route: Route) -> str:
+def why_missed(table: Table, route: Route) -> str:
+    """Say where a layer and the line lie, for when they do not meet."""
     if table.geometry is None:
         return (
             f"The line runs from {route.start:,.0f} to {route.end:,.0f} m; check the table's units."

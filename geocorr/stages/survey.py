@@ -1,54 +1,62 @@
 """Everything that a project gives, read and put on the chainage axis."""
 
-from dataclasses import dataclass
-from functools import reduce
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from geocorr._typing import Floats, Ints
+from geocorr._typing import Floats
+from geocorr.consequence.rules import DESIGN_FACTORS
 from geocorr.errors import ProjectError
 from geocorr.inputs.files import existing
 from geocorr.inputs.layers import read_layer
-from geocorr.intervals import Intervals
+from geocorr.intervals import Intervals, bin_of
 from geocorr.notes import Notes, log
 from geocorr.project import Project
 from geocorr.referencing.building import build_route
 from geocorr.referencing.classes import Classes
 from geocorr.referencing.route import Route
 from geocorr.stages.runs import Run, place_run
-from geocorr.stages.surroundings import read_hca, read_soils
+from geocorr.stages.surroundings import read_soils
+from geocorr.stages.zones import Zones, read_zones
 
 
 @dataclass(frozen=True)
 class Survey:
-    """A project's inputs, with `runs` earliest first and areas in the route's plane."""
+    """A project's inputs, with `runs` earliest first and `soil_areas` in the route's plane."""
 
     project: Project
     route: Route
     runs: list[Run]
     soils: Classes
-    hca: dict[str, Intervals]
     soil_areas: pd.Series
-    hca_areas: pd.Series
+    zones: Zones
 
     @property
     def run(self) -> Run:
         """The latest inspection, which is the one assessed."""
         return self.runs[-1]
 
-    @property
+    @cached_property
     def any_hca(self) -> Intervals:
         """Every stretch in an HCA, counted once."""
-        return reduce(Intervals.__or__, self.hca.values(), Intervals.union())
-
-    def class_at(self, chainage: Floats) -> Ints:
-        """Return the class location at each chainage."""
-        return np.ones(len(chainage), int)
+        return self.zones.union()
 
     def target_between(self, edges: Floats) -> Floats:
-        """Return the target Pf per km of each segment."""
-        return np.full(len(edges) - 1, self.project.forecast.target)
+        """Return each segment's target Pf per km: the strictest of any class or HCA that it touches."""
+        usual, targets = self.project.forecast.target, self.project.consequence.targets
+        cuts = np.unique(
+            np.r_[edges, self.zones.classes.edges, self.any_hca.edges].clip(edges[0], edges[-1])
+        )
+        middles = (cuts[:-1] + cuts[1:]) / 2
+        own = np.array([targets.get(f"class_{n}", usual) for n in range(5)])[
+            self.zones.class_at(middles)
+        ]
+        own = np.where(self.any_hca.contains(middles), np.minimum(own, targets.get("hca", 1)), own)
+        found = np.ones(len(edges) - 1)
+        np.minimum.at(found, bin_of(edges, middles), own)
+        return found
 
 
 def read_survey(project: Project, notes: Notes) -> Survey:
@@ -68,13 +76,20 @@ def read_survey(project: Project, notes: Notes) -> Survey:
     for inspection in project.runs:
         log.info("Reading %s", inspection.label)
         runs.append(place_run(inspection, project.pipeline, route, notes))
-    if project.soil or project.hca:
+    if project.soil or project.hca or project.buildings:
         log.info("Joining soils and HCAs")
     soils, soil_areas = read_soils(project.soil, route, notes)
-    hca: dict[str, Intervals] = {}
-    hca_areas = [pd.Series(dtype=object)]
-    for area in project.hca:
-        ranges, shapes = read_hca(area, route, notes)
-        hca[area.title] = hca.get(area.title, Intervals.union()) | ranges
-        hca_areas.append(shapes)
-    return Survey(project, route, runs, soils, hca, soil_areas, pd.concat(hca_areas))
+    zones = read_zones(project, route, notes)
+    if project.consequence.design_factor_by_class:
+        runs = [_with_class_factors(run, zones) for run in runs]
+    return Survey(project, route, runs, soils, soil_areas, zones)
+
+
+def _with_class_factors(run: Run, zones: Zones) -> Run:
+    factors = pd.Series(
+        zones.class_at(run.defects["chainage_m"].to_numpy()), run.defects.index
+    ).map(DESIGN_FACTORS)
+    return replace(
+        run,
+        defects=run.defects.assign(design_factor=np.minimum(run.defects["design_factor"], factors)),
+    )

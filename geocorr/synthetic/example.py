@@ -51,6 +51,9 @@ SEVERE = (
     (33.046, 52, 165),
     (42.957, 57, 110),
 )
+# Buildings: from km, to km, and how many. Identified sites: km, metres to the left, and people.
+SETTLEMENTS = ((0, 35.4, 110), (10.2, 10.9, 22), (27.35, 28.22, 150), (35.5, 44.99, 1100))
+SITES = ((5.26, 35, 140), (16.1, -130, 60), (27.8, 25, 220), (42.93, -40, 400))
 GROWTH = {"internal": 0.45, "external": 1.3}  # mean, in percent of the wall between the runs
 _WIDENING = 1.145  # the later tool reports wider defects
 _ODOMETERS = {2021: Odometer(0.0007, 5, 1.0), 2023: Odometer(-0.0011, 7, 2.5)}
@@ -114,6 +117,26 @@ def _write_layer(path: Path, shapes: Objects | list[object], **fields: object) -
     frame.to_file(path, dataset_options={"VERSION": "1.2"}, layer_options={"SPATIAL_INDEX": "NO"})
 
 
+def _write_buildings(path: Path, line: shapely.LineString, rng: Generator) -> None:
+    at = np.concatenate([rng.uniform(1000 * a, 1000 * b, size) for a, b, size in SETTLEMENTS])
+    aside = rng.choice([-1, 1], len(at)) * (12 + rng.gamma(1.6, 75, len(at)))
+    storeys = np.where(
+        (at > 41_000) & (at < 43_600), rng.integers(3, 8, len(at)), rng.integers(1, 3, len(at))
+    )
+    dwellings = np.where(storeys > 3, storeys, 1)
+    sites = np.array(SITES)
+    _write_layer(
+        path,
+        shapely.set_precision(
+            terrain.beside(line, np.r_[at, 1000 * sites[:, 0]], np.r_[aside, sites[:, 1]]), 0.1
+        ),
+        dwellings=np.r_[dwellings, np.ones(len(sites), int)],
+        storeys=np.r_[storeys, np.ones(len(sites), int)],
+        people=np.r_[dwellings * rng.integers(1, 6, len(at)), sites[:, 2]],
+        site=np.arange(len(at) + len(sites)) >= len(at),
+    )
+
+
 def write_example(folder: Path, seed: int = 2020) -> None:
     """Write the example's layers and listings. Its project files are written by hand."""
     rng = np.random.default_rng(seed)
@@ -131,6 +154,7 @@ def write_example(folder: Path, seed: int = 2020) -> None:
     welds = girth_welds(LENGTH, rng)
     markers = np.array([at for at in np.arange(1500, LENGTH, 2000) if not GAP[0] < at < GAP[1]])
     runs = zip(*(_one_side(side, welds, rng) for side in SIZES), strict=True)
+    _write_buildings(folder / "buildings.gpkg", line, np.random.default_rng(seed + 1))
     for (year, odometer), sides in zip(_ODOMETERS.items(), runs, strict=True):
         defects = pd.concat(sides).round({"depth_pct": 0, "length_mm": 0, "width_mm": 0})
         defects["depth_pct"] = defects["depth_pct"].clip(10)

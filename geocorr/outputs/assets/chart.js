@@ -168,7 +168,7 @@ class Chart {
         if (this.x(span[1]) - this.x(span[0]) > 4) this.band([[span[0], span[0]]], row.top, row.height, "#fff");
         continue;
       }
-      const [lower, value, upper] = ["pf_lower", state.value, "pf_upper"].map((name) => y(perKm(method, i, name)));
+      const [lower, value, upper] = ["pf_lower", byRisk() ? "pf" : state.value, "pf_upper"].map((name) => y(perKm(method, i, name)));
       this.band([span], value, row.top + row.height - value, colour, least);
       this.band([span], upper, lower - upper + 1.5, `${INK}66`, least);
     }

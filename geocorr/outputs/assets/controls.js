@@ -36,8 +36,8 @@ function setCursor(chainage) {
   if (chainage === null) return (byId("readout").textContent = HINT);
   const known = !uninspected.some(([from, to]) => from < chainage && chainage < to);
   const values = visiblePanes().map(({ name }) => {
-    const pf = perKm(methods[name], binOf(methods[name].edges, chainage));
-    return `${methods[name].title} ${show.probability(pf)} per km`;
+    const value = shownValue(methods[name], binOf(methods[name].edges, chainage));
+    return `${methods[name].title} ${show.shown(value)} per km`;
   });
   const parts = [`${show.axis} ${show.chainage(chainage)}`, ...(known ? values : ["not inspected"]), soilAt(chainage), ...hcaAt(chainage).map((name) => `HCA: ${name}`)];
   byId("readout").textContent = parts.filter(Boolean).join("  ·  ");
@@ -76,15 +76,17 @@ function applyLayout() {
 }
 
 function fillLegend() {
-  document.querySelectorAll(".ramp span").forEach((label, n) => {
-    const limit = data.scale.breaks[n];
-    label.className = limit === data.target ? "target" : "";
-    label.textContent = limit === undefined ? "" : limit.toExponential().replace(/^/, limit === data.target ? "▲" : "");
-    label.title = limit === data.target ? "The target" : "";
+  byId("legend_title").textContent = byRisk() ? `Risk today, ${data.risk.unit} per km` : "Pf per km";
+  byId("time").hidden = byRisk();
+  shownBreaks().forEach((limit, n) => {
+    const isTarget = !byRisk() && limit === data.target;
+    const text = (isTarget ? "▲" : "") + limit.toExponential().replace("+", "");
+    Object.assign(document.querySelectorAll(".ramp span")[n], { textContent: text, className: isTarget ? "target" : "", title: isTarget ? "The target" : "" });
   });
 }
+listeners.values.push(fillLegend);
 
-for (const [pane, other] of [panes, panes.toReversed()]) {
+for (const [pane, other] of [panes, [...panes].reverse()]) {
   pane.map.on("move", () => steer(() => {
     other.map.setView(pane.map.getCenter(), pane.map.getZoom(), { animate: false });
     state.range = pane.span() ?? state.range;
@@ -99,7 +101,8 @@ new ResizeObserver(() => steer(() => panes.forEach((pane) => pane.map.invalidate
 
 byId("value").onchange = (event) => {
   state.value = event.target.value;
-  changed("values");
+  if (byRisk()) [byId("year").value, byId("after").checked] = [0, false];
+  byId("time").oninput();
 };
 byId("time").oninput = () => {
   Object.assign(state, { year: +byId("year").value, afterDigs: byId("after").checked });
@@ -134,7 +137,6 @@ byId("filters").oninput = ({ target }) => {
 };
 
 byId("compare").checked = innerWidth > 860 && panes[0].name !== panes[1].name;
-fillLegend();
 applyFilters();
 applyLayout();
 setCursor(null);

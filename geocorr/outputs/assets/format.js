@@ -26,6 +26,10 @@ const show = {
     if (value > 0.99) return ">0.99";
     return value >= 0.01 ? value.toPrecision(2) : value.toExponential(1);
   },
+  shown(value) {
+    if (!byRisk() || !(value >= 0.01)) return show.probability(value);
+    return value >= 9.95 ? show.number(value) : value.toPrecision(2);
+  },
   chainage(metres) {
     if (!data.us) return (metres / 1000).toFixed(3);
     const feet = Math.round(Math.abs(metres) / FOOT);

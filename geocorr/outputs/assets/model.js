@@ -48,6 +48,9 @@ const latLngAt = (chainage) => L.latLng(along(route.lat, chainage), along(route.
 defects.x = defects.chainage_m.map((chainage) => along(route.x, chainage));
 defects.y = defects.chainage_m.map((chainage) => along(route.y, chainage));
 
+const buildings = unpackAll(data.buildings);
+buildings.points = Array.from(buildings.lat, (lat, i) => L.CRS.EPSG3857.latLngToPoint(L.latLng(lat, buildings.lon[i]), 0));
+
 function boundsOf(from, to) {
   const bounds = L.latLngBounds(latLngAt(from), latLngAt(to));
   for (let i = countUpTo(route.at, from); route.at[i] < to; i++) bounds.extend([route.lat[i], route.lon[i]]);
@@ -58,7 +61,7 @@ const state = {
   value: "pf",
   year: 0, // years ahead
   afterDigs: false,
-  layers: { defects: true, soils: true, hca: true, posts: true, digs: true },
+  layers: { defects: true, soils: true, hca: true, corridor: true, posts: true, digs: true },
   shown: new Uint32Array(), // the defects that pass the filters
   range: [START, END], // what the chart spans
   cursor: null, // a chainage
@@ -86,7 +89,7 @@ function pfOf(method, i, value) {
 }
 const dueDigs = () => data.digs.filter((dig) => state.layers.digs && dig.year <= data.years[state.year]);
 
-function perKm(method, i, value = state.value) {
+function perKm(method, i, value = byRisk() ? "pf" : state.value) {
   const length = method.inspected_m[i] || segmentLength(method, i);
   return -Math.expm1((Math.log1p(-pfOf(method, i, value)) * 1000) / length);
 }
@@ -95,7 +98,10 @@ function levelOf(value, breaks = data.scale.breaks) {
   return Number.isNaN(value) ? -1 : breaks.reduce((level, limit) => level + (value > limit), 0);
 }
 const colourOf = (level) => data.scale.colours[level] ?? data.scale.unknown;
-const segmentLevel = (method, i) => levelOf(perKm(method, i));
+const byRisk = () => state.value === "risk";
+const shownValue = (method, i) => (byRisk() ? method.risk_per_km[i] : perKm(method, i));
+const shownBreaks = () => (byRisk() ? data.risk : data.scale).breaks;
+const segmentLevel = (method, i) => levelOf(shownValue(method, i), shownBreaks());
 
 const LOG_BREAKS = data.scale.breaks.map(Math.log10);
 const TARGET_LEVEL = levelOf(data.target * 1.001);
@@ -106,7 +112,7 @@ const uninspected = [START, ...data.inspected.flatMap((span) => [span.from_m, sp
   .flatMap((from, i, ends) => (i % 2 || ends[i + 1] <= from ? [] : [[from, ends[i + 1]]]));
 
 const soilAt = (chainage) => data.soilNames[soils.soil[binOf(soils.edges, chainage)]];
-const hcaAt = (chainage) => data.hca.filter((area) => area.from_m <= chainage && chainage <= area.to_m).map((area) => area.name);
+const hcaAt = (chainage) => data.hca.filter((area) => area.from_m <= chainage && chainage <= area.to_m).map((area) => area.name).filter((name, n, all) => all.indexOf(name) === n);
 
 function filterDefects({ depth, side, leastLogPf }) {
   const kept = new Uint32Array(defects.x.length);

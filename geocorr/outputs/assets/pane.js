@@ -1,7 +1,7 @@
 // One map. The line and every defect are drawn on a single canvas, and found again by position.
 
 const REACH = 14; // pixels within which the pointer is on the line
-const CLOSE_UP = 3; // metres per pixel, under which each defect gets a full dot
+const CLOSE_UP = 3; // metres per pixel, under which lesser defects and features are drawn in full
 
 class Pane {
   constructor(map, select) {
@@ -14,6 +14,7 @@ class Pane {
     const soilColour = (area) => data.soilColours[data.soilNames.indexOf(area.name)] ?? "#ddd";
     this.areas = {
       soils: areas(data.soilAreas, (area) => ({ color: "#fff", weight: 0.7, fillColor: soilColour(area), fillOpacity: 0.42 })),
+      corridor: areas(data.corridor, () => ({ color: INK, weight: 0.8, opacity: 0.55, dashArray: "3 3", fill: false })),
       hca: areas(data.hcaAreas, () => ({ color: data.scale.hca, weight: 1, opacity: 0.7, fillOpacity: 0.13 })),
     };
     map.on("move resize", () => changed());
@@ -94,6 +95,7 @@ class Pane {
     [this.dots, this.features] = [[], []];
     if (!span) return;
     context.lineJoin = "round";
+    if (state.layers.corridor && this.metresPerPixel < 25) this.drawBuildings();
     if (state.layers.hca) this.stroke(data.hca.map((area) => [area.from_m, area.to_m]), `${data.scale.hca}55`, 21);
     if (state.selected?.name === this.name) {
       const { edges } = methods[this.name];
@@ -141,6 +143,15 @@ class Pane {
     const seen = ([a, b]) => (b - a > 2 * least ? [a, b] : [Math.max((a + b) / 2 - least, START), Math.min((a + b) / 2 + least, END)]);
     byLevel.forEach((spans, level) => this.stroke(level >= TARGET_LEVEL ? spans.map(seen) : spans, colourOf(level), 9));
     this.stroke(ticks, "#fff", 9);
+  }
+
+  drawBuildings() {
+    const side = clamp(10 / this.metresPerPixel, 1.5, 8);
+    this.context.fillStyle = "#66768799";
+    for (const point of buildings.points) {
+      const [x, y] = this.screen(point.x, point.y);
+      if (x > 0 && y > 0 && x < this.size.x && y < this.size.y) this.context.fillRect(x - side / 2, y - side / 2, side, side);
+    }
   }
 
   drawPosts([from, to]) {
@@ -200,7 +211,7 @@ class Pane {
     this.context.fillStyle = `${INK}88`;
     for (const i of worst) {
       const [x, y] = this.screen(defects.x[i], defects.y[i]);
-      if (close || defects.level[i] >= TARGET_LEVEL) this.dots.push(i);
+      if (defects.level[i] >= (this.metresPerPixel < 0.6 ? 0 : close ? 1 : TARGET_LEVEL)) this.dots.push(i);
       else this.context.fillRect(x - 0.75, y - 0.75, 1.5, 1.5);
     }
     this.dots.sort((a, b) => defects.log_pf[a] - defects.log_pf[b]);

@@ -26,6 +26,7 @@ function segmentCard(name, i) {
     ["Defects", show.number(method.n_defects[i]) + (method.n_defects[i] ? `, deepest ${show.percent(method.max_depth_pct[i])}` : "")],
     ["Pf", `${show.probability(pf)} (${show.probability(lower)} to ${show.probability(upper)})`],
     ["Pf per km", `${show.probability(perKm(method, i, "pf"))}${above ? ", above target" : ""}`],
+    ["Risk today", data.risk && `${method.risk_per_km[i].toExponential(1)} ${data.risk.unit} per km`],
     ["Meets target", today && above && lowered],
     ["Crosses target", method.crosses_year[i] > data.years[0] && `by ${method.crosses_year[i]}, with no digs`],
   ]);
@@ -42,7 +43,7 @@ function defectCard(i) {
     ["Burst", `${show.pressure(defects.burst_mpa[i])}, ERF ${show.number(defects.erf[i], 2)}`],
     ["Pf today", defects.repaired[i] ? "0: repaired" : show.probability(10 ** defects.log_pf[i])],
     ["Soil", soilAt(chainage)],
-    ["HCA", hcaAt(chainage).join("; ")],
+    ["HCA", data.hca.filter((area) => area.from_m <= chainage && chainage <= area.to_m).map((area) => `${area.name}: ${area.reason}`).join("; ")],
   ]);
 }
 

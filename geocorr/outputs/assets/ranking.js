@@ -7,12 +7,12 @@ const COLUMNS = [
   { title: "Length", value: segmentLength, text: show.length, descending: true },
   { title: "Defects", value: (m, i) => m.n_defects[i], text: show.number, descending: true },
   { title: "HCA", value: (m, i) => m.hca_m[i], text: (metres) => (metres > 0 ? "yes" : ""), descending: true },
-  { title: "Pf/km", value: (m, i) => perKm(m, i), text: show.probability, descending: true },
+  { title: "Pf/km", value: shownValue, text: show.shown, descending: true },
 ];
 
 /** Rank segments by what is shown; the stored rank settles ties. */
 function ranksOf(method) {
-  const values = method.rank.map((_, i) => perKm(method, i));
+  const values = method.rank.map((_, i) => shownValue(method, i));
   const known = [...values.keys()].filter((i) => !Number.isNaN(values[i]));
   const ranks = method.rank.map(() => NaN);
   known.sort((a, b) => values[b] - values[a] || method.rank[a] - method.rank[b]).forEach((i, n) => (ranks[i] = n + 1));
@@ -46,6 +46,7 @@ class Ranking {
     const order = [...keys.keys()].sort((a, b) => Number.isNaN(keys[a]) - Number.isNaN(keys[b]) || sign * (keys[a] - keys[b]));
     this.root.querySelector("tbody").replaceChildren(...order.slice(0, this.size).map((i) => this.row(name, i)));
     COLUMNS.forEach((column, n) => (this.headers[n].ariaSort = column === this.column ? (this.descending ? "descending" : "ascending") : null));
+    this.headers.at(-1).firstChild.textContent = byRisk() ? "Risk/km" : "Pf/km";
     byId("more").hidden = order.length <= this.size;
     this.mark();
   }
@@ -61,7 +62,7 @@ class Ranking {
       selectSegment(paneFor(name), name, i, (from + to) / 2);
       byId("panes").scrollIntoView({ block: "nearest" });
     };
-    const className = perKm(method, i) > method.target_per_km[i] ? "above" : "";
+    const className = !byRisk() && perKm(method, i) > method.target_per_km[i] ? "above" : "";
     return element("tr", { index: i, tabIndex: 0, className, onclick: visit, onkeydown: (event) => event.key === "Enter" && visit() }, ...cells);
   }
 

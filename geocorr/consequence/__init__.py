@@ -1,0 +1,1 @@
+"""What a failure would reach: impact radius, class locations and HCAs."""

@@ -1,0 +1,55 @@
+"""How many things are within reach at each chainage."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from geocorr._typing import Floats, Ints
+from geocorr.intervals import Intervals
+
+
+@dataclass(frozen=True)
+class Reaches:
+    """The stretches from which each thing is within reach. One thing's stretches do not overlap."""
+
+    owner: Ints
+    starts: Floats
+    ends: Floats
+
+    @classmethod
+    def merged(cls, owner: Ints, starts: Floats, ends: Floats) -> Reaches:
+        """Join each owner's overlapping stretches, so that nothing counts twice."""
+        real = np.flatnonzero(ends > starts)
+        if not len(real):
+            return cls(owner[real], starts[real], ends[real])
+        order = real[np.lexsort((starts[real], owner[real]))]
+        owner, starts, ends = owner[order], starts[order], ends[order]
+        # Lifting each owner above the last lets one running maximum serve them all.
+        lift = owner * (ends.max() - starts.min() + 1)
+        first = np.flatnonzero(
+            np.r_[True, (starts + lift)[1:] > np.maximum.accumulate(ends + lift)[:-1] + 1e-3]
+        )
+        return cls(owner[first], starts[first], np.maximum.reduceat(ends, first))
+
+    def total(self, weights: Floats, chainage: Floats) -> Floats:
+        """Add up the weights of the things within reach at each chainage."""
+        sums = []
+        for ends in (self.starts, np.nextafter(self.ends, np.inf)):
+            order = np.argsort(ends)
+            sums.append(
+                np.r_[0.0, np.cumsum(weights[self.owner[order]])][
+                    np.searchsorted(ends[order], chainage, side="right")
+                ]
+            )
+        return np.round(sums[0] - sums[1], 6)
+
+    def where(self, *tests: tuple[Floats, float]) -> Intervals:
+        """Return where every pair's weights add up to at least its number."""
+        edges = np.unique(np.r_[self.starts, self.ends])
+        middles = (edges[:-1] + edges[1:]) / 2
+        met = np.logical_and.reduce(
+            [self.total(weights, middles) >= least for weights, least in tests]
+        )
+        return Intervals.union(edges[:-1][met], edges[1:][met])
