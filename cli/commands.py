@@ -7,6 +7,7 @@ import typer
 
 import geocorr
 
+from .library import app as library_commands
 from .terminal import plain, say
 
 app = typer.Typer(
@@ -15,6 +16,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.add_typer(library_commands, name="library")
 
 ProjectFile = Annotated[Path, typer.Argument(metavar="PROJECT", help="A project file.")]
 StoredResult = Annotated[
@@ -60,7 +62,7 @@ def demo(
     output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR")] = Path("geocorr-demo"),
 ) -> None:
     """Copy the synthetic example to DIR, and run it into DIR/results."""
-    run(geocorr.copy_demo(output))
+    run([geocorr.copy_demo(output)])
 
 
 @app.command()
@@ -105,23 +107,70 @@ def check(project: ProjectFile) -> None:
 
 @app.command()
 def run(
-    project: ProjectFile,
+    projects: Annotated[
+        list[Path], typer.Argument(metavar="PROJECT...", help="One project file, or many.")
+    ],
     output: Folder = None,
     only: Only = None,
     crs: Annotated[str | None, typer.Option(help="The results' CRS, such as EPSG:32615.")] = None,
+    workers: Annotated[
+        int | None, typer.Option(min=1, help="Lines at a time; by default one per core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Use a Dask cluster.")
+    ] = None,
 ) -> None:
-    """Assess a line. By default the files go to results, beside the project file."""
+    """Assess a line, or many in parallel.
+
+    One line's files go to results beside its project file, and many lines' to results here.
+    """
     from geocorr.outputs.products import kinds_named
 
-    from .tables import print_files, print_result
+    from .tables import print_files, print_network, print_result
 
     kinds = kinds_named(only or ())
-    result = geocorr.assess(project, crs=crs)
-    paths = result.write(
-        output or (project if project.is_dir() else project.parent) / "results", only=kinds
+    if len(projects) == 1 and not scheduler:
+        result = geocorr.assess(projects[0], crs=crs)
+        paths = result.write(output or _folder_of(projects[0]) / "results", only=kinds)
+        print_result(result)
+        print_files(paths)
+        return
+    folder = output or Path("results")
+    lines = geocorr.assess_network(
+        projects, folder, only=kinds, crs=crs, workers=workers, scheduler=scheduler
     )
-    print_result(result)
+    print_network(lines)
+    print_files([folder / "network.gpkg", folder / "network.html"])
+    if failed := list(lines["line"][lines["status"] == "failed"]):
+        raise geocorr.GeocorrError(
+            f"{len(failed)} of {len(lines)} lines failed: {', '.join(failed)}."
+        )
+
+
+@app.command()
+def screen(
+    project: ProjectFile,
+    output: Folder = None,
+    library: Annotated[
+        Path | None,
+        typer.Option("--library", "-l", metavar="FILE", help="In place of the project's."),
+    ] = None,
+    only: Only = None,
+) -> None:
+    """Rank the stretches of a line that cannot be inspected.
+
+    The files go to screening beside the project file.
+    """
+    from .tables import print_files, print_screening
+
+    result = geocorr.screen(project, library=library)
+    paths = result.write(output or _folder_of(project) / "screening", only=only)
+    print_screening(result)
     print_files(paths)
+
+
+def _folder_of(path: Path) -> Path:
+    return path if path.is_dir() else path.parent
 
 
 @app.command("map")
@@ -129,7 +178,7 @@ def redraw(result: StoredResult, output: Folder = None, only: Only = None) -> No
     """Redraw the map and the report from a GeoPackage."""
     from .tables import print_files
 
-    folder = output or (result if result.is_dir() else result.parent)
+    folder = output or _folder_of(result)
     print_files(geocorr.read_result(result).write(folder, only=only or ("map", "report")))
 
 

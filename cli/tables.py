@@ -14,6 +14,7 @@ from rich.table import Table
 
 from geocorr import Comparison, Result
 from geocorr.notes import count
+from geocorr.outputs import network_files, screening_pages
 from geocorr.outputs.display import Display, number, probability
 from geocorr.outputs.record import conclusions_of, name_of
 from geocorr.outputs.summary import worst_segments
@@ -80,6 +81,36 @@ def print_comparison(result: Result, comparison: Comparison) -> None:
     typer.secho("\nVerdict", bold=True)
     for finding in comparison.verdict:
         typer.echo(f"  {plain(finding)}")
+
+
+def print_screening(result: Result) -> None:
+    """Print the worst stretches of a screening."""
+    headers, rows = screening_pages.ranking_table(result.layers)
+    print_table(screening_pages.CAVEAT, headers, rows[:10])
+    for finding in conclusions_of(result.layers):
+        typer.echo(f"\n{plain(finding)}")
+
+
+def print_network(lines: pd.DataFrame) -> None:
+    """Print the ranking across lines."""
+    print_table("Lines, worst first", *network_files.ranking_table(lines))
+    if warned := (lines["n_warnings"] > 0).sum():
+        typer.echo(f"\nLines with warnings, which their reports list: {warned}")
+
+
+def print_records(title: str, records: pd.DataFrame) -> None:
+    """Print a library."""
+    records = records.assign(flaws=records.filter(like="flaws_per_km").sum(axis=1))
+    rows = (
+        (
+            r.name,
+            r.record_id,
+            number(r.age_years),
+            *(number(v, 1) for v in (r.diameter_mm, r.wall_mm, r.flaws)),
+        )
+        for r in records.itertuples()
+    )
+    print_table(title, ["Line", "Record", "Age", "Diameter, mm", "Wall, mm", "Flaws per km"], rows)
 
 
 def print_files(paths: Iterable[Path]) -> None:

@@ -14,16 +14,20 @@ if TYPE_CHECKING:
     from geocorr.comparing import Comparison, compare
     from geocorr.demo import copy_demo
     from geocorr.explanation import explain
+    from geocorr.network import assess_network
     from geocorr.project import Project, load_project
     from geocorr.result import Result, read_result
     from geocorr.starter import init_project
+    from geocorr.uninspected import Library, screen
 
 # Loaded on first use, so that `geocorr --help` does not wait for the GIS libraries.
 _MODULES = {
     "Comparison": "comparing",
+    "Library": "uninspected",
     "Project": "project",
     "Result": "result",
     "assess": "assessment",
+    "assess_network": "network",
     "check": "assessment",
     "compare": "comparing",
     "copy_demo": "demo",
@@ -31,18 +35,21 @@ _MODULES = {
     "init_project": "starter",
     "load_project": "project",
     "read_result": "result",
+    "screen": "uninspected",
 }
 
 __all__ = [
     "Comparison",
     "GeocorrError",
     "InputError",
+    "Library",
     "OutputError",
     "Project",
     "ProjectError",
     "Result",
     "__version__",
     "assess",
+    "assess_network",
     "check",
     "compare",
     "copy_demo",
@@ -50,6 +57,7 @@ __all__ = [
     "init_project",
     "load_project",
     "read_result",
+    "screen",
 ]
 
 

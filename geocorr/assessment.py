@@ -5,7 +5,9 @@ from collections.abc import Mapping
 from typing import Any, TypeAlias
 
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
+from geocorr.errors import ProjectError
 from geocorr.notes import Notes, count, log
 from geocorr.project import Project, load_project
 from geocorr.result import Result
@@ -14,12 +16,12 @@ from geocorr.stages.cutting import cut_line
 from geocorr.stages.defects import assess_defects
 from geocorr.stages.digs import dig_list, with_criteria
 from geocorr.stages.forecasting import look_ahead, segment_forecast
-from geocorr.stages.rates import growth_rates
 from geocorr.stages.layers import as_layers, line_tables, output_route, run_tables
+from geocorr.stages.provenance import provenance, record_tables
+from geocorr.stages.rates import growth_rates
 from geocorr.stages.risk import defect_risks, with_risk
-from geocorr.stages.provenance import record_tables
 from geocorr.stages.segments import aggregate
-from geocorr.stages.survey import read_survey
+from geocorr.stages.survey import Survey, read_survey
 
 ProjectLike: TypeAlias = Project | str | os.PathLike[str] | Mapping[str, Any]
 
@@ -45,21 +47,31 @@ def assess(project: ProjectLike, *, crs: str | None = None) -> Result:
         If an input cannot be read without guessing. The message names the fix.
     """
     project, notes = as_project(project), Notes()
-    survey = read_survey(project, notes)
-    route = output_route(survey.route, crs or project.output.crs)
+    if not project.inspection:
+        raise ProjectError(
+            f"{project.file or 'The project'} has no inspection. Add an [[inspection]] table with a path, "
+            "or use `geocorr screen` for a line that cannot be inspected."
+        )
+    project = project.but("output", crs=crs) if crs else project
+    record, survey = provenance(project), read_survey(project, notes)
+    route = output_route(survey.route, project.output.crs)
+    # Sums in one thread come out the same on any machine, and these matrices gain little from more.
+    with threadpool_limits(1):
+        tables = line_tables(survey) | _analyse(survey, notes) | record_tables(record, notes)
+    return Result(as_layers(tables, route, project.output.measures), inputs=project.files())
 
+
+def _analyse(survey: Survey, notes: Notes) -> dict[str, pd.DataFrame]:
     log.info("Assessing %s", count(len(survey.run.defects), "defect"))
-    defects = assess_defects(survey.run.defects, project.reliability, notes)
+    defects = assess_defects(survey.run.defects, survey.project.reliability, notes)
 
-    log.info("Cutting the line into segments")
+    log.info("Cutting the line into segments, and comparing them")
     cuts = cut_line(survey, defects, notes)
     tables = aggregate(survey, defects, cuts, notes)
-
-    log.info("Comparing the segmentations")
     tables |= compare_methods(survey, cuts, tables, notes) | cuts.tables
 
     log.info("Looking ahead, and planning digs")
-    growth = growth_rates(survey, {m: cuts.edges[m] for m in project.segmentation.methods}, notes)
+    growth = growth_rates(survey, cuts.edges, notes)
     outlook = look_ahead(survey, defects, growth, cuts, notes)
     table = with_criteria(survey, defects.table, notes)
     tables["digs"], table["dig_id"] = dig_list(survey, table, outlook, notes)
@@ -67,10 +79,7 @@ def assess(project: ProjectLike, *, crs: str | None = None) -> Result:
 
     risks = defect_risks(survey, table, notes)
     tables |= with_risk(tables, table, risks)
-
-    tables = run_tables(survey, table, growth.columns, outlook.columns, risks) | tables
-    tables = line_tables(survey) | tables | record_tables(project, notes)
-    return Result(as_layers(tables, route, project.output.measures), inputs=project.files())
+    return run_tables(survey, table, growth.columns, outlook.columns, risks) | tables
 
 
 def check(project: ProjectLike) -> pd.DataFrame:

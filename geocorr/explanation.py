@@ -35,13 +35,14 @@ def explain(result: Result | str | os.PathLike[str], item: int | str) -> str:
         A ``defect_id`` such as ``17``, or a method and ``segment_id`` such as ``"soil:4"``.
     """
     result = as_result(result)
+    defects = result.defects
     match = re.fullmatch(r"(?:([a-z_]+?)[\s:/#_-]*)?(\d+)", str(item).strip().lower())
     if match is None:
         raise InputError(
             f'"{item}" is not an ID. Give a defect_id such as 17, or a segment such as soil:4.'
         )
     if match[1] in (None, "d", "defect", "defects"):
-        return "\n".join(_defect(result, _row(result.defects, "defect_id", int(match[2]))))
+        return "\n".join(_defect(result, _row(defects, "defect_id", int(match[2]))))
     segment = _row(result.segments(match[1]), "segment_id", int(match[2]))
     return "\n".join(_segment(result, match[1], segment.iloc[0]))
 

@@ -12,15 +12,13 @@ import pandas as pd
 from geocorr.errors import InputError, suggestion
 from geocorr.outputs.folder import publish
 from geocorr.outputs.geopackage import read_geopackage
-from geocorr.outputs.products import products
+from geocorr.outputs.products import map_of, products, summary_of
 from geocorr.outputs.record import name_of, notes_of
 from geocorr.outputs.schema import SEGMENTS, methods_in
-from geocorr.outputs.summary import summarise
-from geocorr.outputs.webmap import map_page
 
 
 class Result:
-    """The layers of one assessed line. `assess` and `read_result` make one.
+    """The layers of one assessed line. `assess`, `screen` and `read_result` make one.
 
     Attributes
     ----------
@@ -36,7 +34,7 @@ class Result:
         return f"<geocorr.Result {name_of(self.layers)!r}: {', '.join(self.layers)}>"
 
     def _repr_html_(self) -> str:
-        page = html.escape(map_page(self.layers))
+        page = html.escape(map_of(self.layers))
         return (
             f'<iframe srcdoc="{page}" title="Map" style="width: 100%; height: 820px; border: 0">'
             "</iframe>"
@@ -45,6 +43,10 @@ class Result:
     @property
     def defects(self) -> gpd.GeoDataFrame:
         """The assessed defects, in chainage order."""
+        if "defects" not in self.layers:
+            raise InputError(
+                "This result is a screening, which has no defects. Its report shows its basis."
+            )
         return self.layers["defects"]
 
     @property
@@ -68,7 +70,7 @@ class Result:
 
     def summary(self) -> dict[str, Any]:
         """Return what ``summary.json`` holds."""
-        return summarise(self.layers)
+        return summary_of(self.layers)
 
     def write(
         self, folder: str | os.PathLike[str], *, only: Iterable[str] | str | None = None

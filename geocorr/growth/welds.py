@@ -94,11 +94,9 @@ def _walk(old: Floats, new: Floats, anchors: Ints, scale: float, least: float) -
                 continue
             # In replaced pipe a weld fits now and then by chance, so a jump needs those after it too.
             following = range(at + 1, min(at + 5, len(news)))
-            if (
-                at - j <= 2
-                and found - i <= 3
-                or sum(partner(found, at, k) is not None for k in following) >= 3
-            ):
+            if (at - j <= 2 and found - i <= 3) or sum(
+                partner(found, at, k) is not None for k in following
+            ) >= 3:
                 i, j = found, at
                 pairs.append((i, j))
     return np.array(pairs)

@@ -38,7 +38,8 @@ def publish(
                 for name, product in products.items():
                     log.info("Writing %s", name)
                     _write(product, Path(staging, name))
-                _swap(Path(staging), folder, list(products))
+                # The GeoPackage comes first and goes in last, so that it never runs ahead of the rest.
+                _swap(Path(staging), folder, list(products)[::-1])
     except OSError as error:
         raise OutputError(
             f"Cannot write to {folder}: {error.strerror or error}. Earlier results are untouched. "

@@ -14,45 +14,68 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from geocorr._version import FORMAT_VERSION
 from geocorr.errors import InputError
-from geocorr.outputs.schema import Layers, descriptions, entry, shape_of, typed
+from geocorr.outputs.display import Display
+from geocorr.outputs.palette import soil_colours
+from geocorr.outputs.schema import SCREENING, Layers, arrow_fields, entry, shape_of, typed
 from geocorr.outputs.styles import add_styles
 
 _GEOMETRY_TYPES = {"line": "LineString", "point": "Point", "area": "MultiPolygon"}
 
 
 def write_geopackage(layers: Layers, path: Path) -> None:
-    """Write a new file of version 1.2, which older GDAL and ArcGIS open without complaint."""
+    """Write a result to a new file."""
     for name, layer in layers.items():
-        _write_layer(name, layer, path)
+        write_layer(name, layer, path)
     with closing(sqlite3.connect(path)) as database, database:
-        add_styles(database, layers)
+        ranked = len(layers.get(SCREENING, ()))
+        add_styles(database, layers, Display.of(layers).scale, soil_colours(layers), ranked)
 
 
-def _write_layer(name: str, layer: pd.DataFrame, path: Path) -> None:
+def write_layer(name: str, layer: pd.DataFrame, path: Path) -> None:
+    """Add one layer, with the descriptions of its columns."""
     spatial = isinstance(layer, gpd.GeoDataFrame)
     plain = pd.DataFrame(layer.drop(columns=layer.geometry.name)) if spatial else layer
-    table, about = pa.Table.from_pandas(plain, preserve_index=False), descriptions(name)
-    fields = [f.with_metadata({"GDAL:OGR:comment": about.get(f.name, "")}) for f in table.schema]
-    table = pa.Table.from_arrays(table.columns, schema=pa.schema(fields))
-    geometry = {}
-    if spatial:
-        shapes = layer.geometry.to_numpy()
-        table = table.append_column(
-            "geom", pa.array(shapely.to_wkb(shapes, flavor="iso"), pa.large_binary())
-        )
-        kind = _GEOMETRY_TYPES.get(shape_of(name) or "", "Unknown")
-        has_z, has_m = any(shapely.has_z(shapes[:1])), any(shapely.has_m(shapes[:1]))
-        kind = f"Measured {'3D ' * has_z}{kind}" if has_m else kind + " Z" * has_z
-        geometry = {"geometry_name": "geom", "geometry_type": kind, "crs": _crs_text(layer)}
-    pyogrio.write_arrow(
-        table,
-        path,
-        layer=name,
-        driver="GPKG",
-        dataset_options={"VERSION": "1.2"},
-        layer_options={"DESCRIPTION": entry(name)["about"]},
-        **geometry,
+    table, known = (
+        pa.Table.from_pandas(plain, preserve_index=False),
+        {f.name: f for f in arrow_fields(name)},
     )
+    fields = [
+        f.with_metadata(known[f.name].metadata) if f.name in known else f for f in table.schema
+    ]
+    table = pa.Table.from_arrays(table.columns, schema=pa.schema(fields))
+    if not spatial:
+        write_arrow(name, table, path)
+        return
+    shapes, kind = layer.geometry.to_numpy(), _GEOMETRY_TYPES.get(shape_of(name) or "", "Unknown")
+    table = table.append_column(
+        "geom", pa.array(shapely.to_wkb(shapes, flavor="iso"), pa.large_binary())
+    )
+    has_z, has_m = any(shapely.has_z(shapes[:1])), any(shapely.has_m(shapes[:1]))
+    kind = f"Measured {'3D ' * has_z}{kind}" if has_m else kind + " Z" * has_z
+    write_arrow(name, table, path, kind, _crs_text(layer))
+
+
+def write_arrow(
+    name: str,
+    rows: pa.Table | pa.RecordBatchReader,
+    path: Path,
+    kind: str | None = None,
+    crs: str | None = None,
+) -> None:
+    """Add rows to a file of version 1.2, which older GDAL and ArcGIS open without complaint."""
+    geometry = {"geometry_name": "geom", "geometry_type": kind, "crs": crs} if kind else {}
+    options = {
+        "dataset_options": {"VERSION": "1.2"},
+        "layer_options": {"DESCRIPTION": entry(name)["about"]},
+    }
+    pyogrio.write_arrow(rows, path, layer=name, driver="GPKG", **options, **geometry)
+
+
+def layer_names(path: Path) -> list[str]:
+    """List a file's layers in the order in which they were written."""
+    with closing(sqlite3.connect(path)) as database:
+        rows = database.execute("SELECT table_name FROM gpkg_contents ORDER BY rowid")
+        return [name for (name,) in rows if name != "layer_styles"]
 
 
 def _crs_text(layer: gpd.GeoDataFrame) -> str:
@@ -84,11 +107,14 @@ def read_geopackage(path: Path) -> dict[str, pd.DataFrame]:
             f"{record['geocorr_version']}), which "
             f"is newer than this geocorr's {FORMAT_VERSION}. Upgrade geocorr to open it."
         )
+    if record.get("contents") == "network":
+        raise InputError(
+            f"{path} merges many lines. Give the result.gpkg of one, or open it in a GIS."
+        )
     try:
-        with warnings.catch_warnings(), closing(sqlite3.connect(path)) as database:
+        with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Measured")
-            rows = database.execute("SELECT table_name FROM gpkg_contents ORDER BY rowid")
-            return {name: _read_layer(path, name) for (name,) in rows if name != "layer_styles"}
+            return {name: _read_layer(path, name) for name in layer_names(path)}
     except (DataSourceError, DataLayerError, sqlite3.Error, OSError) as error:
         raise InputError(f"{path} is damaged ({error}). Run the project again.") from None
 

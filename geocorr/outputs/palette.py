@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 from itertools import pairwise
 
+import pandas as pd
+
 from geocorr.outputs.schema import Layers
 
 # Lightness falls steadily from safe to critical, so the order survives any colour blindness and a
@@ -11,6 +13,9 @@ from geocorr.outputs.schema import Layers
 COLOURS = ("#faf0be", "#f5dc78", "#f6bb4e", "#ee913c", "#d03a3c", "#8c1c68", "#35104f")
 UNKNOWN = "#8b949e"
 HCA = "#1f8fd6"
+# A screening ranks pipe that nobody has measured, so it shares no colour with Pf.
+RANK_COLOURS = ("#0c2c84", "#1d7fb8", "#5fc0b4", "#d5eec6")
+RANK_LABELS = ("worst quarter", "second", "third", "best quarter")
 INK = "#1c2530"
 
 _SOILS = (
@@ -36,6 +41,11 @@ def soil_colours(layers: Layers) -> dict[str, str]:
         for n in layers[layer]["soil"].dropna()
     ]
     return {name: _SOILS[at % len(_SOILS)] for at, name in enumerate(dict.fromkeys(names))}
+
+
+def rank_class(ranks: pd.Series) -> pd.Series:
+    """Return the quarter, from 0, that each rank lies in."""
+    return (ranks - 1) * len(RANK_COLOURS) // len(ranks)
 
 
 @dataclass(frozen=True)

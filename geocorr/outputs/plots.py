@@ -32,7 +32,12 @@ class Axis:
         known = known[np.isfinite(known) & ((known > 0) | (not log))]
         low, high = (known.min(), known.max()) if len(known) else (1.0, 1.0)
         if log:
-            return cls(low / 1.3, high * 1.3, "{:,.10g}".format, log=True)
+            return cls(
+                low / 1.3,
+                high * 1.3,
+                ("{:,.10g}" if low >= 0.01 else "{:.0e}" if high > 12 * low else "{:.1e}").format,
+                log=True,
+            )
         room = 0.06 * (high - low) or 0.5
         return cls(low - room, high + room)
 

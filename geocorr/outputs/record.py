@@ -30,6 +30,12 @@ def conclusions_of(layers: Layers) -> list[str]:
     return [text for level in ("finding", "risk", "growth") for text in notes_of(layers, level)]
 
 
+def notes_by_level(layers: Layers) -> dict[str, list[str]]:
+    """Return all the findings, warnings and assumptions."""
+    plain = {f"{level}s": notes_of(layers, level) for level in ("warning", "assumption")}
+    return {"findings": conclusions_of(layers)} | plain
+
+
 def name_of(layers: Layers) -> str:
     """Return the pipeline's name."""
     return str(layers["centreline"]["name"].iloc[0])

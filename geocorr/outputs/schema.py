@@ -8,10 +8,12 @@ from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 Layers: TypeAlias = Mapping[str, pd.DataFrame]
 
 SEGMENTS = "segments_"
+SCREENING = "segments_screening"
 _TEXT = pd.StringDtype("pyarrow", na_value=np.nan)
 
 
@@ -37,9 +39,14 @@ def column_names(layer: str) -> list[str]:
     return list(entry(layer)["columns"])
 
 
-def descriptions(layer: str) -> dict[str, str]:
-    """Say what each column holds."""
-    return {name: text.split(": ", 1)[1] for name, text in entry(layer)["columns"].items()}
+def arrow_fields(layer: str) -> list[pa.Field]:
+    """Return every column that a layer can have, with its type and description."""
+    types = {"real": pa.float64(), "int": pa.int32(), "bool": pa.bool_(), "text": pa.string()}
+    parts = {name: text.split(": ", 1) for name, text in entry(layer)["columns"].items()}
+    return [
+        pa.field(name, types[kind], metadata={"GDAL:OGR:comment": about})
+        for name, (kind, about) in parts.items()
+    ]
 
 
 def methods_in(layers: Layers) -> list[str]:

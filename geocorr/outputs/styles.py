@@ -1,12 +1,11 @@
 """Default QGIS styles, stored in the GeoPackage, in the colours of the map."""
 
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from xml.etree.ElementTree import Element, SubElement, tostring
 
-from geocorr.outputs.display import Display
-from geocorr.outputs.palette import COLOURS, HCA, INK, UNKNOWN, soil_colours
-from geocorr.outputs.schema import SEGMENTS, Layers, shape_of
+from geocorr.outputs.palette import COLOURS, HCA, INK, RANK_COLOURS, RANK_LABELS, UNKNOWN, Scale
+from geocorr.outputs.schema import SCREENING, SEGMENTS, shape_of
 
 _Rule = tuple[str, str, dict[str, str]]  # label, filter and symbol options
 _SYMBOLS = {
@@ -21,8 +20,14 @@ _TABLE = """CREATE TABLE layer_styles (
     owner TEXT(30), ui TEXT(30), update_time DATETIME)"""
 
 
-def add_styles(database: sqlite3.Connection, layers: Layers) -> None:
-    """Add the table in which QGIS looks for default styles."""
+def add_styles(
+    database: sqlite3.Connection,
+    names: Iterable[str],
+    scale: Scale,
+    soils: dict[str, str],
+    screened: int = 0,
+) -> None:
+    """Add the table in which QGIS looks for default styles. `screened` counts a screening's segments."""
     database.execute(_TABLE)
     database.execute(
         "INSERT INTO gpkg_contents (table_name, data_type, identifier, description, srs_id) "
@@ -34,8 +39,8 @@ def add_styles(database: sqlite3.Connection, layers: Layers) -> None:
         " styleName, styleQML, styleSLD, useAsDefault) VALUES ('', '', ?, 'geom', 'geocorr', "
         "?, '', 1)",
         [
-            (name, _qml(shape, list(_rules(name, layers))))
-            for name in layers
+            (name, _qml(shape, list(_rules(name, scale, soils, screened))))
+            for name in names
             if (shape := shape_of(name))
         ],
     )
@@ -61,24 +66,27 @@ def _dot(colour: str, size: float, name: str = "circle", outline: str = "no") ->
     }
 
 
-def _classes(column: str, layers: Layers) -> Iterator[tuple[str, str, str]]:
-    scale = Display.of(layers).scale
+def _classes(column: str, scale: Scale) -> Iterator[tuple[str, str, str]]:
     ends = [-1.0, *scale.breaks, 2.0]
     for at, (label, colour) in enumerate(zip(scale.labels, COLOURS, strict=True)):
         yield label, f'"{column}" > {ends[at]} AND "{column}" <= {ends[at + 1]}', colour
 
 
-def _rules(name: str, layers: Layers) -> Iterator[_Rule]:
-    if name.startswith(SEGMENTS):
+def _rules(name: str, scale: Scale, soils: dict[str, str], screened: int) -> Iterator[_Rule]:
+    if name == SCREENING:
+        for at, (label, colour) in enumerate(zip(RANK_LABELS, RANK_COLOURS, strict=True)):
+            test = f'floor(("rank" - 1) * {len(RANK_COLOURS)} / {screened}) = {at}'
+            yield f"Screening rank: {label}", test, _line(colour, 1.8, "dash")
+    elif name.startswith(SEGMENTS) or name == "kilometres":
         yield "Not inspected", '"pf_per_km" IS NULL', _line(UNKNOWN, 0.8, "dot")
-        for label, test, colour in _classes("pf_per_km", layers):
+        for label, test, colour in _classes("pf_per_km", scale):
             yield f"Pf per km {label}", test, _line(colour, 1.8)
     elif name == "defects":
         yield "Repaired", '"repaired"', _dot("#ffffff", 1.4, outline="solid")
-        for at, (label, test, colour) in enumerate(_classes("pf", layers)):
+        for at, (label, test, colour) in enumerate(_classes("pf", scale)):
             yield f"Pf {label}", f'NOT "repaired" AND {test}', _dot(colour, 0.8 + 0.35 * at)
     elif name in ("soil_ranges", "soil_areas"):
-        for soil, colour in soil_colours(layers).items():
+        for soil, colour in soils.items():
             fill = {"color": colour.replace("#", "#70"), "outline_color": "#ffffff"}
             text = soil.replace("\\", "\\\\").replace("'", "''")
             yield soil, f"\"soil\" = '{text}'", _line(colour, 5) if name == "soil_ranges" else fill

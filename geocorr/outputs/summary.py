@@ -1,12 +1,11 @@
 """A result in brief, for other programs."""
 
-import json
 from typing import Any
 
 import pandas as pd
 
 from geocorr._version import FORMAT_VERSION, __version__
-from geocorr.outputs.record import conclusions_of, name_of, notes_of
+from geocorr.outputs.record import name_of, notes_by_level
 from geocorr.outputs.schema import SEGMENTS, Layers, methods_in
 
 _SEGMENT_COLUMNS = [
@@ -53,12 +52,5 @@ def summarise(layers: Layers) -> dict[str, Any]:
         "first_digs": records(
             layers["digs"][["dig_id", "year", "from_m", "to_m", "reason"]].head(10)
         ),
-        "findings": conclusions_of(layers),
-        "warnings": notes_of(layers, "warning"),
-        "assumptions": notes_of(layers, "assumption"),
+        **notes_by_level(layers),
     }
-
-
-def summary_text(layers: Layers) -> str:
-    """Return the summary as JSON."""
-    return json.dumps(summarise(layers), indent=2, ensure_ascii=False, allow_nan=False) + "\n"

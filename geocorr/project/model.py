@@ -5,13 +5,14 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, model_validator
 
 from geocorr.project.consequence import Buildings, Consequence
-from geocorr.project.fields import OneOrMany, Settings, Share, Text, one_of, within
+from geocorr.project.fields import OneOrMany, Settings, Text, one_of
 from geocorr.project.forecast import Forecast
 from geocorr.project.pipeline import Pipeline
 from geocorr.project.reliability import Reliability
+from geocorr.project.screening import Operation, Screening
 from geocorr.project.segmentation import Segmentation
 from geocorr.project.sources import PIR, Centreline, Hca, Inspection, Soil, Source
 
@@ -44,7 +45,7 @@ class Project(Settings):
     version: int = PROJECT_VERSION
     pipeline: Pipeline
     centreline: Centreline
-    inspection: Annotated[tuple[Inspection, ...], OneOrMany, Field(min_length=1)]
+    inspection: Annotated[tuple[Inspection, ...], OneOrMany] = ()
     soil: Soil | None = None
     hca: Annotated[tuple[Hca, ...], OneOrMany] = ()
     buildings: Buildings | None = None
@@ -52,6 +53,8 @@ class Project(Settings):
     reliability: Reliability = Reliability()
     segmentation: Segmentation = Segmentation()
     forecast: Forecast = Forecast()
+    operation: Operation = Operation()
+    screening: Screening = Screening()
     output: Output = Output()
 
     _file: Path | None = None
@@ -105,9 +108,14 @@ class Project(Settings):
         """The inspections, earliest first."""
         return sorted(self.inspection, key=lambda run: str(run.date))
 
+    def but(self, table: str, **values: object) -> Self:
+        """Return a copy with some settings of one table replaced. They are not validated."""
+        return self.model_copy(update={table: getattr(self, table).model_copy(update=values)})
+
     def files(self) -> list[Path]:
         """List the files that the project reads, its own included."""
-        return [path for path in (self.file, *(source.path for source in self.sources())) if path]
+        paths = (self.file, self.screening.library, *(source.path for source in self.sources()))
+        return [path for path in paths if path]
 
     def sources(self) -> Iterator[Source]:
         """Yield everything that the project reads."""

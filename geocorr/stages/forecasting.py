@@ -12,7 +12,7 @@ from geocorr.growth.forecast import Forecast
 from geocorr.growth.plan import Dig, digs_to_reach, plan_digs, repair_years
 from geocorr.intervals import bin_of
 from geocorr.notes import Notes, count
-from geocorr.reliability.bounds import from_hazard, hazard, per_km
+from geocorr.reliability.bounds import bounds, from_hazard, hazard, per_km
 from geocorr.segmentation.fixed import static
 from geocorr.segmentation.line import Options
 from geocorr.stages.cutting import Cuts
@@ -81,6 +81,18 @@ def look_ahead(
     )
     listed = np.flatnonzero(pf[-1] > _LISTED_FROM * settings.target)
     tables = {"plan_comparison": pd.DataFrame(counts, columns=["basis", "year", "n_digs"])}
+    lower, upper = bounds(pf[0] * defects.active, section, len(allowed))
+    known = np.where((inspected > 0) | (upper > 0), 1.0, np.nan)
+    spans = {
+        "from_m": edges[:-1],
+        "to_m": edges[1:],
+        "inspected_m": inspected,
+        "pf_lower": lower * known,
+        "pf_upper": upper * known,
+    }
+    tables["kilometres"] = pd.DataFrame(spans).assign(
+        pf_per_km=per_km(upper * known, np.where(inspected > 0, inspected, np.diff(edges)))
+    )
     if years:
         columns = columns.assign(
             rate_mm_yr=growth.each("mean"), rate_sd_mm_yr=growth.each("sd"), pf_final=pf[-1]
@@ -213,7 +225,7 @@ def _by_year(
     """
     filled = segments["n_defects"].to_numpy() > 0
 
-    def bounds(own: Floats) -> Floats:
+    def extremes(own: Floats) -> Floats:
         both = np.zeros((2, len(segments)))
         if filled.any():
             both[:, filled] = [
@@ -225,11 +237,11 @@ def _by_year(
         np.maximum(hazard(segments[["pf_lower", "pf", "pf_upper"]].to_numpy().T), 1e-300)
     )
     place = np.where(high - low > 1e-9, (value - low) / np.maximum(high - low, 1e-9), 1.0)
-    rows, today = [], bounds(hazards[0])
+    rows, today = [], extremes(hazards[0])
     for year, own in enumerate(hazards):
         if kept is not None:
-            own, today = own * kept[year], bounds(hazards[0] * kept[year])
-        lower, upper = bounds(own)
+            own, today = own * kept[year], extremes(hazards[0] * kept[year])
+        lower, upper = extremes(own)
         grown = today[0] ** (1 - place) * today[1] ** place + upper - today[1]
         rows.append([lower, np.clip(grown, lower, upper), upper])
     lower, pf, upper = np.where(

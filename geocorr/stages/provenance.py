@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from geocorr._version import FORMAT_VERSION, __version__
-from geocorr.inputs.files import sha256
+from geocorr.inputs.files import existing, sha256
 from geocorr.notes import Notes
 from geocorr.project import Project
 
@@ -19,9 +19,9 @@ def provenance(project: Project) -> dict[str, str]:
     """Return the versions, a hash of each input, and every setting. Settings are JSON values."""
     record = {"format_version": str(FORMAT_VERSION), "geocorr_version": __version__}
     folder = project.file.parent if project.file else Path.cwd()
-    for source in project.sources():
-        if source.path:
-            record[f"sha256.{relative_path(source.path, folder)}"] = sha256(source.path)
+    for path in project.files():
+        if path != project.file and (path != project.screening.library or not project.inspection):
+            record[f"sha256.{relative_path(path, folder)}"] = sha256(existing(path))
     state = project.reliability.limit_state
     settings = project.model_dump(by_alias=True, exclude_none=True)
     settings["used"] = {"model": project.reliability.model_name, **asdict(state.uncertainty)}
@@ -49,10 +49,10 @@ def _flattened(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, A
             yield f"{prefix}{key}", value
 
 
-def record_tables(project: Project, notes: Notes) -> dict[str, pd.DataFrame]:
+def record_tables(record: dict[str, str], notes: Notes) -> dict[str, pd.DataFrame]:
     """Return the ``inputs``, ``notes`` and ``provenance`` tables."""
     return {
         "inputs": pd.DataFrame(notes.readings, columns=["file", "item", "reading"]),
         "notes": pd.DataFrame(notes.rows, columns=["level", "text"]),
-        "provenance": pd.DataFrame(provenance(project).items(), columns=["key", "value"]),
+        "provenance": pd.DataFrame(record.items(), columns=["key", "value"]),
     }

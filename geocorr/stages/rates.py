@@ -148,7 +148,7 @@ def _fits(
         **{
             f"segments_{m}": bin_of(edges, chainage) + 1
             for m, edges in segments.items()
-            if m != "whole"
+            if m != "whole" and "_" not in m
         },
     }
     rows = [

@@ -9,7 +9,6 @@ import pandas as pd
 from geocorr._typing import Floats
 from geocorr.consequence.rules import DESIGN_FACTORS
 from geocorr.errors import ProjectError
-from geocorr.inputs.files import existing
 from geocorr.inputs.layers import read_layer
 from geocorr.intervals import Intervals, bin_of
 from geocorr.notes import Notes, log
@@ -61,9 +60,6 @@ class Survey:
 
 def read_survey(project: Project, notes: Notes) -> Survey:
     """Read and reference every input."""
-    for source in project.sources():
-        if source.path:
-            existing(source.path)
     log.info("Reading %s", project.centreline.label)
     route = build_route(read_layer(project.centreline, notes, "Line"), project.centreline, notes)
     for number, section in enumerate(project.pipeline.section, 1):

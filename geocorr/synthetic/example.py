@@ -15,7 +15,10 @@ import shapely
 from numpy.random import Generator
 
 from geocorr._typing import Floats, Objects
+from geocorr.screening.library import store
+from geocorr.stages.records import records_of_table
 from geocorr.synthetic import terrain
+from geocorr.synthetic.fleet import fleet
 from geocorr.synthetic.listings import Odometer, clustered, girth_welds, listing, lognormal
 
 LENGTH = 45_000.0
@@ -170,6 +173,11 @@ def write_example(folder: Path, seed: int = 2020) -> None:
             listing(defects, features, odometer).to_csv(
                 stream, index=False, float_format="%.10g", lineterminator="\n"
             )
+    (folder / "library.gpkg").unlink(missing_ok=True)
+    records = fleet(
+        30, np.random.default_rng(seed + 2), sorted({name for name in SOILS.values() if name})
+    )
+    store(folder / "library.gpkg", records_of_table(records))
     surveyed = np.sort(np.r_[VALVES, markers])
     readings = {
         f"odometer_{year}_m": odometer(surveyed).round(3) for year, odometer in _ODOMETERS.items()

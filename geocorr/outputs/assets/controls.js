@@ -1,11 +1,5 @@
 // Ties the maps, the chart, the table and the controls together.
 
-const ESRI = "https://server.arcgisonline.com/ArcGIS/rest/services";
-const BASE_MAPS = {
-  street: [`${ESRI}/World_Street_Map/MapServer/tile/{z}/{y}/{x}`, "Tiles © Esri and its suppliers"],
-  imagery: [`${ESRI}/World_Imagery/MapServer/tile/{z}/{y}/{x}`, "Imagery © Esri and its suppliers"],
-  own: [data.tiles.url, element("p", {}, data.tiles.credit).innerHTML],
-};
 const HINT = "Drag along the chart to zoom; double-click for the whole line. Dark caps span a segment's Pf bounds.";
 
 const panes = [new Pane(map_a, byId("method_a")), new Pane(map_b, byId("method_b"))];
@@ -110,13 +104,7 @@ byId("time").oninput = () => {
   panes.forEach((pane) => pane.map.closePopup());
   changed("values");
 };
-byId("base").onchange = (event) => {
-  const [url, attribution] = BASE_MAPS[event.target.value] ?? [];
-  for (const pane of panes) {
-    pane.base?.remove();
-    pane.base = url ? L.tileLayer(url, { attribution, maxNativeZoom: 18, maxZoom: 22 }).addTo(pane.map) : null;
-  }
-};
+offerBaseMaps([map_a, map_b], data.tiles);
 byId("go").onsubmit = (event) => {
   event.preventDefault();
   const chainage = parseChainage(byId("chainage").value);

@@ -1,17 +1,9 @@
-// Numbers as people read them, and elements whose text is only ever text.
+// Numbers as people read them.
 
-const data = JSON.parse(document.getElementById("data").textContent);
 const FOOT = 0.3048;
 const BLANK = "–";
 
-const byId = (id) => document.getElementById(id);
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
-
-function element(tag, properties = {}, ...children) {
-  const node = Object.assign(document.createElement(tag), properties);
-  node.append(...children);
-  return node;
-}
 
 const show = {
   axis: data.us ? "station" : "km",

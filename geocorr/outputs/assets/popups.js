@@ -1,10 +1,5 @@
 // What a click on a segment or a defect says.
 
-function card(title, rows) {
-  const items = rows.filter(([, text]) => text).flatMap(([name, text]) => [element("dt", {}, name), element("dd", {}, text)]);
-  return element("div", { className: "popup" }, element("h3", {}, title), element("dl", {}, ...items));
-}
-
 function segmentCard(name, i) {
   const method = methods[name];
   const [lower, pf, upper] = ["pf_lower", "pf", "pf_upper"].map((value) => pfOf(method, i, value));
