@@ -17,11 +17,11 @@ MEGAPASCALS = {
 _SPELLINGS = {
     "mm": "millimetre millimetres millimeter millimeters мм",
     "cm": "centimetre centimetres centimeter centimeters см",
-    "m": "metre metres meter meters mtr м",
+    "m": "metre metres meter meters mtr mts metro metros м",
     "km": "kilometre kilometres kilometer kilometers км",
     "mil": "mils thou",
-    "in": 'inch inches ins " ″ pulg',
-    "ft": "foot feet ' ′",
+    "in": 'inch inches ins " ″ pulg pulgadas pol',
+    "ft": "foot feet pies ' ′",
     "usft": "ftus us-ft ussurveyfoot ussurveyfeet",
     "yd": "yard yards",
     "mi": "mile miles",
@@ -32,8 +32,8 @@ _SPELLINGS = {
     "kgf/cm2": "kg/cm2 kg/cm² kgf/cm²",
     "%": "pct percent percentage perc %wt %t %nwt %wall %ofwt %ofwall %ofwallthickness wt%",
     "fraction": "frac ratio d/t",
-    "deg": "° º degree degrees degs",
-    "h:mm": "hh:mm h:m h:min hh:min hr:min hrs:min hrs:mins hh:mm:ss hmm hhmm hh,mm h,mm",
+    "deg": "° º degree degrees degs grad grados graus град",
+    "h:mm": "hh:mm h:m h:min hh:min hr:min hrs:min hrs:mins hh:mm:ss hmm hhmm hh,mm h,mm ч:мин",
     "hours": "decimalhours",
     "days": "exceltime",
 }
@@ -78,15 +78,16 @@ def quantity(text: object, unit: str) -> float:
     (273.05, 1.05)
     >>> quantity(24, "mm")
     Traceback (most recent call last):
-    ValueError: 24 needs a unit, in quotes: for instance "24 mm"
+    ValueError: 24 needs a unit, in quotes: for instance "24 mm" or "24 in"
     """
     table = METRES if unit in METRES else MEGAPASCALS
     match = _QUANTITY.fullmatch(" ".join(str(text).replace("−", "-").split()))
     if match is None:
         raise ValueError(f'"{text}" is not a number followed by a unit')
     if not match[2]:
-        shown = "MPa" if unit == "mpa" else unit
-        raise ValueError(f'{text} needs a unit, in quotes: for instance "{text} {shown}"')
+        usual = {"mpa": ("MPa", "bar", "psi"), "mm": ("mm", "in")}.get(unit, (unit, "ft"))
+        shown = " or ".join(f'"{text} {name}"' for name in usual)
+        raise ValueError(f"{text} needs a unit, in quotes: for instance {shown}")
     given = unit_named(match[2])
     if given is None or given not in table:
         raise ValueError(f'"{match[2]}" is not a unit for this value. Use {", ".join(table)}')

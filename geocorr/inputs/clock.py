@@ -12,8 +12,8 @@ from geocorr.inputs.numbers import plain_numbers
 CLOCK_UNITS = ("h:mm", "hours", "deg", "days")
 
 _TIME = re.compile(
-    r"(?:[\d/.-]{8,10}[ T])?(\d{1,2})\s*[:h]\s*([0-5]\d)(?::([0-5]\d)(?:\.\d+)?)?"
-    r"\s*(?:[ap]\.?m\.?|h)?"
+    r"(?:[\d/.-]{8,10}[ T])?(\d{1,2})\s*[:hч]\s*([0-5]\d)(?::([0-5]\d)(?:\.\d+)?)?"
+    r"\s*(?:[ap]\.?m\.?|h|hrs?|min|м|мин)?"
 )
 _NUMBER = re.compile(r"(-?\d*[.,]?\d+)\s*(°|deg|h|o.?clock)?")
 

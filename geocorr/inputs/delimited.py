@@ -29,6 +29,11 @@ def read_delimited(
     if declared:  # a spreadsheet hides this line, and does not number it
         data = data[declared.end() :]
     head = data[:_HEAD_BYTES].decode(errors="ignore")
+    if re.match(r"\s*<(?:\?xml|!doctype|html|table)", head, re.IGNORECASE):
+        raise InputError(
+            f"{path.name} is a web page or XML, not a table. Open it in a spreadsheet, and save it "
+            "as xlsx or CSV."
+        )
     separators = [declared[1].decode(errors="replace")] if declared else _SEPARATORS
     try:
         headers = {s: find_header(_head_rows(head, s), wanted) for s in separators}

@@ -36,7 +36,11 @@ def _typed(columns: Columns, name: str, rows: Bools) -> pd.Series:
             return as_text(cells)
         values = numbers.values[rows]
         exact = not np.any(np.abs(values) >= 2**53)
-        if exact and not numbers.unreadable[rows].any() and not texts.str.contains(r"\d\+").any():
+        if (
+            exact
+            and not numbers.unreadable[rows].any()
+            and not texts.str.contains(r"\d\s*\+").any()
+        ):
             return pd.Series(values, cells.index)
     return as_text(cells)
 

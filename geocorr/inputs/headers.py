@@ -5,11 +5,13 @@ from dataclasses import dataclass
 from functools import cache, lru_cache
 
 from geocorr.inputs.vocabulary import phrases, vocabulary, words
-from geocorr.units import unit_named
+from geocorr.units import METRES, unit_named
 
 LOOSE = 10  # added to the rank of a fit that leaves words unexplained
 
 _BRACKETS = re.compile(r"[\[({]([^\[\](){}]*)[\])}]")
+_OF_DIAMETER = re.compile(r"%\s*(?:of\s*)?(?:o\.?d|i\.?d|dia)", re.IGNORECASE)
+_OF_WALL = re.compile(r"%\s*(?:of\s*)?(?:n?w|t)", re.IGNORECASE)
 _CLOCK_UNIT = re.compile(r"\bh(?:h|rs?)?\s?[:.,_]\s?m(?:m|ins?)?(?::ss)?\b", re.IGNORECASE)
 
 
@@ -32,7 +34,10 @@ def parse_header(text: str) -> Header:
     """
     text = re.sub(r"\b([ud])\s?/\s?s\b", r"\1s", text[:200], flags=re.IGNORECASE)
     text = re.sub(r"\bw\.t\b", "wt", text, flags=re.IGNORECASE)
-    text = text.replace("#", " number ").replace("№", " number ").replace("+", " plus ")
+    text = re.sub(
+        r"\b(?:previous|prev\.?)(?=[ _](?:girth|weld|gw))", "us", text, flags=re.IGNORECASE
+    )
+    text = re.sub(r"[#№]|\b[Nn]\.?[º°]", " number ", text).replace("+", " plus ")
     text, unit = _without_unit(text)
     known = vocabulary("columns")
     spelt = [
@@ -59,6 +64,8 @@ def _without_unit(text: str) -> tuple[str, str | None]:
     for size in (2, 1):
         if len(parts) > size and (unit := unit_named("".join(parts[-size:]))):
             return " ".join(parts[:-size]), unit
+    if len(parts) > 1 and parts[0] in ("km", "ft", "mm"):
+        return " ".join(parts[1:]), parts[0]
     return text, "fraction" if parts == ["d", "t"] else None
 
 
@@ -68,6 +75,7 @@ class _Role:
     allowed: frozenset[str]
     never: frozenset[str]
     unless_shared: frozenset[str]
+    with_unit: frozenset[str]
 
 
 @cache
@@ -79,6 +87,7 @@ def _role(name: str) -> _Role:
         frozenset(words(f"{known['filler']} {entry.get('with', '')}")),
         frozenset(words(f"{known['never']} {entry.get('never', '')}")),
         frozenset(words(entry.get("unless_shared", ""))),
+        frozenset(words(entry.get("with_unit", ""))),
     )
 
 
@@ -93,6 +102,10 @@ def fit(text: str, role: str) -> int | None:
     shared = {"metal", "corrosion"} & set(header)
     if rule.never & set(header) or (rule.unless_shared & set(header) and not shared):
         return None
+    if role == "depth" and _OF_DIAMETER.search(text) and not _OF_WALL.search(text):
+        return None
+    if " ".join(header) in rule.with_unit and parse_header(text).unit in METRES:
+        return LOOSE - 1
     ranks = []
     for rank, name in rule.names:
         if f" {name} " in f" {' '.join(header)} ":

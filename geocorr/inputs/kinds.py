@@ -5,15 +5,16 @@ from dataclasses import asdict
 import numpy as np
 import pandas as pd
 
-from geocorr._typing import Bools, Objects
-from geocorr.errors import listed, quoted
-from geocorr.inputs.columns import Columns, setting
+from geocorr._typing import Bools, Ints, Objects
+from geocorr.errors import listed
+from geocorr.inputs.columns import Columns
 from geocorr.inputs.headers import LOOSE, parse_header
 from geocorr.inputs.labels import (
     METAL_LOSS,
     UNKNOWN,
     Meaning,
     given_meaning,
+    is_plain_label,
     meaning,
     says_repaired,
     side_named,
@@ -46,6 +47,7 @@ def read_kinds(columns: Columns, given: dict[str, str], sized: Bools) -> pd.Data
         codes = texts.groupby(names, sort=False).ngroup().to_numpy()
         labels = list(texts.iloc[np.unique(codes, return_index=True)[1]].itertuples(False, None))
         by_key = {cell_key(label): kind for label, kind in given.items()}
+        codes, labels = _with_comments(columns, codes, labels, by_key)
         meanings = [_meaning(label, by_key) for label in labels]
     else:
         columns.notes.assume(
@@ -59,15 +61,44 @@ def read_kinds(columns: Columns, given: dict[str, str], sized: Bools) -> pd.Data
     vague = sized & distinct["if_sized"].notna().to_numpy()[codes]
     rows["kind"] = rows["kind"].where(~vague, rows["if_sized"])
     for label in rows["label"][vague & (rows["kind"] == "corrosion")].unique()[:10]:
-        columns.notes.assume(f'{columns.label}: "{label}" with a depth is taken as corrosion.')
+        if label:
+            columns.notes.assume(f'{columns.label}: "{label}" with a depth is taken as corrosion.')
+        else:
+            columns.notes.warn(
+                f"{columns.label}: rows with a depth and no label are taken as corrosion (row "
+                f"{listed(index[vague & (rows['label'] == '')], 3)})."
+            )
     return rows.drop(columns="if_sized")
+
+
+def _with_comments(
+    columns: Columns, codes: Ints, labels: list[tuple[str, ...]], given: dict[str, str]
+) -> tuple[Ints, list[tuple[str, ...]]]:
+    """Complete labels such as "Anomaly" or "Sleeve" with a comment such as "Dent" or "Start"."""
+
+    def is_open(label: tuple[str, ...]) -> bool:
+        said = meaning(*label)
+        vague = said.kind == "anomaly" and said.if_sized == "corrosion"
+        unsettled = vague or (said.kind == "sleeve" and not said.edge) or not any(label)
+        return unsettled and not given.keys() & map(cell_key, (" ".join(label), *label))
+
+    name = next((n for n, rank in columns.candidates("comment").items() if rank < LOOSE), None)
+    rows = np.flatnonzero(np.array([*map(is_open, labels)], bool)[codes])
+    if name is None or not len(rows):
+        return codes, labels
+    notes, distinct = pd.factorize(texts_of(columns.table.cells[name]).iloc[rows])
+    plain = np.array([*map(is_plain_label, distinct), False])[notes]
+    pairs, new = np.unique(np.c_[codes[rows], notes][plain], axis=0, return_inverse=True)
+    codes = codes.copy()
+    codes[rows[plain]] = len(labels) + new.ravel()
+    return codes, labels + [(*labels[label], distinct[note]) for label, note in pairs]
 
 
 def _meaning(cells: tuple[str, ...], given: dict[str, str]) -> Meaning:
     for text in (" ".join(cells), *filter(None, cells)):
         if cell_key(text) in given:
             return given_meaning(given[cell_key(text)])
-    return meaning(*cells)
+    return meaning(*cells) if any(cells) else Meaning(UNKNOWN, "corrosion")
 
 
 def _label_columns(columns: Columns, given: dict[str, str]) -> list[str]:
@@ -89,7 +120,7 @@ def _label_columns(columns: Columns, given: dict[str, str]) -> list[str]:
     shares = {name: known_share(name) for name in free if not _only_sides(cells[name])}
     best = max(shares, key=lambda name: shares[name], default=None)
     if best is not None and shares[best] >= 0.5:
-        fix = setting("columns", "kind", best)
+        fix = columns.setting("columns", "kind", best)
         columns.notes.warn(f'{columns.label}: "{best}" is taken as the kind. To confirm, add:{fix}')
         return [best]
     return [name for name in firm if ranks[name] == 0][:1]
@@ -111,7 +142,7 @@ def report_kinds(columns: Columns, rows: pd.DataFrame) -> None:
     if UNKNOWN in counts:
         unknown = counts[UNKNOWN]
         shown = listed(f'"{label}" ({n:,})' for label, n in unknown.items())
-        fix = setting("labels", quoted(unknown.index[0]), "other")
+        fix = columns.setting("labels", unknown.index[0], "other")
         columns.notes.warn(
             f"{columns.label}: labels not known in {count(unknown.sum(), 'row')}: {shown}. They "
             f'are not assessed. Say what each is ("corrosion", "dent", "other", ...):{fix}'
@@ -157,6 +188,25 @@ def read_repair_notes(columns: Columns, labels: pd.Series) -> Bools:
         codes, distinct = pd.factorize(columns.cells("repaired"))
         credit = [_credits(cell) for cell in distinct]
         noted |= np.array([*credit, False])[codes]
+        doubtful = [
+            f'"{cell}"'
+            for cell, credited in zip(distinct, credit, strict=True)
+            if not credited and cell_key(cell) and whole_cell(cell) not in ("no", "neither")
+        ]
+        if doubtful:
+            columns.notes.warn(
+                f'{columns.label}: in "{columns.used["repaired"]}", rows with '
+                f'{listed(doubtful, 3)} are assessed as unrepaired. Write "yes" where strength '
+                "was restored."
+            )
+    elif "repaired" not in columns.source.columns:
+        for name in [n for n, rank in columns.candidates("repair_type").items() if rank < LOOSE]:
+            if any(map(_credits, columns.table.cells[name].dropna().unique())):
+                columns.notes.warn(
+                    f'{columns.label}: "{name}" could list repairs made or repairs advised, and is '
+                    "not used. If they were made, add:"
+                    + columns.setting("columns", "repaired", name)
+                )
     return noted
 
 

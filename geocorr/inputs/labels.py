@@ -8,6 +8,7 @@ from functools import cache, lru_cache
 from geocorr.inputs.vocabulary import cell_key, phrases, vocabulary, words
 
 METAL_LOSS = ("corrosion", "manufacturing")
+THREATS = ("dent", "crack", "gouge")
 UNKNOWN = "unknown"
 
 # An event and its comment often share a cell.
@@ -64,6 +65,8 @@ def meaning(*cells: str) -> Meaning:
     Meaning(kind='sleeve', if_sized=None, cluster=False, edge='end', side=None)
     """
     parts = [part for cell in cells for part in _BREAK.split(cell) if part.strip()]
+    if parts:
+        parts = [_own_words(parts[0]) or parts[0], *map(_own_words, parts[1:])]
     qualifiers = [tag for part in parts for tag in _tags(part, "qualifiers")]
     findings = [tag for part in parts for tag in _tags(part, "findings")]
     loss = "manufacturing" if "manufacturing" in qualifiers else "corrosion"
@@ -71,10 +74,13 @@ def meaning(*cells: str) -> Meaning:
     edge = next((tag for tag in qualifiers if tag in ("start", "end")), None)
     cluster = "cluster" in findings and "member" not in qualifiers
 
-    kind, is_finding = _deciding(parts)
+    kind = _deciding(parts)
     if kind in ("corrosion", "cluster"):
         return Meaning(loss, cluster=cluster, side=side)
-    says_loss = not is_finding and bool({"corrosion", "cluster"} & set(findings))
+    # The depth of a dent, crack or gouge is its own, even where metal loss is named with it.
+    says_loss = kind not in THREATS and bool({"corrosion", "cluster"} & set(findings))
+    if kind == "sleeve" and "unbuilt" in qualifiers:
+        kind = "repair"
     if kind is not None:
         return Meaning(kind, loss if says_loss else None, cluster, edge, side)
     if "manufacturing" in qualifiers or "flaw" in qualifiers or side:
@@ -84,25 +90,32 @@ def meaning(*cells: str) -> Meaning:
     return Meaning("repair" if "repair" in qualifiers else UNKNOWN, edge=edge)
 
 
-def _deciding(parts: Sequence[str]) -> tuple[str | None, bool]:
-    """Return the kind named by the first part that names one, and whether it is a finding."""
+def _own_words(part: str) -> str:
+    """Drop what a label says of neighbours, and "ID 45", which names no side."""
+    plain = re.sub(r"\bid \d+$", "", " ".join(words(part)))
+    neighbours = _patterns("neighbours")
+    return "" if neighbours["after"].search(plain) else neighbours["before"].split(plain)[0].strip()
+
+
+def _deciding(parts: Sequence[str]) -> str | None:
+    """Return the kind named by the first part that names one."""
     vague = None
     for part in parts:
         if findings := _tags(part, "findings"):
-            return findings[0], True
+            return findings[0]
         pieces = [tag for tag in _tags(part, "parts") if tag != "other"]
         flawed = {"flaw", "manufacturing"} & set(_tags(part, "qualifiers"))
         if pieces and flawed and pieces[0] in ("girth_weld", "seam"):
-            return "anomaly", False
+            return "anomaly"
         if pieces and not flawed:
             # "Valve weld" is a weld at a valve, whichever word comes first.
             kind = (
                 "girth_weld" if pieces[-1] == "girth_weld" and "seam" not in pieces else pieces[0]
             )
-            return "other" if kind == "seam" else kind, False
+            return "other" if kind == "seam" else kind
         if _tags(part, "parts") and not flawed:
             vague = "other"
-    return vague, False
+    return vague
 
 
 def given_meaning(kind: str) -> Meaning:
@@ -119,6 +132,35 @@ def says_repaired(note: str) -> bool:
     [True, False, False]
     """
     return "?" not in note and set(_tags(note, "notes")) == {"done"}
+
+
+def denies_repair(note: str) -> bool:
+    """Tell whether a row of a repairs table shows work that is not done or adds no strength.
+
+    >>> [denies_repair(note) for note in ("Sleeve and recoat", "Planned sleeve", "Grinding")]
+    [False, True, True]
+    """
+    tags = _tags(note, "qualifiers")
+    findings = _tags(note, "findings")
+    weak = "weak" in tags or "recoat" in findings
+    return "unbuilt" in tags or (weak and "sleeve" not in findings)
+
+
+def changes_wall(label: str) -> bool:
+    """Tell whether a label marks the place where the wall thickness changes."""
+    return "wall_change" in _tags(label, "qualifiers")
+
+
+def is_plain_label(text: str) -> bool:
+    """Tell a comment that only names a kind, such as "Dent", from one that says more.
+
+    >>> is_plain_label("External corrosion"), is_plain_label("near dent")
+    (True, False)
+    """
+    rest = " ".join(words(text))
+    for pattern in (*_patterns("findings").values(), *_patterns("qualifiers").values()):
+        rest = pattern.sub("", rest)
+    return bool(words(text)) and not rest.strip()
 
 
 def whole_cell(cell: object) -> str | None:
@@ -142,4 +184,5 @@ def side_named(cell: object, yes_means: str | None = None) -> str | None:
         other = {"internal": "external", "external": "internal"}.get(yes_means or "")
         return yes_means if answer == "yes" else other
     sides = {"internal", "external"} & set(_tags(str(cell), "qualifiers"))
+    answer = None if answer == "statistic" else answer
     return answer or ("neither" if len(sides) == 2 else next(iter(sides), None))

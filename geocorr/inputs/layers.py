@@ -71,7 +71,7 @@ def _read_file(path: Path, source: Source, shape: str, notes: Notes) -> pd.DataF
             frames = [_read(dataset, name, source) for name in _layers(dataset, source, shape)]
     except (DataSourceError, DataLayerError, ValueError, OSError) as error:
         fix = "Check that the file is whole (a shapefile needs its .shx and .dbf beside it)."
-        if source.where and "SQL" in str(error):
+        if source.where and not isinstance(error, DataSourceError | UnicodeError):
             fix = "Check the field names in where; text values take 'single quotes'."
         elif isinstance(error, UnicodeError):
             fix = 'Add its encoding, such as encoding = "cp1252".'

@@ -7,20 +7,32 @@ import pandas as pd
 
 from geocorr._typing import Bools, Floats
 from geocorr.errors import InputError, listed, quoted
-from geocorr.inputs.columns import Columns, setting
+from geocorr.inputs.columns import Columns
 from geocorr.inputs.extras import other_columns
 from geocorr.inputs.grid import Wanted
+from geocorr.inputs.headers import LOOSE, fit, parse_header
 from geocorr.inputs.kinds import as_text, read_kinds, read_repair_notes, read_sides, report_kinds
-from geocorr.inputs.labels import METAL_LOSS, UNKNOWN, meaning
-from geocorr.inputs.numbers import texts_of
+from geocorr.inputs.labels import METAL_LOSS, THREATS, UNKNOWN, changes_wall
 from geocorr.inputs.positions import Coordinates, read_coordinates, read_odometer
-from geocorr.inputs.sizes import DEPTH_UNITS, read_clock, read_depths, read_pipe, read_width
-from geocorr.inputs.table import Table, read_table
+from geocorr.inputs.sizes import (
+    DEPTH_UNITS,
+    depth_numbers,
+    from_remaining_wall,
+    read_clock,
+    read_depths,
+    read_length,
+    read_pipe,
+    read_width,
+)
+from geocorr.inputs.table import read_table
+from geocorr.inputs.totals import without_totals
+from geocorr.inputs.vocabulary import cell_key
 from geocorr.notes import Notes, count
 from geocorr.project.sources import LISTING_ROLES, Inspection
 from geocorr.units import METRES
 
 _LONGEST_MM = 1e6
+_ROWS_TRIED = 200
 
 
 @dataclass(frozen=True)
@@ -45,13 +57,23 @@ def listing_headers(source: Inspection) -> Wanted:
 
 def read_listing(source: Inspection, diameter: float, notes: Notes) -> Listing:
     """Read a listing of a line whose diameter in mm is given."""
-    table = _without_totals(read_table(source, listing_headers(source), notes, "Point"), notes)
+    table = without_totals(read_table(source, listing_headers(source), notes, "Point"), notes)
     columns = Columns(table, source, notes)
     columns.find("distance", METRES)
+    if not columns.candidates("depth") and "depth" not in source.columns:
+        left = [name for name, rank in columns.candidates("remaining").items() if rank < LOOSE]
+        columns.used |= {"depth": left[0]} if left else {}
+    has_latitude = 0 in columns.candidates("y").values()
+
+    def is_size(name: str) -> bool:
+        # "Longitud" and "Long." each stand for a length or a longitude.
+        return not (has_latitude and parse_header(name).unit is None and fit(name, "x") is not None)
+
     for role, units in (("depth", DEPTH_UNITS), ("length", METRES)):
-        if not columns.find(role, units) and not columns.find_empty(role):
+        if not columns.find(role, units, is_size) and not columns.find_empty(role):
             raise columns.missing(role)
-    depths = columns.numbers(columns.used["depth"])
+    depths = depth_numbers(columns)
+    _check_one_table(columns, source, depths.unreadable)
     has_depth = (depths.values > 0) | depths.unreadable
     for role in ("joint", "cluster", "id"):
         columns.find_first(role)
@@ -59,6 +81,8 @@ def read_listing(source: Inspection, diameter: float, notes: Notes) -> Listing:
     rows = read_kinds(columns, source.labels, depths.values > 0)
     is_weld = (rows["kind"] == "girth_weld").to_numpy()
     is_loss = rows["kind"].isin(METAL_LOSS).to_numpy()
+    labels = rows["label"][~is_loss].unique()
+    is_change = rows["label"].isin(list(filter(changes_wall, labels))).to_numpy()
     odometer = read_odometer(columns, is_weld)
     coordinates = None
     if source.use_coordinates or odometer is None:
@@ -70,15 +94,17 @@ def read_listing(source: Inspection, diameter: float, notes: Notes) -> Listing:
     rows = rows.assign(
         odometer_m=along,
         **read_depths(columns, depths, is_loss),
-        length_mm=columns.quantity("length", "mm"),
+        length_mm=read_length(columns, is_loss),
         width_mm=read_width(columns, diameter),
         clock_deg=read_clock(columns, is_loss),
         side=pd.Series(read_sides(columns, is_loss, rows["side"]), rows.index, object),
-        **read_pipe(columns, along, is_weld),
+        **read_pipe(columns, along, is_weld, is_change),
         noted_repair=read_repair_notes(columns, rows["label"]),
         # An unknown label with a depth may be metal loss, so it must be seen among the rejected.
         is_loss=is_loss | ((rows["kind"] == UNKNOWN).to_numpy() & has_depth),
     )
+    if "remaining" in parse_header(columns.used["depth"]).words:
+        rows = rows.assign(**from_remaining_wall(columns, rows))
     for role in ("joint", "id", "cluster"):
         if role in columns.used:
             columns.report(role)
@@ -89,7 +115,8 @@ def read_listing(source: Inspection, diameter: float, notes: Notes) -> Listing:
     rows["problem"] = _problems(columns, rows, placed)
 
     report_kinds(columns, rows)
-    _check_labels(columns, rows, has_depth)
+    _check_labels(columns, source, rows, has_depth)
+    _check_unplaced(columns, rows, placed)
     _check_diameter(columns, diameter)
     _check_one_run(columns)
     extras = other_columns(columns, rows["is_loss"].to_numpy())
@@ -98,28 +125,16 @@ def read_listing(source: Inspection, diameter: float, notes: Notes) -> Listing:
     return Listing(table.label, rows, extras, coordinates, odometer is not None)
 
 
-def _without_totals(table: Table, notes: Notes) -> Table:
-    """Drop total rows, and footnotes: rows of one lone text after the data."""
-    cells = table.cells
-    if cells.shape[1] < 3 or cells.empty:
-        return table
-    filled = cells.notna().to_numpy()
-    first = filled.argmax(axis=1)
-    total, wordy = np.zeros((2, len(cells)), bool)
-    for at in np.unique(first):
-        leads = texts_of(cells.iloc[:, at])[first == at]
-        leads = leads[leads.str.contains(r"^[^\d+.-]{3}").fillna(False)]
-        sums = [text for text in leads.unique() if meaning(text.split()[0]).kind == "total"]
-        sums = [
-            text for text in sums if meaning(text).kind == "total" or text.endswith(":") or not at
-        ]
-        total |= cells.index.isin(leads.index[leads.isin(sums)])
-        wordy |= cells.index.isin(leads.index)
-    lone = wordy & (filled.sum(axis=1) == 1)
-    ignored = total | np.logical_and.accumulate((lone | total)[::-1])[::-1]
-    if ignored.any():
-        notes.read(table.label, "ignored", f"totals and notes: row {listed(cells.index[ignored])}")
-    return table.only(~ignored)
+def _check_one_table(columns: Columns, source: Inspection, wordy: Bools) -> None:
+    """Refuse a second table under the first, whose columns may be in another order or unit."""
+    for row, cells in columns.table.cells[wordy].head(_ROWS_TRIED).iterrows():
+        texts = [" ".join(str(cell).split()) for cell in cells.dropna()]
+        own = all(any(name.startswith(text) for name in columns.table.cells) for text in texts)
+        if not own and {"depth", "length"} <= listing_headers(source).found(texts):
+            raise InputError(
+                f"{columns.label}: row {row} starts a second table with other headers. Keep one "
+                "table to a file or sheet."
+            )
 
 
 def _problems(columns: Columns, rows: pd.DataFrame, placed: Bools) -> pd.Series:
@@ -146,22 +161,43 @@ def _problems(columns: Columns, rows: pd.DataFrame, placed: Bools) -> pd.Series:
     return problems
 
 
-def _check_labels(columns: Columns, rows: pd.DataFrame, has_depth: Bools) -> None:
+def _check_labels(
+    columns: Columns, source: Inspection, rows: pd.DataFrame, has_depth: Bools
+) -> None:
     unknown = rows["label"][(rows["kind"] == UNKNOWN) & has_depth]
     if len(unknown) > rows["kind"].isin(METAL_LOSS).sum():
         labels = unknown.value_counts().index
         raise InputError(
             f"{columns.label}: most rows with a depth have labels that are not known: "
             f"{listed(map(quoted, labels))}. Say what each is, for instance:"
-            f"{setting('labels', quoted(labels[0]), 'corrosion')}"
+            f"{columns.setting('labels', labels[0], 'corrosion')}"
         )
-    threats = rows["kind"][rows["kind"].isin(("dent", "crack", "gouge"))].value_counts()
+    known = (*METAL_LOSS, *THREATS, UNKNOWN, "anomaly")
+    odd = rows["label"][has_depth & (rows["length_mm"] > 0) & ~rows["kind"].isin(known)]
+    named = {cell_key(label) for label in source.labels}
+    if len(odd := odd[odd.isin([text for text in odd.unique() if cell_key(text) not in named])]):
+        columns.notes.warn(
+            f"{columns.label}: not assessed, though sized like metal loss: "
+            f"{count(len(odd), 'row')} labelled {listed(map(quoted, odd.unique()), 4)} (row "
+            f"{listed(odd.index, 3)}). To assess them, add:"
+            + columns.setting("labels", odd.iloc[0], "corrosion")
+        )
+    threats = rows["kind"][rows["kind"].isin(THREATS)].value_counts()
     sized = ((rows["kind"] == "anomaly") & has_depth).sum()
     parts = [count(n, kind) for kind, n in threats.items()]
     if parts := parts + [f"{count(sized, 'other finding')} with a depth"] * bool(sized):
         columns.notes.warn(
             f"{columns.label}: Pf covers metal loss only, and leaves out {', '.join(parts)}. "
             "They are in the features layer."
+        )
+
+
+def _check_unplaced(columns: Columns, rows: pd.DataFrame, placed: Bools) -> None:
+    lost = ~placed & rows["kind"].isin(("girth_weld", "sleeve", "valve", *THREATS)).to_numpy()
+    if lost.any():
+        columns.notes.warn(
+            f"{columns.label}: left out {count(lost.sum(), 'feature')}, such as welds, with no "
+            f"position (row {listed(rows.index[lost], 3)})."
         )
 
 

@@ -1,6 +1,7 @@
 """Numbers as people and spreadsheets write them."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 from numbers import Real
 
@@ -14,13 +15,16 @@ from geocorr.units import STATION, station_value, unit_named
 
 _BLANKS = r"(?i:-+|[–—?]|n/?a|n\.a\.?|#n/a|nan|null|none|n/?d)"
 _SPACES = "[ \u00a0\u202f\u2009'’]"
-_SUFFIX = re.compile(r"(.*?[\d.,])\s*([^\d\s.,].*)")
+_SUFFIX = re.compile(r"(.*?[\d.,])\s*([^\d\s.,/+-].*)")
+_FRACTION = re.compile(r"(?:(\d{1,3})[ -])?(\d{1,2})/(2|4|8|16|32|64)")  # of an inch
+_STATION_PREFIX = re.compile(r"^(?:sta|km?|kp|pk|ch|пк)\.?\s*(?=\d+\s*\+)", re.IGNORECASE)
 
 
 def _pattern(decimal: str) -> str:
     point, group = (r"\.", ",") if decimal == "." else (",", r"\.")
     whole = rf"\d+|[1-9]\d{{0,2}}(?:(?:{group}|{_SPACES})\d{{3}})+"
-    return rf"[-+]?(?:(?:{whole})(?:{point}\d*)?|{point}\d+)(?:[eE][-+]?\d+)?"
+    number = rf"[-+]?(?:(?:{whole})(?:{point}\d*)?|{point}\d+)(?:[eE][-+]?\d+)?"
+    return number.replace(r"\d", "[0-9]")  # Arrow cannot convert the digits of other scripts
 
 
 @dataclass(frozen=True)
@@ -131,13 +135,22 @@ def _fill(values: Floats, texts: pd.Series, decimal: str | None) -> None:
         values[use] = pa.array(bare.str.replace(",", ".")).cast(pa.float64())
 
 
+def _half_width(text: str) -> str:
+    """Turn the full-width digits of East Asian keyboards into ordinary ones."""
+    return re.sub("[！-～]", lambda match: unicodedata.normalize("NFKC", match[0]), text)
+
+
 def _taken_apart(text: str) -> tuple[str, str | None, bool]:
     """Split a cell into its number, its unit, and whether it is an upper bound."""
-    number = text.lstrip("<≤= ")
+    text = text if text.isascii() else _half_width(text)
+    number = _STATION_PREFIX.sub("", text.lstrip("<≤= "))
     bound = text.startswith(("<", "≤"))
     unit = None
     if (match := _SUFFIX.fullmatch(number)) and (unit := unit_named(match[2])):
         number = match[1]
+    if match := _FRACTION.fullmatch(number):
+        # Written with an exponent, the value reads the same under either decimal mark.
+        number = f"{round(1e6 * (int(match[1] or 0) + int(match[2]) / int(match[3])))}e-6"
     if unit is None and (station := STATION.fullmatch(number)):
         unit = "station_ft" if len(station[3]) == 2 else "station_m"
     return re.sub(r"^\((.*)\)$", r"-\1", number), unit, bound

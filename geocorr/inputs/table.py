@@ -22,7 +22,7 @@ from geocorr.project.sources import TableSource
 
 TEXT = pd.StringDtype("pyarrow")
 
-_TEXT_FILES = (".csv", ".tsv", ".txt", ".tab", ".dat", ".psv", "")
+_TEXT_FILES = (".csv", ".tsv", ".txt", ".tab", ".dat", ".psv", ".asc", "")
 _WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 
 
@@ -128,11 +128,17 @@ def _trimmed(cells: pd.Series) -> pd.Series:
 
 def _without_blank_rows(table: Table, notes: Notes) -> Table:
     cells = table.cells
-    repeats = sum((cells[n] == n).fillna(False).to_numpy(bool) for n in cells if _is_text(cells[n]))
+    repeats = sum(cells[n].isin(_spellings(n)).to_numpy(bool) for n in cells if _is_text(cells[n]))
     headers = np.broadcast_to(repeats >= max(2, cells.shape[1] // 2), len(cells))
     if headers.any():
         notes.read(table.label, "ignored", f"repeated headers: row {listed(cells.index[headers])}")
     return table.only(cells.notna().any(axis=1).to_numpy() & ~headers)
+
+
+def _spellings(name: str) -> list[str]:
+    """Return the cells that repeat a header, which may have had its unit on a second row."""
+    match = re.fullmatch(r"(.*) \[(.*)\]", name)
+    return [name, match[1], match[2], f"[{match[2]}]", f"({match[2]})"] if match else [name]
 
 
 def _is_text(cells: pd.Series) -> bool:

@@ -8,6 +8,8 @@ from geocorr.notes import Notes, count
 from geocorr.reliability.interaction import arc_between
 
 _SLACK_M = 0.002
+_KEY_SLACK_M = 0.5
+_NO_KEY = r"(?i)0|-\d*|n|no|none|null|false|n/?a"
 
 
 def cluster_members(defects: pd.DataFrame, label: str, notes: Notes) -> Bools:
@@ -19,8 +21,7 @@ def cluster_members(defects: pd.DataFrame, label: str, notes: Notes) -> Bools:
     is_cluster = defects["cluster"].to_numpy() & live
     single = ~defects["cluster"].to_numpy() & live
     if "cluster_key" in defects:
-        own = defects["cluster_key"].fillna(defects.get("id_key", defects["cluster_key"]))
-        members = single & defects["cluster_key"].isin(own[is_cluster].dropna()).to_numpy(bool)
+        members = _by_key(defects, is_cluster, single)
     if not members.any():
         members = _inside(defects, is_cluster, single)
     if members.any():
@@ -28,6 +29,28 @@ def cluster_members(defects: pd.DataFrame, label: str, notes: Notes) -> Bools:
             f"{label}: {count(members.sum(), 'defect')} belong to listed clusters. Segments count "
             "the cluster and not its members."
         )
+    return members
+
+
+def _by_key(defects: pd.DataFrame, is_cluster: Bools, single: Bools) -> Bools:
+    """Find members by their cluster's number, which may start again on every joint."""
+    keys = defects["cluster_key"].mask(defects["cluster_key"].str.fullmatch(_NO_KEY).fillna(False))
+    rows = pd.DataFrame(
+        {
+            "key": keys.fillna(defects.get("id_key", keys).where(is_cluster)).to_numpy(object),
+            "at": defects["along_m"].to_numpy(),
+            "reach": defects["length_mm"].to_numpy() / 1000 + _KEY_SLACK_M,
+            "depth": defects["depth_pct"].to_numpy(),
+        }
+    )
+    singles, clusters = (rows[mask].dropna().sort_values("at") for mask in (single, is_cluster))
+    members = np.zeros(len(defects), bool)
+    if len(singles) and len(clusters):
+        clusters = clusters.assign(start=clusters["at"])
+        pairs = pd.merge_asof(singles, clusters, on="at", by="key", direction="nearest")
+        within = (pairs["at"] - pairs["start"]).abs() <= pairs["reach_y"]
+        # A cluster sized by its mean depth cannot stand for a deeper member.
+        members[singles.index] = within & (pairs["depth_x"] <= pairs["depth_y"] + 0.5)
     return members
 
 

@@ -6,8 +6,10 @@ import pandas as pd
 from geocorr._typing import Bools, Floats
 from geocorr.errors import InputError, listed
 from geocorr.inputs.columns import Columns
-from geocorr.inputs.headers import parse_header
-from geocorr.inputs.labels import meaning
+from geocorr.inputs.headers import LOOSE, parse_header
+from geocorr.inputs.kinds import as_text
+from geocorr.inputs.labels import denies_repair
+from geocorr.inputs.nesting import nested
 from geocorr.inputs.ranges import read_areas, read_ranges
 from geocorr.intervals import Intervals
 from geocorr.notes import Notes, count
@@ -39,7 +41,8 @@ def repaired(
         )
     done = under | (noted & ~beside)
     if own is not None:
-        along, ranges = _own_repairs(own, notes)
+        with nested("repairs", own, notes) as inner:
+            along, ranges = _own_repairs(own, inner)
         done |= ranges.contains(defects[f"{along}_m"].to_numpy())
     notes.read(label, "repaired", count(done.sum(), "defect"))
     return done
@@ -80,14 +83,24 @@ def _own_repairs(source: Repairs, notes: Notes) -> tuple[str, Intervals]:
     along = source.along or said or ("chainage" if header & {"chainage", "station", "kp"} else None)
     if along is None:
         raise InputError(
-            f"{columns.label}: say what its from and to are measured along, for instance:\n"
-            f'  repairs = {{ path = "{source.label}", along = "odometer" }}\nor along = "chainage".'
+            f"{columns.label}: say what its from and to are measured along:\n"
+            '  along = "odometer"\nor\n  along = "chainage"'
         )
     restores = np.ones(len(starts), bool)
-    for name in columns.candidates("kind") | columns.candidates("repair_type"):
-        kinds = [meaning(str(cell)).kind for cell in columns.table.cells[name]]
-        restores &= np.array(kinds, object) != "recoat"
+    cells = columns.table.cells
+    statuses = {name: rank for name, rank in columns.candidates("comment").items() if rank < LOOSE}
+    if names := list(columns.candidates("kind") | columns.candidates("repair_type") | statuses):
+        texts = zip(*(as_text(cells[name]).fillna("") for name in names), strict=True)
+        restores = ~np.array([denies_repair("; ".join(row)) for row in texts], bool)
+    if (long := restores & (ends - starts > _LONGEST_SLEEVE_M)).any():
+        notes.warn(
+            f"{columns.label}: row {listed(cells.index[long])} is over {_LONGEST_SLEEVE_M:g} m "
+            "long, and every defect in it counts as repaired. Check its from and to."
+        )
     notes.read(columns.label, "repairs", f"{restores.sum():,} along the {along}")
     if not restores.all():
-        notes.assume(f"{columns.label}: {count((~restores).sum(), 'recoat')} restore no strength.")
+        notes.warn(
+            f"{columns.label}: row {listed(cells.index[~restores])} is work that adds no strength, "
+            "such as a recoat, or is not yet done. Defects there are assessed as unrepaired."
+        )
     return along, _closed(starts[restores], ends[restores])

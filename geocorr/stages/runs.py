@@ -8,12 +8,13 @@ import pandas as pd
 from geocorr._typing import Floats, Ints
 from geocorr.errors import InputError, listed
 from geocorr.inputs.listing import Listing, read_listing
+from geocorr.inputs.nesting import nested
 from geocorr.inputs.positions import Coordinates
-from geocorr.inputs.ranges import read_control_points
+from geocorr.inputs.ranges import read_control_points, read_control_stations
 from geocorr.intervals import Intervals
 from geocorr.notes import Notes, count
 from geocorr.project.pipeline import Pipeline
-from geocorr.project.sources import Inspection
+from geocorr.project.sources import ControlPoints, Inspection
 from geocorr.referencing.calibration import (
     OFF_LINE_M,
     Calibration,
@@ -28,6 +29,9 @@ from geocorr.stages.repairs import repaired
 
 ASSUMED_JOINT_M = 12.0
 _SILENT_STRETCH_M = 200.0
+_MOST_SILENT_STRETCHES = (
+    4  # a tool that lost data more often than this is less likely than a filter
+)
 _CONTROL_SPACING_M = 50.0
 
 
@@ -91,7 +95,8 @@ def _calibration(listing: Listing, source: Inspection, route: Route, notes: Note
     odometer, label = listing.rows["odometer_m"], listing.label
     calibration = None
     if source.control_points is not None:
-        readings, points = read_control_points(source.control_points, notes)
+        with nested("control_points", source.control_points, notes) as inner:
+            readings, points = _control_points(source.control_points, route, inner)
         name = source.control_points.label
         calibration = by_control_points(route, readings, points, source.reverse, name, notes)
         if calibration is None:
@@ -107,8 +112,9 @@ def _calibration(listing: Listing, source: Inspection, route: Route, notes: Note
             (np.diff(step, prepend=-np.inf) > 0) | (np.arange(len(known)) == len(known) - 1)
         ]
         points = Coordinates(own.x[known], own.y[known], own.crs)
+        coarse = _is_coarse(own)
         calibration = by_control_points(
-            route, odometer.iloc[known], points, source.reverse, label, notes
+            route, odometer.iloc[known], points, source.reverse, label, Notes() if coarse else notes
         )
         if calibration is None and len(known):
             raise InputError(
@@ -117,11 +123,39 @@ def _calibration(listing: Listing, source: Inspection, route: Route, notes: Note
                 "follow its odometer. Check its crs and the centreline, or place it by offset "
                 "alone:\n  use_coordinates = false"
             )
+        if coarse:
+            calibration = None
+            notes.warn(
+                f"{label}: its coordinates are rounded to 0.001° (about 100 m), too coarse to "
+                "place it by, so they are not used. Check its offset and reverse."
+            )
     if calibration is None:
         calibration = by_offset(route, odometer, source.offset, source.reverse, label, notes)
     elif source.offset:
-        notes.assume(f"{label} is placed by control points, so its offset is not used.")
+        zero = calibration(np.zeros(1))[0]
+        (notes.warn if abs(zero - source.offset) > 10 else notes.assume)(
+            f"{label} is placed by control points, which put odometer zero at chainage "
+            f"{zero:,.0f} m. Its offset of {source.offset:,.0f} m is not used."
+        )
     return fitted(calibration, route, odometer, label, notes)
+
+
+def _control_points(
+    source: ControlPoints, route: Route, notes: Notes
+) -> tuple[pd.Series, Coordinates]:
+    if (stations := read_control_stations(source, notes)) is None:
+        return read_control_points(source, notes)
+    readings, chainage = stations
+    on_line = (chainage >= route.start - 1) & (chainage <= route.end + 1)
+    x, y = np.where(on_line, route.coordinates(np.nan_to_num(chainage)).T[:2], np.nan)
+    return readings, Coordinates(x, y, route.crs)
+
+
+def _is_coarse(points: Coordinates) -> bool:
+    degrees = np.r_[points.x, points.y]
+    degrees = degrees[np.isfinite(degrees)]
+    rounded = np.abs(degrees - degrees.round(3)) < 1e-9
+    return bool(points.crs.is_geographic and len(degrees) > 2 and rounded.all())
 
 
 def _located(listing: Listing, route: Route) -> pd.DataFrame:
@@ -190,6 +224,12 @@ def _inspected(
         at = placed["chainage_m"].to_numpy()
         ends = (at - pad, at + pad + 1e-9)
         covered = Intervals.union(*ends, gap=_SILENT_STRETCH_M)
+        if len(covered) > _MOST_SILENT_STRETCHES and covered.length < np.ptp(at) / 2:
+            notes.warn(
+                f"{label} lists only some of its joints, so it is taken to cover the line from its "
+                "first row to its last. Name any stretch that was not inspected in gaps."
+            )
+            covered = Intervals.union(covered.starts[:1], covered.ends[-1:])
         # A run that stops within a metre of an end has reached it.
         starts = np.where(covered.starts < route.start + 1, route.start, covered.starts)
         covered = Intervals.union(
