@@ -11,9 +11,10 @@ from geocorr._typing import Floats, Ints
 from geocorr.errors import listed, quoted
 from geocorr.notes import count
 from geocorr.referencing.earth import lengths_along
-from geocorr.referencing.parts import Merged, merge
+from geocorr.referencing.parts import SAME_PLACE, Merged, merge
 
 _TRIES = 40
+_SHARPEST = math.cos(math.radians(170))  # no pipe turns by more at one point
 
 
 def why_no_route(
@@ -26,8 +27,13 @@ def why_no_route(
     if gaps := [gap for gap in _gaps(merged.chains) if gap[0] > max_gap]:
         shown = listed((f"{size:,.0f} m from {_place(a)} to {_place(b)}" for size, a, b in gaps), 3)
         causes.append(f"It has gaps over max_gap ({max_gap:g} m): {shown}.")
-    if not merged.branches and (wider := _wide_enough(parts, merged, max_gap)):
-        ways.append(f'Bridge the gaps with straight lines:\n  max_gap = "{wider} m"')
+    if wider := _wide_enough(parts, merged, max_gap):
+        how = (
+            "Join the parts that overlap"
+            if merged.branches
+            else "Bridge the gaps with straight lines"
+        )
+        ways.append(f'{how}:\n  max_gap = "{wider} m"')
     if way := _selection(parts, owners, fields, max_gap):
         ways.append(way)
     else:
@@ -67,12 +73,31 @@ def _gaps(chains: list[Floats]) -> list[tuple[float, Floats, Floats]]:
 
 
 def _wide_enough(parts: list[Floats], merged: Merged, max_gap: float) -> int | None:
+    # What looks like a branch may be two parts that overlap; joining those shortens the whole.
+    longest = sum(lengths_along(c)[-1] for c in merged.chains) if merged.branches else np.inf
     for _ in range(12):
-        if merged.is_route or merged.branches:
+        if len(merged.chains) == 1:
             break
         max_gap = math.ceil(max(_gaps(merged.chains)[-1][0], max_gap) + 0.01)
         merged = merge(parts, max_gap)
-    return int(max_gap) if merged.is_route and max_gap <= 100_000 else None
+    fits = merged.is_route and lengths_along(merged.chains[0])[-1] < longest
+    return int(max_gap) if fits and max_gap <= 100_000 else None
+
+
+def turns_back(line: Floats) -> str | None:
+    """Say where a line doubles back on itself, as a stray or misplaced vertex makes it do."""
+    line = line[np.r_[True, np.hypot(*np.diff(line[:, :2], axis=0).T) > SAME_PLACE]]
+    steps = np.diff(line[:, :2], axis=0)
+    sizes = np.hypot(*steps.T)
+    straight_back = (steps[:-1] * steps[1:]).sum(axis=1) < _SHARPEST * sizes[:-1] * sizes[1:]
+    added = 2 * np.minimum(sizes[:-1], sizes[1:]) * straight_back
+    if added.sum() < 5:
+        return None
+    places = listed(map(_place, line[1:-1][added > 0]), 3)
+    return (
+        f"doubles back on itself at {places}. That lengthens it by up to {added.sum():,.0f} m and "
+        "shifts what lies beyond. Check those vertices."
+    )
 
 
 def _selection(

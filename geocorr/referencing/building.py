@@ -10,7 +10,7 @@ from geocorr._typing import Floats, Ints
 from geocorr.errors import InputError
 from geocorr.notes import Notes, count
 from geocorr.project.sources import Centreline
-from geocorr.referencing.advice import why_no_route
+from geocorr.referencing.advice import turns_back, why_no_route
 from geocorr.referencing.earth import (
     GEOD,
     WGS84,
@@ -51,6 +51,8 @@ def build_route(layer: pd.DataFrame, source: Centreline, notes: Notes) -> Route:
                 f"{max(merged.bridged):,.1f} m "
                 "bridged with straight lines."
             )
+    if problem := turns_back(joined):
+        notes.warn(f"{label} {problem}")
     route = _measured(joined[:: -1 if source.reverse else 1, 2:], layer.crs, source, notes)
     first, last = (f"{lat:.5f}, {lon:.5f}" for lon, lat in route.lonlat[[0, -1]])
     notes.read(
@@ -140,6 +142,6 @@ def _measured(points: Floats, crs: CRS, source: Centreline, notes: Notes) -> Rou
     measured = measured_chainage(
         points[:, 3], along[own], crs, source.measures, source.label, notes
     )
-    chainage = along if measured is None else np.interp(along, along[own], measured)
+    chainage = along if measured is None else between(measured)
     advances = np.diff(chainage, prepend=-np.inf) > 1e-9
     return Route(xy[advances], chainage[advances], crs)

@@ -162,7 +162,7 @@ def fitted(
             + (f"This suggests {slip}. " if slip else "")
             + "Check the distance's unit, offset and reverse, and that the centreline is whole."
         )
-    if np.any((np.abs(beyond) > 1e-3) & ~far):
+    if np.any((np.abs(beyond) > 0.05) & ~far):
         notes.warn(
             f"{label}: rows up to {np.abs(beyond[~far]).max():.1f} m past an end of the line are "
             "placed at that end."

@@ -49,7 +49,7 @@ def measured_chainage(
         if isinstance(setting, str):
             raise InputError(f"{label} has no M values. Remove measures from [centreline].")
         return None
-    m = np.interp(along, along[known], m[known])
+    m = np.where(known, m, np.interp(along, along[known], m[known]))
     steps, ground = np.diff(m), np.diff(along)
     slack = 1e-9 * np.ptp(m)
     problem = None
@@ -70,6 +70,14 @@ def measured_chainage(
         )
         return None
     chainage = np.maximum.accumulate(m) * METRES[str(unit)]
+    excess = np.diff(chainage) - ground
+    if (jumps := excess > 10 + 0.25 * ground).any():
+        notes.warn(
+            f"{label}: its M values gain {excess[jumps].sum():,.0f} m on the ground length after "
+            f"chainage {chainage[:-1][jumps][0]:,.0f} m, as at a station equation. An odometer "
+            "does not, so rows beyond may be misplaced. To measure along the ground, add "
+            "measures = false under [centreline]."
+        )
     notes.assume(
         f"{label}: its M values, read in {unit}, set the chainage: {chainage[0]:,.1f} to "
         f"{chainage[-1]:,.1f} m, where the ground length is {along[-1]:,.1f} m."

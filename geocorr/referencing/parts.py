@@ -56,7 +56,9 @@ def merge(parts: list[Floats], max_gap: float) -> Merged:
     first, rank = np.nonzero(np.isfinite(gaps))
     partner: dict[int, int] = {}
     joined, bridged = DisjointSet(range(len(kept))), []
-    for at in np.argsort(gaps[first, rank], kind="stable"):
+    # The first part's start is joined last, so that a ring opens there.
+    delay = 1e-3 * ((first == 0) | (near[first, rank] == 0))
+    for at in np.argsort(gaps[first, rank] + delay, kind="stable"):
         a, b = int(first[at]), int(near[first[at], rank[at]])
         if a in partner or b in partner or _side_by_side(kept, a, b, gaps[a, rank[at]]):
             continue
