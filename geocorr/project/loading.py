@@ -10,10 +10,17 @@ from typing import Any
 from pydantic import ValidationError
 
 from geocorr.errors import ProjectError
+from geocorr.project.fields import Settings
 from geocorr.project.model import Project
+from geocorr.project.pipeline import Pipeline
+from geocorr.project.sources import Centreline, Hca, Inspection, Soil
 from geocorr.text import guessed_encoding, marked_encoding
 
 _MAX_BYTES = 5_000_000
+_TABLES: dict[str, type[Settings]] = {
+    "[pipeline]": Pipeline, "[centreline]": Centreline, "[[inspection]]": Inspection,
+    "[soil]": Soil, "[[hca]]": Hca,
+}  # fmt: skip
 _EXAMPLES = {
     "diameter": 'diameter = "273.1 mm"', "maop": 'maop = "10.34 MPa"',
     "pipeline": "a [pipeline] table with diameter and maop",
@@ -73,10 +80,21 @@ def _parsed(path: Path) -> dict[str, Any]:
     except tomllib.TOMLDecodeError as error:
         at = re.search(r"line (\d+)", str(error))
         line = lines[int(at[1]) - 1].strip()[:200] if at else lines[-1][:200]
-        raise ProjectError(f"{path} is not valid TOML: {error}\n  {line}\n{_fix(line)}") from None
+        raise ProjectError(
+            f"{path} is not valid TOML: {error}\n  {line}\n{_fix(line, str(error))}"
+        ) from None
 
 
-def _fix(line: str) -> str:
+def _fix(line: str, error: str) -> str:
+    if re.search("overwrite|twice|immutable", error):
+        return (
+            "A key or table may appear only once. Remove one, or put both entries on one line: "
+            'units = { distance = "m", depth = "%" }. Each further run starts with [[inspection]].'
+        )
+    if re.search(r"[^\S \t]", line):
+        return "The line holds a non-breaking or other special space. Type it again."
+    if line.startswith("```"):
+        return "Remove this line, which was copied with the text around it."
     if re.search("[“”‘’„]", line):
         return 'Use straight quotes ("), not curly ones.'
     if "\\" in line:
@@ -111,6 +129,10 @@ def _problem(found: Any) -> str:
         return f"is missing. Add {_EXAMPLES.get(found['loc'][-1], 'it')}."
     if found["type"] == "value_error":
         text = str(found["ctx"]["error"])
+        if key := re.match(r'unknown key "(.*?)"\.', text):
+            homes = [table for table, model in _TABLES.items() if key[1] in model.model_fields]
+            if homes and sum(isinstance(part, str) for part in found["loc"]) <= 1:
+                text = f"{key[0]} Move it under {' or '.join(homes)}"
     elif found["type"] in ("model_type", "dict_type"):
         text = "should be a single table of keys and values"
     else:

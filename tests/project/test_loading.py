@@ -4,6 +4,8 @@ import pytest
 
 from geocorr import ProjectError, load_project
 
+from helpers import project_on_disk
+
 TEXT = """version = 1
 [pipeline]
 name = "Línea"
@@ -63,3 +65,16 @@ def test_as_people_save_it(tmp_path, encoding, date):
 def test_errors_name_the_key_and_the_fix(tmp_path, old, new, message):
     with pytest.raises(ProjectError, match=message):
         loaded(tmp_path, TEXT.replace(old, new))
+
+
+@pytest.mark.parametrize(
+    ("extra", "message"),
+    [
+        ('units = { distance = "m" }\nunits = { depth = "%" }\n', "both entries on one line"),
+        ('[forecast]\nmax_gap = "20 m"\n', r"Move it under \[centreline\]"),
+        ('offset\u00a0= "1 m"\n', "non-breaking"),
+    ],
+)
+def test_a_line_pasted_wrongly_is_explained(tmp_path, extra, message):
+    with pytest.raises(ProjectError, match=message):
+        load_project(project_on_disk(tmp_path, extra=extra))
