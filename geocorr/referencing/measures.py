@@ -51,7 +51,8 @@ def measured_chainage(
         return None
     m = np.where(known, m, np.interp(along, along[known], m[known]))
     steps, ground = np.diff(m), np.diff(along)
-    slack = 1e-9 * np.ptp(m)
+    span = float(np.ptp(m))
+    slack = 1e-9 * span
     problem = None
     if not (known[0] and known[-1]):
         problem = "are missing at an end"
@@ -59,8 +60,8 @@ def measured_chainage(
         problem = "fall along the line (reverse, under [centreline], turns it round)"
     elif steps.min() < -slack or ground[steps <= 0].sum() > 0.01 * along[-1] + 30:
         problem = "do not rise along the whole line"
-    elif not (unit := setting if isinstance(setting, str) else _unit(np.ptp(m), along[-1], crs)):
-        problem = f"span {np.ptp(m):,.6g} over {along[-1]:,.0f} m, which fits no unit"
+    elif not (unit := setting if isinstance(setting, str) else _unit(span, along[-1], crs)):
+        problem = f"span {span:,.6g} over {along[-1]:,.0f} m, which fits no unit"
     if problem and isinstance(setting, str):
         raise InputError(f"{label}: its M values {problem}. Mend them, or set measures = false.")
     if problem:
