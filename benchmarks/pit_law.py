@@ -21,5 +21,6 @@ by_law = [PitLaw.fitted(texture[o], age[o], depth[o])(texture[~o], age[~o])[0] f
 for name, guess in (("the law", by_law), ("the mean alone", [depth[o].mean() for o in others])):
     error = np.array(guess) - depth
     print(
-        f"Leaving one out, {name}: RMSE {np.sqrt(np.mean(error**2)):.2f} mm, MAE {np.abs(error).mean():.2f} mm"
+        f"Leaving one out, {name}: RMSE {np.sqrt(np.mean(error**2)):.2f} mm, MAE "
+        f"{np.abs(error).mean():.2f} mm"
     )

@@ -49,7 +49,8 @@ def assess(project: ProjectLike, *, crs: str | None = None) -> Result:
     project, notes = as_project(project), Notes()
     if not project.inspection:
         raise ProjectError(
-            f"{project.file or 'The project'} has no inspection. Add an [[inspection]] table with a path, "
+            f"{project.file or 'The project'} has no inspection. Add an [[inspection]] table "
+            "with a path, "
             "or use `geocorr screen` for a line that cannot be inspected."
         )
     project = project.but("output", crs=crs) if crs else project

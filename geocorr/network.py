@@ -26,7 +26,10 @@ from geocorr.stages.provenance import provenance
 from geocorr.stages.segments import ranks
 from geocorr.workers import cores, run_locally, run_on_cluster
 
-_LOST = "Its worker died each time that it was tried, most likely for lack of memory. Try fewer workers."
+_LOST = (
+    "Its worker died each time that it was tried, most likely for lack of memory. Try "
+    "fewer workers."
+)
 
 
 @dataclass(frozen=True)
@@ -78,7 +81,7 @@ def assess_network(
         _Job(p, folder / name, kinds and ("gpkg", *kinds), crs)
         for p, name in zip(paths, _names(paths), strict=True)
     ]
-    done = {}
+    done: dict[_Job, dict[str, Any]] = {}
     for job, found in (
         run_on_cluster(_run, jobs, scheduler)
         if scheduler
@@ -118,7 +121,7 @@ def assess_network(
 
 
 def _names(paths: Sequence[Path]) -> list[str]:
-    """Name each line after its file, or its folder, with as much of the path as tells them apart."""
+    """Name each line after its file or folder, with enough of the path to tell them apart."""
     parts = [
         [*p.parent.parts[1:], *([] if p.stem == "project" else [p.stem])] or ["line"] for p in paths
     ]

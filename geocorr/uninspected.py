@@ -64,7 +64,7 @@ class Library:
         installed
             The year that the line was laid, for results whose project does not say.
         replace
-            Whether to replace other figures for the same line and age, which are otherwise an error.
+            Whether other figures for the same line and age are replaced, or are an error.
         """
         found: list[store.Record] = []
         for source in sources:
@@ -85,5 +85,5 @@ class Library:
         return store.load(self.path)[0]
 
     def remove(self, item: str) -> int:
-        """Remove the record with a ``record_id``, or all of a named line, and return how many went."""
+        """Remove one ``record_id``, or every record of a named line; return how many went."""
         return store.remove(self.path, item)

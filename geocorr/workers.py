@@ -12,7 +12,8 @@ from typing import TypeVar
 from geocorr.errors import GeocorrError
 from geocorr.notes import log
 
-_Job, _Outcome = TypeVar("_Job"), TypeVar("_Outcome")
+_Job = TypeVar("_Job")
+_Outcome = TypeVar("_Outcome")
 
 
 def cores() -> int:

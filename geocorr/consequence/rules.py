@@ -22,7 +22,8 @@ _DWELLINGS = {2: 11, 3: 46}
 def impact_radius(diameter: Floats, maop: Floats) -> Floats:
     """Return the potential impact radius in metres, for natural gas, from mm and MPa.
 
-    >>> round(float(impact_radius(np.array(762.0), np.array(6.894757))) / 0.3048, 1)  # 30 in, 1000 psi
+    >>> metres = impact_radius(np.array(762.0), np.array(6.894757))  # 30 in, 1000 psi
+    >>> round(float(metres) / 0.3048, 1)
     654.6
     """
     return (
@@ -43,7 +44,7 @@ def to_circle_edges(
 def class_locations(
     beside: Reaches, dwellings: Floats, tall: Floats, near_sites: Intervals, clusters: bool
 ) -> list[tuple[int, str, Intervals]]:
-    """Return each class above 1 with its reason and stretches; where they overlap, the highest holds.
+    """Return each class above 1 with its reason and stretches, lowest first.
 
     `beside` has each building's place along the line. With `clusters`, a class ends 220 yards from
     the nearest building that counts towards it.

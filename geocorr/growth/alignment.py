@@ -33,7 +33,7 @@ class Trace:
 
 @dataclass(frozen=True)
 class Alignment:
-    """Knots that map the old odometer to the new. `welds` pairs indices of the old and new welds."""
+    """Knots that map the old odometer to the new, and pairs of old and new weld indices."""
 
     old: Floats
     new: Floats
@@ -147,7 +147,7 @@ def _by_patterns(old: Trace, new: Trace, shift: float) -> Floats:
 
 
 def _vote(window: Floats, others: Floats, reach: float) -> float | None:
-    """Return the offset, at any slight stretch, that puts clearly the most of a window on others."""
+    """Return the offset, at any slight stretch, that clearly best puts a window on others."""
     span = float(np.abs(window).max())
     others = others[slice(*np.searchsorted(others, [-reach - 1.01 * span, reach + 1.01 * span]))]
     if len(others) < 2:

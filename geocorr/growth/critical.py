@@ -37,7 +37,7 @@ def critical_moments(flaws: Flaws, u: Uncertainty) -> tuple[Floats, Floats]:
 
 
 def two_areas(depth: Floats, shape: Floats, scale: Floats, mean: Floats, sd: Floats) -> Floats:
-    """Return the paper's upper bound on Pf: the two tails on either side of where the densities cross.
+    """Return the paper's upper bound on Pf: the two tails beyond where the densities cross.
 
     Growth from `depth` is gamma, and the critical depth is normal. With no crossing between the
     means, the nearer mean stands in for it.

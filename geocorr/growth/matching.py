@@ -41,8 +41,8 @@ class Sightings:
 class Matches:
     """Pairs of old and new indices, each with its probability.
 
-    `merged` pairs each leftover old defect with the matched new one that covers it, and `split` each
-    leftover new one with a matched old one. `alone` is each defect's probability of having no partner.
+    `merged` pairs each leftover old defect with the matched new one that covers it, and `split`
+    does the reverse. `alone` is each defect's probability of having no partner.
     """
 
     old: Ints
@@ -141,7 +141,7 @@ def _running_median(points: Floats, at: Floats, values: Floats, size: int = 15) 
 
 
 def _spread(values: Floats, least: float) -> float:
-    """Return a robust spread about zero. It is set by the 80% point, so that ties cannot collapse it."""
+    """Return a robust spread about zero, from the 80% point so that ties cannot collapse it."""
     values = np.abs(values[np.isfinite(values)])
     return max(float(np.quantile(values, 0.8)) / 1.28, least) if len(values) else least
 

@@ -48,7 +48,7 @@ def plan_digs(
 def _fewest_windows(
     chainage: Floats, hazard: Floats, allowed: float, length: float
 ) -> list[tuple[int, int]]:
-    """Add windows one at a time, by dynamic programming, until they can hold enough of the hazard."""
+    """Add windows one at a time, by dynamic programming, until they hold enough hazard."""
     total = np.r_[0.0, np.cumsum(hazard)]
     opens = np.searchsorted(
         chainage, chainage - length - 1e-9
@@ -62,7 +62,7 @@ def _fewest_windows(
     for held in best[:0:-1]:
         stop = int(np.searchsorted(held, held[stop]))
         first = int(opens[stop - 1])
-        # Leave out the harmless defects at either end, so that the hole is no longer than it must be.
+        # Leave out harmless defects at either end, to keep the hole short.
         a = min(int(np.searchsorted(total, total[first] + spare, side="right")) - 1, stop - 1)
         b = max(int(np.searchsorted(total, total[stop] - spare)), a + 1)
         windows.append((a, b))

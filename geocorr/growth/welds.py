@@ -92,7 +92,7 @@ def _walk(old: Floats, new: Floats, anchors: Ints, scale: float, least: float) -
         for at in range(j + 1, stop):
             if (found := partner(i, j, at)) is None:
                 continue
-            # In replaced pipe a weld fits now and then by chance, so a jump needs those after it too.
+            # In replaced pipe a weld can fit by chance, so a jump needs the next ones too.
             following = range(at + 1, min(at + 5, len(news)))
             if (at - j <= 2 and found - i <= 3) or sum(
                 partner(found, at, k) is not None for k in following

@@ -15,7 +15,7 @@ from geocorr.project.consequence import Buildings
 def building_facts(
     table: Table, source: Buildings, people_each: float | None, notes: Notes
 ) -> pd.DataFrame:
-    """Return ``dwellings``, ``people``, ``storeys`` and ``site`` for each row; unknown people are NaN."""
+    """Return each row's ``dwellings``, ``people`` (NaN if unknown), ``storeys`` and ``site``."""
     columns = Columns(table, source, notes)
 
     def numbers(role: str, default: Floats, meaning: str) -> Floats:
@@ -24,12 +24,14 @@ def building_facts(
         found = columns.numbers(field := table.column_named(field))
         if (bad := found.unreadable | (found.values < 0)).any():
             raise InputError(
-                f"{table.label}: {quoted(field)} is not a count in row {listed(table.cells.index[bad])}. Correct it."
+                f"{table.label}: {quoted(field)} is not a count in row "
+                f"{listed(table.cells.index[bad])}. Correct it."
             )
         notes.read(table.label, role, quoted(field))
         if blank := np.isnan(found.values).sum():
             notes.assume(
-                f"{table.label}: {count(blank, 'building')} with no {quoted(field)} count as {meaning}."
+                f"{table.label}: {count(blank, 'building')} with no {quoted(field)} count as "
+                f"{meaning}."
             )
         return np.where(np.isnan(found.values), default, found.values)
 
@@ -63,7 +65,8 @@ def _sites(table: Table, field: str | None, notes: Notes) -> np.ndarray:
         cell for cell, answer in zip(distinct, answers, strict=True) if answer not in ("yes", "no")
     ]:
         raise InputError(
-            f"{table.label}: {quoted(field)} should say yes or no, but holds {listed(map(quoted, odd))}. Name a yes/no field as site."
+            f"{table.label}: {quoted(field)} should say yes or no, but holds "
+            f"{listed(map(quoted, odd))}. Name a yes/no field as site."
         )
     notes.read(table.label, "site", quoted(field))
     return np.array([*answers, "no"])[codes] == "yes"

@@ -12,15 +12,34 @@ from geocorr.units import factor
 
 _US_UNITS = {"m": "ft", "mm": "in", "mpa": "psi"}
 _DIGS = {
-    "dig_id": "Dig", "year": "Year", "reason": "Reason", "latitude": "Latitude", "longitude": "Longitude",
-    "x": "X", "y": "Y", "from_m": "From", "to_m": "To", "n_defects": "Defects", "pf": "Pf",
-    "risk_rank": "Rank by risk", "defect_id": "Worst defect", "chainage_m": "Chainage",
-    "odometer_m": "Odometer", "side": "Side", "clock": "Clock", "depth_pct": "Depth, %",
-    "length_mm": "Length", "weld_name": "Nearest weld", "weld_odometer_m": "Weld odometer",
-    "weld_offset_m": "Offset from weld", "marker_name": "Nearest marker",
-    "marker_odometer_m": "Marker odometer", "marker_offset_m": "Offset from marker", "hca_m": "In HCA",
+    "dig_id": "Dig",
+    "year": "Year",
+    "reason": "Reason",
+    "latitude": "Latitude",
+    "longitude": "Longitude",
+    "x": "X",
+    "y": "Y",
+    "from_m": "From",
+    "to_m": "To",
+    "n_defects": "Defects",
+    "pf": "Pf",
+    "risk_rank": "Rank by risk",
+    "defect_id": "Worst defect",
+    "chainage_m": "Chainage",
+    "odometer_m": "Odometer",
+    "side": "Side",
+    "clock": "Clock",
+    "depth_pct": "Depth, %",
+    "length_mm": "Length",
+    "weld_name": "Nearest weld",
+    "weld_odometer_m": "Weld odometer",
+    "weld_offset_m": "Offset from weld",
+    "marker_name": "Nearest marker",
+    "marker_odometer_m": "Marker odometer",
+    "marker_offset_m": "Offset from marker",
+    "hca_m": "In HCA",
     "criterion": "US repair criteria",
-}  # fmt: skip
+}
 _DEFECTS = {
     "dig_id": "Dig", "defect_id": "Defect", "source_row": "Listing row", "latitude": "Latitude",
     "longitude": "Longitude", "chainage_m": "Chainage", "odometer_m": "Odometer", "side": "Side",
@@ -43,11 +62,14 @@ def write_dig_sheet(layers: Layers, path: Path) -> None:
         defects[["defect_id", "x", "y", "latitude", "longitude", "clock"]], "left", "defect_id"
     )
     about = [
-        f"Coordinates are those of each dig's worst defect: WGS 84, and X and Y in {defects.crs.name}.",
-        "An offset runs from the weld or marker to that defect, and is positive in the direction of chainage.",
+        "Coordinates are those of each dig's worst defect: WGS 84, and X and Y in "
+        f"{defects.crs.name}.",
+        "An offset runs from the weld or marker to that defect, and is positive in the direction "
+        "of chainage.",
         "Clock positions are as the tool reported them, looking the way it ran.",
         "A dig is due by the inspection's anniversary in its year.",
-        "Positions rest on the tool's odometer. Measure from a marker, and confirm the weld before cutting.",
+        "Positions rest on the tool's odometer. Measure from a marker, and confirm the weld "
+        "before cutting.",
     ]
     sheets = {
         "Digs": _sheet(digs, _DIGS, show),

@@ -38,7 +38,7 @@ def publish(
                 for name, product in products.items():
                     log.info("Writing %s", name)
                     _write(product, Path(staging, name))
-                # The GeoPackage comes first and goes in last, so that it never runs ahead of the rest.
+                # The GeoPackage is written first and goes in last, so it never runs ahead.
                 _swap(Path(staging), folder, list(products)[::-1])
     except OSError as error:
         raise OutputError(

@@ -24,32 +24,71 @@ def dig_table(layers: Layers, size: int = 12) -> TextTable:
     """Show the first digs."""
     show = Display.of(layers)
     return TextTable(
-        ["Dig", "Year", show.axis, "Length", "Defects", "Worst: depth", "Clock", "Pf removed", "HCA", "US criteria"],
+        [
+            "Dig",
+            "Year",
+            show.axis,
+            "Length",
+            "Defects",
+            "Worst: depth",
+            "Clock",
+            "Pf removed",
+            "HCA",
+            "US criteria",
+        ],
         [
             [
-                str(d.dig_id), str(d.year), show.chainage(d.chainage_m), show.length(d.to_m - d.from_m),
-                number(d.n_defects), percent(d.depth_pct / 100), clock(d.clock_deg), probability(d.pf),
-                "yes" if d.hca_m else BLANK, d.criterion.split(",")[0] if isinstance(d.criterion, str) else BLANK,
+                str(d.dig_id),
+                str(d.year),
+                show.chainage(d.chainage_m),
+                show.length(d.to_m - d.from_m),
+                number(d.n_defects),
+                percent(d.depth_pct / 100),
+                clock(d.clock_deg),
+                probability(d.pf),
+                "yes" if d.hca_m else BLANK,
+                d.criterion.split(",")[0] if isinstance(d.criterion, str) else BLANK,
             ]
             for d in layers["digs"].head(size).itertuples()
         ],
-    )  # fmt: skip
+    )
 
 
 def rate_table(layers: Layers) -> TextTable:
     """Show the measured rates by side, depth and soil."""
     (unit, scale, digits), fits = _rate_unit(layers), layers["growth_rates"]
     return TextTable(
-        ["Group", "Pairs", f"Mean, {unit}", "± (95%)", "Growth sd", "Noise sd", "χ² gamma", "χ² normal", "Above noise"],
+        [
+            "Group",
+            "Pairs",
+            f"Mean, {unit}",
+            "± (95%)",
+            "Growth sd",
+            "Noise sd",
+            "χ² gamma",
+            "χ² normal",
+            "Above noise",
+        ],
         [
             [
-                f"{f.grouped_by}: {f.name}", number(f.n_pairs),
-                *(number(scale * value, digits) for value in (f.mean_mm_yr, 2 * f.mean_error_mm_yr, f.growth_sd_mm_yr, f.noise_sd_mm_yr)),
-                number(f.chi2_gamma), number(f.chi2_normal), "yes" if f.above_noise else "no",
+                f"{f.grouped_by}: {f.name}",
+                number(f.n_pairs),
+                *(
+                    number(scale * value, digits)
+                    for value in (
+                        f.mean_mm_yr,
+                        2 * f.mean_error_mm_yr,
+                        f.growth_sd_mm_yr,
+                        f.noise_sd_mm_yr,
+                    )
+                ),
+                number(f.chi2_gamma),
+                number(f.chi2_normal),
+                "yes" if f.above_noise else "no",
             ]
             for f in fits[~fits["grouped_by"].str.startswith("segments_")].itertuples()
         ],
-    )  # fmt: skip
+    )
 
 
 def measured_rates(layers: Layers) -> Figure:
@@ -92,7 +131,10 @@ def measured_rates(layers: Layers) -> Figure:
                 SIDES["internal"],
             )
         )
-    caption = "Share of matched defects by measured rate. Negative rates are sizing noise, and are kept in the fit."
+    caption = (
+        "Share of matched defects by measured rate. Negative rates are sizing noise, and are kept "
+        "in the fit."
+    )
     return Figure(
         "Measured growth rates", caption, plots, {"gamma": ALERT, "normal": SIDES["internal"]}
     )
@@ -124,7 +166,10 @@ def over_the_years(layers: Layers) -> Figure:
     key = dict(zip(counts["basis"].unique(), _PLAN_COLOURS, strict=False))
     for basis, colour in key.items():
         digs.line(*counts[counts["basis"] == basis][["year", "n_digs"]].to_numpy().T, colour)
-    caption = "Left: with no digs (black), with the plan (red), and the target (dashed). Right: the plan under each view of growth."
+    caption = (
+        "Left: with no digs (black), with the plan (red), and the target (dashed). Right: the plan "
+        "under each view of growth."
+    )
     return Figure(
         "The years ahead", caption, [pf.level(Display.of(layers).scale.target, INK), digs], key
     )

@@ -45,7 +45,8 @@ def line_figures(path: Path) -> dict[str, object]:
         f"""SELECT name, length_m, inspected_m, (SELECT count(*) FROM defects) AS n_defects,
         (SELECT count(*) FROM digs) AS n_digs,
         (SELECT count(*) FROM notes WHERE level = 'warning') AS n_warnings,
-        (SELECT total(inspected_m) FROM {SEGMENTS}{_shown_method(path)} WHERE status = 'above target') AS above_target_m,
+        (SELECT total(inspected_m) FROM {SEGMENTS}{_shown_method(path)}
+            WHERE status = 'above target') AS above_target_m,
         (SELECT max(pf_upper) FROM kilometres) AS worst_km_pf FROM centreline""",
     )
     return found.iloc[0].to_dict()

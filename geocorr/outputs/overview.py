@@ -31,11 +31,18 @@ def overview_page(
     warnings: Sequence[str] = (),
     links: Sequence[str | None] = (),
 ) -> str:
-    """Return the page. A shape has a ``path`` and Leaflet's ``style``, and may point to a ``row``."""
+    """Return the page. A shape has a ``path``, a Leaflet ``style`` and perhaps a ``row``."""
     data = as_json(
         {"shapes": shapes, "headers": table.headers, "rows": table.rows, "links": list(links)}
     )
     return render(
-        "overview.html.j2", title=title, subtitle=subtitle, table=table, legend=legend, warnings=warnings,
-        data=data, maps=folium_maps("a"), **leaflet(),
-    )  # fmt: skip
+        "overview.html.j2",
+        title=title,
+        subtitle=subtitle,
+        table=table,
+        legend=legend,
+        warnings=warnings,
+        data=data,
+        maps=folium_maps("a"),
+        **leaflet(),
+    )

@@ -16,7 +16,7 @@ _COLUMNS = 4
 
 @dataclass(frozen=True)
 class Matrix:
-    """Lengths of pipe by Pf per km (rows, highest first) and consequence, with each cell's colour."""
+    """Lengths of pipe by Pf per km (rows, highest first) and consequence, with colours."""
 
     method: str
     unit: str

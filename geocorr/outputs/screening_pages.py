@@ -139,9 +139,16 @@ def screening_report(layers: Layers) -> str:
         matches = TextTable(["Line", "Age", "Matched", "Meets", "Fails"], cells)
     ranking = ranking_table(layers)
     return render(
-        "screening.html.j2", layers=layers, name=name_of(layers), caveat=CAVEAT, ranking=TextTable(ranking.headers, ranking.rows[:40]),
-        even=np.ptp(layers[SCREENING]["rank"]) == 0, plots=_plots(layers), matches=matches, **notes_by_level(layers),
-    )  # fmt: skip
+        "screening.html.j2",
+        layers=layers,
+        name=name_of(layers),
+        caveat=CAVEAT,
+        ranking=TextTable(ranking.headers, ranking.rows[:40]),
+        even=np.ptp(layers[SCREENING]["rank"]) == 0,
+        plots=_plots(layers),
+        matches=matches,
+        **notes_by_level(layers),
+    )
 
 
 def screening_summary(layers: Layers) -> dict[str, Any]:

@@ -27,7 +27,7 @@ def add_styles(
     soils: dict[str, str],
     screened: int = 0,
 ) -> None:
-    """Add the table in which QGIS looks for default styles. `screened` counts a screening's segments."""
+    """Add QGIS's table of default styles. `screened` counts a screening's segments."""
     database.execute(_TABLE)
     database.execute(
         "INSERT INTO gpkg_contents (table_name, data_type, identifier, description, srs_id) "

@@ -129,6 +129,7 @@ class Inspection(TableSource):
     offset: Metres | None = None
     reverse: bool = False
     gaps: tuple[tuple[Metres, Metres], ...] = ()
+    longest_silence: Annotated[Metres, within(1, 1e8, "m")] = 200.0
     control_points: ControlPoints | None = None
     use_coordinates: bool = True
     repairs: Repairs | None = None

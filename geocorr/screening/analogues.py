@@ -40,7 +40,7 @@ def criteria_met(
 
 
 def to_relax(met: pd.DataFrame, lines: pd.Series, wanted: int) -> tuple[list[str], int]:
-    """Return the criteria to drop, most helpful first, until enough lines match; and how many then do."""
+    """Return the criteria to drop until enough lines match, and how many then do."""
 
     def matching(table: pd.DataFrame) -> int:
         return int(lines[table.all(axis=1)].nunique())
@@ -64,7 +64,7 @@ def fit_weibull(times: Floats) -> tuple[float, float] | None:
 
 @dataclass(frozen=True)
 class Trend:
-    """A mean depth or count of flaws over a line's life. With no Weibull fit it is a straight line."""
+    """A mean depth or count of flaws by age: a Weibull curve, or else a straight line."""
 
     slope: float
     age: float

@@ -46,7 +46,7 @@ DEFAULT_LAW = PitLaw(
 def texture_in(name: str) -> str:
     """Find the texture in a soil's name.
 
-    >>> [texture_in(n) for n in ("Sharkey clay, 0 to 1 percent", "Commerce silty clay loam", "Loam")]
+    >>> [texture_in(n) for n in ("Sharkey clay, level", "Commerce silty clay loam", "Loam")]
     ['clay', 'other', 'other']
     """
     found = re.search(

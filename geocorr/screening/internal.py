@@ -1,4 +1,4 @@
-"""CO2 corrosion of bare, water-wet steel, in mm a year. Temperatures are in °C, pressures in bar."""
+"""CO2 corrosion of bare, water-wet steel in mm a year, from °C and bar."""
 
 import numpy as np
 
@@ -34,7 +34,7 @@ def fugacity(co2_share: float, pressure: Floats, celsius: Floats) -> Floats:
 
 
 def de_waard(celsius: Floats, co2: Floats) -> Floats:
-    """Return the rate of de Waard, Lotz and Milliams (1991), with their factor for protective scale.
+    """Return the rate of de Waard, Lotz and Milliams (1991), with their scale factor.
 
     >>> de_waard(np.array([40.0, 60.0]), np.array([1.0, 2.0])).round(3)
     array([2.185, 7.394])

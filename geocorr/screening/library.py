@@ -24,7 +24,8 @@ _TABLES = {
     "soil_records": {"soil": "TEXT"} | dict.fromkeys(["inspected_km", *FLAW_COLUMNS], "REAL"),
 }
 _WGS84 = (
-    'GEOGCS["WGS 84",DATUM["WGS_1984",SPHEROID["WGS 84",6378137,298.257223563]],PRIMEM["Greenwich",0],'
+    'GEOGCS["WGS 84",DATUM["WGS_1984",SPHEROID["WGS '
+    '84",6378137,298.257223563]],PRIMEM["Greenwich",0],'
     'UNIT["degree",0.0174532925199433],AUTHORITY["EPSG","4326"]]'
 )
 # The least that the GeoPackage standard asks for. It is written here and not by GDAL, so that a new
@@ -32,16 +33,22 @@ _WGS84 = (
 _SKELETON = (
     "PRAGMA application_id = 1196444487",
     "PRAGMA user_version = 10200",
-    """CREATE TABLE gpkg_spatial_ref_sys (srs_name TEXT NOT NULL, srs_id INTEGER NOT NULL PRIMARY KEY,
+    """CREATE TABLE gpkg_spatial_ref_sys (srs_name TEXT NOT NULL,
+    srs_id INTEGER NOT NULL PRIMARY KEY,
     organization TEXT NOT NULL, organization_coordsys_id INTEGER NOT NULL, definition TEXT NOT NULL,
     description TEXT)""",
-    f"""INSERT INTO gpkg_spatial_ref_sys VALUES ('Undefined Cartesian', -1, 'NONE', -1, 'undefined', NULL),
-    ('Undefined geographic', 0, 'NONE', 0, 'undefined', NULL), ('WGS 84', 4326, 'EPSG', 4326, '{_WGS84}', NULL)""",
+    f"""INSERT INTO gpkg_spatial_ref_sys VALUES
+    ('Undefined Cartesian', -1, 'NONE', -1, 'undefined', NULL),
+    ('Undefined geographic', 0, 'NONE', 0, 'undefined', NULL),
+    ('WGS 84', 4326, 'EPSG', 4326, '{_WGS84}', NULL)""",
     """CREATE TABLE gpkg_contents (table_name TEXT NOT NULL PRIMARY KEY, data_type TEXT NOT NULL,
     identifier TEXT UNIQUE, description TEXT DEFAULT '',
     last_change DATETIME NOT NULL DEFAULT (strftime('%Y-%m-%dT%H:%M:%fZ','now')),
     min_x DOUBLE, min_y DOUBLE, max_x DOUBLE, max_y DOUBLE,
     srs_id INTEGER REFERENCES gpkg_spatial_ref_sys(srs_id))""",
+    """CREATE TABLE gpkg_geometry_columns (table_name TEXT NOT NULL, column_name TEXT NOT NULL,
+    geometry_type_name TEXT NOT NULL, srs_id INTEGER NOT NULL, z TINYINT NOT NULL,
+    m TINYINT NOT NULL, PRIMARY KEY (table_name, column_name), UNIQUE (table_name))""",
 )
 
 Record = tuple[dict[str, Any], list[dict[str, Any]]]  # a line at one age, and its rows by soil
@@ -57,7 +64,8 @@ def _create(database: sqlite3.Connection) -> None:
             f"CREATE TABLE {name} (fid INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, {fields})"
         )
         database.execute(
-            "INSERT INTO gpkg_contents (table_name, data_type, identifier) VALUES (?1, 'attributes', ?1)",
+            "INSERT INTO gpkg_contents (table_name, data_type, identifier) VALUES (?1, "
+            "'attributes', ?1)",
             [name],
         )
     database.execute("INSERT INTO library (format_version) VALUES (?)", [LIBRARY_VERSION])
@@ -82,7 +90,8 @@ def _opened(
             (version,) = database.execute("SELECT format_version FROM library").fetchone()
             if version > LIBRARY_VERSION:
                 raise InputError(
-                    f"{path} has format version {version}, which is newer than this geocorr's. Upgrade geocorr."
+                    f"{path} has format version {version}, which is newer than this geocorr's. "
+                    "Upgrade geocorr."
                 )
             yield database
             database.execute("COMMIT")
@@ -109,13 +118,18 @@ def store(path: Path, records: list[Record], *, replace: bool = False) -> int:
                 continue
             if held and not replace:
                 raise InputError(
-                    f"{path} holds other figures for {quoted(line['name'])} at age {line['age_years']:.3g}, so nothing "
-                    "was added. Use --replace if this is the same inspection, or else give the line its own name."
+                    f"{path} holds other figures for {quoted(line['name'])} at age "
+                    f"{line['age_years']:.3g}, so nothing "
+                    "was added. Use --replace if this is the same inspection, or else give the "
+                    "line its own name."
                 )
             _delete(database, held[0] if held else "")
             for table, values in rows.items():
                 marks = ", ".join("?" * len(_TABLES[table]))
-                insert = f"INSERT INTO {table} (record_id, {', '.join(_TABLES[table])}) VALUES (?, {marks})"
+                insert = (
+                    f"INSERT INTO {table} (record_id, {', '.join(_TABLES[table])}) VALUES "
+                    f"(?, {marks})"
+                )
                 database.executemany(insert, [[key, *row] for row in values])
             added += 1
     return added
@@ -143,7 +157,8 @@ def remove(path: Path, item: str) -> int:
         held = database.execute("SELECT record_id, name FROM records").fetchall()
         if not (keys := [key for key, name in held if item in (key, name)]):
             raise InputError(
-                f"{path} has no record {quoted(item)}. {suggestion(item, {name for _, name in held})}"
+                f"{path} has no record {quoted(item)}. "
+                f"{suggestion(item, {name for _, name in held})}"
             )
         for key in keys:
             _delete(database, key)

@@ -1,4 +1,4 @@
-"""Burst pressure and Pf from a wall loss. Good for ranking, and not for setting against a target."""
+"""Burst pressure and Pf from a wall loss: for ranking, not for setting against a target."""
 
 import numpy as np
 from numpy.typing import ArrayLike

@@ -17,7 +17,7 @@ _LEAST_SOIL_KM = 0.5
 
 @dataclass
 class Analogues:
-    """Trends of depth and count per size class, and their basis: by soil, and under None for any soil."""
+    """Trends per size class, and their basis: by soil, and under None for any soil."""
 
     age: int
     lines: int = 0
@@ -49,7 +49,8 @@ def find_analogues(survey: Survey, pipe: pd.DataFrame, age: int, notes: Notes) -
     for name in settings.criteria:
         if np.isnan(own[PHYSICAL.get(name) or f"{RANGES[name]}_low"]):
             raise ProjectError(
-                f'screening.criteria has "{name}", which the project does not give. Add it under [operation].'
+                f'screening.criteria has "{name}", which the project does not give. Add it under '
+                "[operation]."
             )
     met = criteria_met(records, own, settings.criteria)
     matched = records[met.all(axis=1)]
@@ -61,7 +62,8 @@ def find_analogues(survey: Survey, pipe: pd.DataFrame, age: int, notes: Notes) -
     )
     total = records["name"].nunique()
     notes.find(
-        f"{found.lines} of the library's {count(total, 'line')} match on {', '.join(settings.criteria) or 'no criteria'}."
+        f"{found.lines} of the library's {count(total, 'line')} match on "
+        f"{', '.join(settings.criteria) or 'no criteria'}."
     )
     if found.lines < settings.min_matches:
         dropped, then = to_relax(met, records["name"], settings.min_matches)
@@ -76,7 +78,8 @@ def find_analogues(survey: Survey, pipe: pd.DataFrame, age: int, notes: Notes) -
             else "so corrosion models are used instead"
         )
         notes.warn(
-            f"The library has {count(found.lines, 'matching line')}, and {settings.min_matches} are wanted, {fallback}. {fix}"
+            f"The library has {count(found.lines, 'matching line')}, and {settings.min_matches} "
+            f"are wanted, {fallback}. {fix}"
         )
     if not found.lines:
         return found
@@ -108,10 +111,12 @@ def find_analogues(survey: Survey, pipe: pd.DataFrame, age: int, notes: Notes) -
     found.tables["screening_fits"] = table
     if not table["slope_per_year"].any():
         notes.warn(
-            "The matching lines have no flaws at all, so none are expected here. That is no proof of sound pipe."
+            "The matching lines have no flaws at all, so none are expected here. That is no proof "
+            "of sound pipe."
         )
     elif table["weibull_shape"].isna().any():
         notes.assume(
-            "A Weibull fit needs two lines with different trends above zero. Where there are none, the mean trend runs on as a straight line."
+            "A Weibull fit needs two lines with different trends above zero. Where there are none, "
+            "the mean trend runs on as a straight line."
         )
     return found

@@ -64,7 +64,7 @@ def _inside(defects: pd.DataFrame, is_cluster: Bools, single: Bools) -> Bools:
     clusters = np.flatnonzero(is_cluster)
     firsts = np.searchsorted(start[singles], start[clusters] - _SLACK_M)
     lasts = np.searchsorted(start[singles], end[clusters], side="right")
-    members = np.zeros(len(defects), bool)
+    members, with_members = np.zeros(len(defects), bool), 0
     for at, first, last in zip(clusters, firsts, lasts, strict=True):
         near = singles[first:last]
         # Vendors give a cluster's clock at its centre, an edge or its deepest point.
@@ -72,4 +72,6 @@ def _inside(defects: pd.DataFrame, is_cluster: Bools, single: Bools) -> Bools:
         fits = (end[near] <= end[at] + _SLACK_M) & (depth[near] <= depth[at] + 0.5) & ~aside
         near = near[fits & (side[near] == side[at])]
         members[near] |= len(near) >= 2
-    return members
+        with_members += len(near) >= 2
+    # A vendor who lists members does so for most clusters. A few that seem to have some are chance.
+    return members & (4 * with_members >= len(clusters))

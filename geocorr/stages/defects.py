@@ -150,8 +150,8 @@ def _describe(settings: Reliability, table: pd.DataFrame, notes: Notes) -> None:
     live = table[~table["repaired"]]
     if len(outside := live.index[~live["in_range"]]):
         notes.warn(
-            f"{count(len(outside), 'defect')} lie outside the burst model's range of validity (row "
-            f"{listed(outside, 3)}). They are assessed, with in_range false."
+            f"The burst model's range of validity leaves out {count(len(outside), 'defect')} (row "
+            f"{listed(outside, 3)}). Such defects are assessed, with in_range false."
         )
     if model.uses_width and (unknown := table["width_mm"].isna().sum()):
         notes.warn(

@@ -98,8 +98,10 @@ def _reasons(survey: Survey, outlook: Outlook, digs: pd.DataFrame) -> list[str]:
     km = bin_of(outlook.kilometres, digs["chainage_m"].to_numpy(float))
     targets, today = survey.target_between(outlook.kilometres)[km], outlook.calendar[0]
     return [
-        f"Its kilometre {'is' if dig.year == today else 'would be'} over the target of {probability(target)} "
-        f"{'today' if dig.year == today else f'by year {dig.year}'}; the dig removes a Pf of {probability(dig.pf)}"
+        f"Its kilometre {'is' if dig.year == today else 'would be'} over the target of "
+        f"{probability(target)} "
+        f"{'today' if dig.year == today else f'by year {dig.year}'}; the dig removes a Pf of "
+        f"{probability(dig.pf)}"
         for dig, target in zip(digs.itertuples(), targets, strict=True)
     ]
 
@@ -126,7 +128,8 @@ def _report(digs: pd.DataFrame, outlook: Outlook, not_today: pd.Series, notes: N
     now, span = np.sum(digs["year"] == outlook.calendar[0]), len(outlook.calendar) - 1
     when = f"for {count(span, 'year')}, {now:,} of them now" if span else "today"
     notes.find(
-        f"It takes {count(len(digs), 'dig')} to keep every km under the target {when}; against {others}.",
+        f"It takes {count(len(digs), 'dig')} to keep every km under the target {when}; against "
+        f"{others}.",
         "growth",
     )
     if len(not_today):
@@ -134,6 +137,7 @@ def _report(digs: pd.DataFrame, outlook: Outlook, not_today: pd.Series, notes: N
             f"{size:,} {response}" for response, size in not_today.value_counts().items()
         )
         notes.warn(
-            f"US repair criteria apply to {count(len(not_today), 'defect')} that today's digs leave out "
+            f"US repair criteria apply to {count(len(not_today), 'defect')} that today's digs "
+            "leave out "
             f"({responses}). Where those rules bind, add them; digs.xlsx lists them."
         )

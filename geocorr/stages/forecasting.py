@@ -112,7 +112,8 @@ def _views(
     if state.uncertainty.leak_depth is None:
         state = state.but(leak_depth=0.8)
         notes.assume(
-            "In future years a depth past 80% of the wall also fails, or a pit could grow through unnoticed."
+            "In future years a depth past 80% of the wall also fails, or a pit could grow through "
+            "unnoticed."
         )
     forecast, classes = Forecast(state, flaws), growth.classes * live
     families = dict.fromkeys((settings.distribution, "gamma", "normal"))
@@ -123,7 +124,8 @@ def _views(
     if settings.method == "exact":
         return views
     notes.warn(
-        "Future Pf is the two-area figure of Younsi et al., an upper bound on their own model that is "
+        "Future Pf is the two-area figure of Younsi et al., an upper bound on their own "
+        "model that is "
         "often 20 times too high. It leaves out sizing error, and reproduces the paper."
     )
     grows = np.flatnonzero(live & (growth.each("sd") > 0))
@@ -137,7 +139,7 @@ def _views(
 
 
 def _due_by_b31g(defects: Assessed, growth: Growth, years: int) -> Floats:
-    """Return the year in which each defect, at its mean rate, fails original B31G with its design factor."""
+    """Return the year in which each defect, at its mean rate, fails the original B31G check."""
     flaws = defects.flaws
     room = (
         critical_depth(flaws.but(maop=flaws.maop / defects.table["design_factor"].to_numpy()))
@@ -148,7 +150,7 @@ def _due_by_b31g(defects: Assessed, growth: Growth, years: int) -> Floats:
 
 
 def _next_inspection(survey: Survey, used: Floats, notes: Notes) -> None:
-    """Say when the first km crosses its target if only today's digs are made; `used` is its share of it."""
+    """Say when the first km crosses its target. `used` is each km's share of it, by year."""
     worst, date = np.log(np.maximum(used.max(axis=1), 1e-300)), survey.run.source.date
     years, why = float(len(worst) - 1), "the end of the forecast"
     if (over := np.flatnonzero(worst > 1e-9)).size and over[0]:
@@ -162,7 +164,8 @@ def _next_inspection(survey: Survey, used: Floats, notes: Notes) -> None:
         else f"{years:.1f} years after the run"
     )
     notes.find(
-        f"Inspect again by {when}, {why}. With every planned dig, each km holds for {count(len(worst) - 1, 'year')}.",
+        f"Inspect again by {when}, {why}. With every planned dig, each km holds for "
+        f"{count(len(worst) - 1, 'year')}.",
         "growth",
     )
 
@@ -189,7 +192,7 @@ def _defect_forecast(
 def segment_forecast(
     outlook: Outlook, cuts: Cuts, tables: dict[str, pd.DataFrame]
 ) -> dict[str, pd.DataFrame]:
-    """Return the ``forecast`` table, and each table of segments with the year it crosses the target."""
+    """Return the ``forecast`` table, and the segments with the year each crosses the target."""
     ahead = np.arange(len(outlook.calendar))
     kept = repair_years(outlook.digs, outlook.hazards.shape[1]) > ahead[:, None]
     found, parts = {}, []

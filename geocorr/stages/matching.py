@@ -35,11 +35,12 @@ def direction(run: Run) -> int:
 
 def _sightings(defects: pd.DataFrame, alignment: Alignment | None = None) -> Sightings:
     at, length = defects["along_m"].to_numpy(), defects["length_mm"].to_numpy() / 1000
-    places = (
+    at, centre = (
         (at, at + length / 2) if alignment is None else (alignment(at), alignment(at + length / 2))
     )
     return Sightings(
-        *places,
+        at,
+        centre,
         length,
         defects["clock_deg"].to_numpy(),
         np.degrees(2 * defects["width_mm"] / defects["diameter_mm"]).to_numpy(),
@@ -125,7 +126,8 @@ def _report_alignment(
 ) -> None:
     if found.basis.startswith("the project"):
         notes.warn(
-            f"{old.label} and {new.label} share no sequence of welds, markers or defects, so they are "
+            f"{old.label} and {new.label} share no sequence of welds, markers or defects, so "
+            "they are "
             "compared where the project places them. Check that they are runs of the same pipe."
         )
     elif found.sign != sign:
@@ -158,10 +160,12 @@ def _report_matches(
     notes.read(
         label,
         "false matches",
-        f"at most about {found.false_share:.0%} of {count(len(found.new), 'pair')}, by shifting one run",
+        f"at most about {found.false_share:.0%} of {count(len(found.new), 'pair')}, by "
+        "shifting one run",
     )
     if found.false_share > 0.5:
         notes.warn(
-            f"{label}: shifting one run by a few metres still pairs {found.false_share:.0%} as many "
+            f"{label}: shifting one run by a few metres still pairs "
+            f"{found.false_share:.0%} as many "
             "defects, so single matches and their rates are doubtful."
         )

@@ -42,7 +42,7 @@ class Growth:
 
 
 def growth_rates(survey: Survey, segments: dict[str, Floats], notes: Notes) -> Growth:
-    """Find every defect's rate. `segments` are the edges by which measured rates are also fitted."""
+    """Find every defect's rate. Measured rates are also fitted within `segments`."""
     defects, settings = survey.run.defects, survey.project.forecast
     growth = Growth(np.zeros(len(defects), int))
     active = (defects["kind"] == "corrosion").to_numpy()
@@ -50,7 +50,8 @@ def growth_rates(survey: Survey, segments: dict[str, Floats], notes: Notes) -> G
     if settings.rate is not None:
         growth.add(active, 0, [Rate(settings.rate, settings.rate * settings.rate_cov)])
         notes.assume(
-            f"Corrosion grows at the project's {settings.rate:g} mm a year, with a COV of {settings.rate_cov:g}."
+            f"Corrosion grows at the project's {settings.rate:g} mm a year, with a COV of "
+            f"{settings.rate_cov:g}."
         )
     elif np.isfinite(measured).sum() >= FEWEST_PAIRS:
         _from_measured(survey, growth, measured, active, notes)
@@ -58,8 +59,10 @@ def growth_rates(survey: Survey, segments: dict[str, Floats], notes: Notes) -> G
         _from_age(survey, growth, active, notes)
     else:
         (notes.warn if len(survey.runs) > 1 else notes.assume)(
-            "Nothing shows how fast the corrosion grows, so the forecast and the digs cover today only. "
-            f'It takes two runs with {FEWEST_PAIRS} defects in common, a rate such as "0.2 mm/year" under '
+            "Nothing shows how fast the corrosion grows, so the forecast and the digs cover "
+            "today only. "
+            f'It takes two runs with {FEWEST_PAIRS} defects in common, a rate such as "0.2 '
+            'mm/year" under '
             "[forecast], or the year installed under [pipeline]."
         )
     return growth
@@ -75,7 +78,7 @@ def _interval(survey: Survey) -> float:
 def _measure(survey: Survey, growth: Growth, segments: dict[str, Floats], notes: Notes) -> Floats:
     """Match the latest two runs, and return the rates that are fit to be fitted."""
     old, new = (run.defects for run in survey.runs[-2:])
-    growth.tables = match_runs(*survey.runs[-2:], notes)
+    growth.tables = match_runs(survey.runs[-2], survey.run, notes)
     pairs = growth.tables["defect_matches"]
     own = pairs[(pairs["new"] >= 0) & (pairs["status"] != "merged")].set_index("new").sort_index()
     # Where defects have merged, the deepest of them is the one to compare with.
@@ -113,19 +116,22 @@ def _bias(of_frozen: Floats, survey: Survey, notes: Notes) -> float:
     if len(of_frozen) < _FEWEST_CONTROLS:
         shift = _UNSEEN_BIAS * survey.run.defects["wall_mm"].median() / _interval(survey)
         notes.assume(
-            "The two tools are taken to size alike: too few mill flaws or sleeved defects, which cannot "
-            f"grow, are in both runs to check it. A bias of 1% of the wall would move every rate by {shift:.3f} mm a year."
+            "The two tools are taken to size alike: too few mill flaws or sleeved defects, "
+            "which cannot "
+            "grow, are in both runs to check it. A bias of 1% of the wall would move every rate "
+            f"by {shift:.3f} mm a year."
         )
         return 0.0
     mean, error = of_frozen.mean(), of_frozen.std(ddof=1) / np.sqrt(len(of_frozen))
     clear = abs(mean) > 2 * error
     notes.assume(
-        f"On {count(len(of_frozen), 'defect')} that cannot grow (mill flaws, or under sleeves), the later "
+        f"On {count(len(of_frozen), 'defect')} that cannot grow (mill flaws, or under sleeves), "
+        "the later "
         f"tool reads {mean:+.1f} ± {2 * error:.1f}% of the wall deeper. "
         + (
             "That bias is taken off the rates."
             if clear
-            else "That is no clear bias, so none is taken off; one of that size would still move every rate."
+            else "That is no clear bias, so none is taken off, but it would move every rate."
         )
     )
     return float(mean) if clear else 0.0
@@ -144,7 +150,9 @@ def _fits(
         "line": np.full(len(rates), "all"),
         "side": defects["side"].to_numpy(),
         "depth": names[depth],
-        "soil": np.where(defects["side"] == "internal", None, survey.soils.at(chainage)),
+        "soil": pd.Series(survey.soils.at(chainage)).mask(
+            (defects["side"] == "internal").to_numpy()
+        ),
         **{
             f"segments_{m}": bin_of(edges, chainage) + 1
             for m, edges in segments.items()
@@ -172,12 +180,16 @@ def _from_measured(
         basis = rows[known[rows]] if known[rows].sum() >= FEWEST_PAIRS else np.flatnonzero(known)
         fit = fit_rates(measured[basis], defects["joint"].to_numpy()[basis])
         subject = f"{side} corrosion".strip().capitalize()
-        size = f"{fit.mean_mm_yr:.3f} ± {2 * fit.mean_error_mm_yr:.3f} mm a year, from {fit.n_pairs:,} matched defects"
+        size = (
+            f"{fit.mean_mm_yr:.3f} ± {2 * fit.mean_error_mm_yr:.3f} mm a year, from "
+            f"{fit.n_pairs:,} matched defects"
+        )
         size += "" if known[rows].sum() >= FEWEST_PAIRS else " of any side"
         if fit.above_noise:
             growth.add(rows, *rate_classes(fit, measured[rows]))
             notes.find(
-                f"{subject} grows at {size}. One defect's rate carries sizing noise of ±{2 * fit.noise_sd_mm_yr:.3f}.",
+                f"{subject} grows at {size}. One defect's rate carries sizing noise of "
+                f"±{2 * fit.noise_sd_mm_yr:.3f}.",
                 "growth",
             )
             continue
@@ -185,8 +197,10 @@ def _from_measured(
         cautious = max(fit.mean_mm_yr, 0) + 2 * fit.mean_error_mm_yr + hidden
         growth.add(rows, 0, [Rate(cautious, cautious)])
         notes.warn(
-            f"{subject}: growth cannot be told from noise ({size}). The forecast uses {cautious:.3f} mm a "
-            "year, which noise and a small bias could hide. Give a rate under [forecast] if you know better."
+            f"{subject}: growth cannot be told from noise ({size}). The forecast uses "
+            f"{cautious:.3f} mm a "
+            "year, which noise and a small bias could hide. Give a rate under [forecast] if you "
+            "know better."
         )
 
 
@@ -194,7 +208,8 @@ def _from_age(survey: Survey, growth: Growth, active: np.ndarray, notes: Notes) 
     date, installed = survey.run.source.date, survey.project.pipeline.installed
     if date is None or installed is None or date.year <= installed:
         raise ProjectError(
-            "pipeline.installed gives an age only with a later date under [[inspection]]. Add or correct it."
+            "pipeline.installed gives an age only with a later date under [[inspection]]. Add or "
+            "correct it."
         )
     defects, age = survey.run.defects[active], date.year - installed
     own = (defects["depth_pct"] / 100 * defects["wall_mm"] / age).to_numpy()
@@ -204,6 +219,7 @@ def _from_age(survey: Survey, growth: Growth, active: np.ndarray, notes: Notes) 
         active, classes, [Rate(mean, mean * survey.project.forecast.rate_cov) for mean in means]
     )
     notes.assume(
-        f"Each defect grows at its depth over the line's age of {age} years. That is too slow for one "
+        f"Each defect grows at its depth over the line's age of {age} years. That is too "
+        "slow for one "
         "that started late, as under a coating that failed."
     )

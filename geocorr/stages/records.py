@@ -29,7 +29,7 @@ from geocorr.stages.pipe import pipe_at
 def characteristics(
     pipeline: Pipeline, operation: Operation, length: float, pipe: pd.DataFrame
 ) -> dict[str, Any]:
-    """Describe a line as the report's Table 2 does; NaN where nothing is known. `pipe` samples it."""
+    """Describe a line as the report's Table 2 does, from samples of its `pipe`."""
     usual = pipe[["diameter_mm", "wall_mm", "smys_mpa", "smts_mpa"]].median()
     steel = Flaws.of(
         depth=0,
@@ -78,8 +78,10 @@ def record_of_result(layers: Layers, installed: int | None) -> Record:
     date = max(run.get("date", "") for run in settings_of(layers, "inspection").values())
     if not date or pipeline.installed is None or int(date[:4]) <= pipeline.installed:
         raise InputError(
-            f"The age of {quoted(pipeline.name)} at its inspection is not known. Its project needs a date "
-            "under [[inspection]], and an earlier year as installed under [pipeline] or by --installed."
+            f"The age of {quoted(pipeline.name)} at its inspection is not known. Its project "
+            "needs a date "
+            "under [[inspection]], and an earlier year as installed under [pipeline] or by "
+            "--installed."
         )
     defects = layers["defects"].query("kind == 'corrosion' and counted")
     pipe = defects if len(defects) else pipe_at(pipeline, np.array([line["from_m"]]))
@@ -106,7 +108,7 @@ def record_of_result(layers: Layers, installed: int | None) -> Record:
 
 
 def _flaws(defects: pd.DataFrame, metres: float) -> dict[str, float]:
-    """Count by width, or by length where there is none. The end classes also take what lies beyond them."""
+    """Count by width, or else by length. The end classes also take what lies beyond them."""
     size = 1 + np.searchsorted(SIZE_LIMITS[:-1], defects["width_mm"].fillna(defects["length_mm"]))
     depth, found = defects["depth_pct"] / 100 * defects["wall_mm"], {}
     for number in SIZES:
@@ -116,7 +118,7 @@ def _flaws(defects: pd.DataFrame, metres: float) -> dict[str, float]:
 
 
 def records_of_table(table: Path | pd.DataFrame) -> list[Record]:
-    """Read one record per row, under the library's own column names. A row with a soil refines its line's."""
+    """Read records under the library's own column names; a row with a soil refines its line's."""
     source, notes = (
         TableSource.model_validate({"path" if isinstance(table, Path) else "data": table}),
         Notes(),
@@ -135,7 +137,8 @@ def records_of_table(table: Path | pd.DataFrame) -> list[Record]:
         numbers = columns.numbers(header)
         if (bad := numbers.unreadable | ((numbers.values < 0) & ("temperature" not in name))).any():
             raise InputError(
-                f"{columns.label}: {quoted(header)} is no valid number in row {listed(rows.index[bad])}. Correct it."
+                f"{columns.label}: {quoted(header)} is no valid number in row "
+                f"{listed(rows.index[bad])}. Correct it."
             )
         rows[name] = numbers.values
     counts = rows[[f"flaws_per_km_{size}" for size in SIZES]].astype(float).to_numpy()
@@ -149,8 +152,10 @@ def records_of_table(table: Path | pd.DataFrame) -> list[Record]:
     lines = rows[rows["soil"].isna()]
     if lacking.any() or lines.empty or not set(rows["name"]) <= set(lines["name"]):
         raise InputError(
-            f"{columns.label}: row {listed(rows.index[lacking]) or 'after row'} is incomplete. Each line needs a row with no "
-            "soil, and each row a name, age_years, and a size class such as flaws_per_km_1 with its depth_mm_1."
+            f"{columns.label}: row {listed(rows.index[lacking]) or 'after row'} is incomplete. "
+            "Each line needs a row with no "
+            "soil, and each row a name, age_years, and a size class such as flaws_per_km_1 with "
+            "its depth_mm_1."
         )
     soils = rows.dropna(subset="soil")
     return [

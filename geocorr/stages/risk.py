@@ -34,7 +34,8 @@ def defect_risks(survey: Survey, defects: pd.DataFrame, notes: Notes) -> pd.Data
         for key, name in (("building", "buildings"), ("person", "people")):
             if getattr(costs, key) and name not in exposed:
                 raise ProjectError(
-                    f"consequence.costs.{key} needs the {name} exposed. See the consequence page of the manual."
+                    f"consequence.costs.{key} needs the {name} exposed. See the consequence page "
+                    "of the manual."
                 )
             loss = loss + getattr(costs, key) * exposed.get(name, 0.0)
         found["risk_cost"] = (chances * loss).sum(axis=0)
@@ -50,7 +51,8 @@ def _exposed(survey: Survey, chainage: Floats, notes: Notes) -> dict[str, Floats
         return {}
     if survey.project.pipeline.product != "gas" and set(settings.radius) != set(MODES):
         notes.warn(
-            "A liquid line has no impact radius, so no buildings are counted as exposed. Give your own under "
+            "A liquid line has no impact radius, so no buildings are counted as exposed. Give your "
+            "own under "
             '[consequence]:\n  radius = { leak = "10 m", burst = "50 m", rupture = "100 m" }'
         )
         return {}
@@ -64,8 +66,10 @@ def _exposed(survey: Survey, chainage: Floats, notes: Notes) -> dict[str, Floats
     ]
     if len(settings.radius) < len(MODES):
         notes.assume(
-            "A rupture exposes what lies within the potential impact radius. For leaks the same formula takes a "
-            f"hole of {holes[0]:g} mm, or {holes[1]:g} mm for a large one. Exposure is not harm: ignition is taken as certain."
+            "A rupture exposes what lies within the potential impact radius. For leaks the same "
+            "formula takes a "
+            f"hole of {holes[0]:g} mm, or {holes[1]:g} mm for a large one. Exposure is not harm: "
+            "ignition is taken as certain."
         )
     weights = {"buildings": (facts["dwellings"] > 0) | facts["site"], "people": facts["people"]}
     return {
@@ -78,7 +82,7 @@ def _exposed(survey: Survey, chainage: Floats, notes: Notes) -> dict[str, Floats
 def with_risk(
     tables: dict[str, pd.DataFrame], defects: pd.DataFrame, risks: pd.DataFrame
 ) -> dict[str, pd.DataFrame]:
-    """Return the segments and digs with their risk. Expected losses add up, whatever the dependence."""
+    """Return the segments and digs with their risk, which adds up whatever the dependence."""
     if "risk" not in risks:
         return {}
     counted = defects["counted"].to_numpy()

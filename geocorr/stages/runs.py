@@ -28,7 +28,6 @@ from geocorr.stages.pipe import with_pipe
 from geocorr.stages.repairs import repaired
 
 ASSUMED_JOINT_M = 12.0
-_SILENT_STRETCH_M = 200.0
 _MOST_SILENT_STRETCHES = (
     4  # a tool that lost data more often than this is less likely than a filter
 )
@@ -79,6 +78,17 @@ def place_run(source: Inspection, pipeline: Pipeline, route: Route, notes: Notes
     defects = defects.iloc[np.argsort(defects["chainage_m"].to_numpy(), kind="stable")]
     features = rows[~rows["is_loss"] & rows["chainage_m"].notna()]
     defects = defects.assign(repaired=repaired(defects, features, source.repairs, label, notes))
+    sizes = defects[["along_m", "side", "clock_deg", "depth_pct", "length_mm", "width_mm"]]
+    if (
+        copies := sizes[sizes["along_m"].duplicated(keep=False)]
+        .dropna(subset="clock_deg")
+        .duplicated()
+    ).any():
+        notes.warn(
+            f"{label}: row {listed(copies.index[copies], 3)} repeats an earlier defect exactly, "
+            "and counts as "
+            "a second one. Remove any that are copies."
+        )
     defects["counted"] = ~cluster_members(defects, label, notes)
     defects["joint"] = _joints(defects, features, label, notes)
     inspected = _inspected(rows, source, route, label, notes)
@@ -223,13 +233,12 @@ def _inspected(
         pad = np.where(placed["is_loss"], 0.005, 0.0)
         at = placed["chainage_m"].to_numpy()
         ends = (at - pad, at + pad + 1e-9)
-        covered = Intervals.union(*ends, gap=_SILENT_STRETCH_M)
+        covered = Intervals.union(*ends, gap=source.longest_silence)
         if len(covered) > _MOST_SILENT_STRETCHES and covered.length < np.ptp(at) / 2:
             notes.warn(
-                f"{label} lists only some of its joints, so it is taken to cover the line from its "
-                "first row to its last. Name any stretch that was not inspected in gaps."
+                f"{label} seems to list only some of its joints, and the pipe between them counts "
+                'as not inspected. If the tool did cover it, add:\n  longest_silence = "1000 km"'
             )
-            covered = Intervals.union(covered.starts[:1], covered.ends[-1:])
         # A run that stops within a metre of an end has reached it.
         starts = np.where(covered.starts < route.start + 1, route.start, covered.starts)
         covered = Intervals.union(

@@ -1,4 +1,4 @@
-"""The condition of a line that was never inspected, by its analogues or else by corrosion models."""
+"""The condition of an uninspected line, by its analogues or else by corrosion models."""
 
 import datetime
 from dataclasses import dataclass, replace
@@ -47,7 +47,8 @@ def screen_line(survey: Survey, notes: Notes) -> dict[str, pd.DataFrame]:
     )
     if installed is None or installed >= year or pipe.isna().any(axis=None):
         raise ProjectError(
-            'Screening needs the wall, the steel and a past year under [pipeline], for instance:\n  wall = "6.35 mm"\n'
+            "Screening needs the wall, the steel and a past year under [pipeline], for instance:\n "
+            ' wall = "6.35 mm"\n'
             '  grade = "X52"\n  installed = 1985'
         )
     now = year - installed
@@ -85,18 +86,25 @@ def screen_line(survey: Survey, notes: Notes) -> dict[str, pd.DataFrame]:
         }
     )
     segments = segments.assign(
-        soil=soil, hca_m=survey.any_hca.overlap(edges[:-1], edges[1:]), basis=found.basis,
-        remaining_wall_mm=np.maximum(wall - deepest, 0), burst_mpa=np.where(present, burst[:, now], burst[:, 0]).min(axis=0),
-        pf_per_flaw=from_hazard((each[:, now] * present).max(axis=0)), pf_per_km=from_hazard(per_km[now]),
-        pf=from_hazard(per_km[now] * lengths / 1000), **found.columns,
-    )  # fmt: skip
+        soil=soil,
+        hca_m=survey.any_hca.overlap(edges[:-1], edges[1:]),
+        basis=found.basis,
+        remaining_wall_mm=np.maximum(wall - deepest, 0),
+        burst_mpa=np.where(present, burst[:, now], burst[:, 0]).min(axis=0),
+        pf_per_flaw=from_hazard((each[:, now] * present).max(axis=0)),
+        pf_per_km=from_hazard(per_km[now]),
+        pf=from_hazard(per_km[now] * lengths / 1000),
+        **found.columns,
+    )
     # Segments of which the same is known share a rank. Past the wall, more loss still ranks higher.
     segments["rank"] = pd.Series(
         list(zip(-per_km[now].round(14), -deepest.round(9), strict=True))
     ).rank(method="min")
     notes.assume(
-        f"The line is {now} years old in {year}. Burst pressure is a reconstruction of the PIMPIS report's lost Eq 5, "
-        f"with the report's COV of {found.cov:.0%}. That COV sets a floor under every Pf, so use them to rank only."
+        f"The line is {now} years old in {year}. Burst pressure is a reconstruction of the PIMPIS "
+        "report's lost Eq 5, "
+        f"with the report's COV of {found.cov:.0%}. That COV sets a floor under every Pf, so use "
+        "them to rank only."
     )
     if sd is None:
         notes.assume(
@@ -137,7 +145,7 @@ def _edges(survey: Survey) -> Floats:
 
 
 def _pressure(survey: Survey, chainage: Floats) -> Floats:
-    """Return the operating pressure, which falls linearly in a liquid and by its square in a gas."""
+    """Return the operating pressure. Its square falls evenly in a gas, and itself in a liquid."""
     operation, route = survey.project.operation, survey.route
     if operation.pressure is None:
         return (
@@ -184,13 +192,17 @@ def _by_models(
     outside = law(texture, ages[:, None])
     model, rates = _internal_rates(survey, np.linspace(edges[:-1], edges[1:], _SAMPLES), notes)
     notes.assume(
-        "The PIMPIS report's own loss equations are lost, and are not used. External loss is the deepest pit by a power "
-        "law fitted to the dug pits of Velázquez et al. (2009), which ignores coating and cathodic protection. It is "
-        "added to any internal loss, taken to run right round the pipe, and counted as one flaw per km."
+        "The PIMPIS report's own loss equations are lost, and are not used. External loss is the "
+        "deepest pit by a power "
+        "law fitted to the dug pits of Velázquez et al. (2009), which ignores coating and cathodic "
+        "protection. It is "
+        "added to any internal loss, taken to run right round the pipe, and counted as one "
+        "flaw per km."
     )
     if (texture == external.OTHER).any():
         notes.assume(
-            "Soils whose names show no texture take the law for all soils. textures, under [screening], can name theirs."
+            "Soils whose names show no texture take the law for all soils. textures, under "
+            "[screening], can name theirs."
         )
     basis = [
         f"pit law for {name.replace('_', ' ').replace('other', 'all soils')}{model}"
@@ -211,13 +223,15 @@ def _internal_rates(survey: Survey, chainage: Floats, notes: Notes) -> tuple[str
     if not operation.co2:
         if operation.co2 is None:
             notes.warn(
-                "Internal corrosion is left out. To include it, give co2 and temperature under [operation]."
+                "Internal corrosion is left out. To include it, give co2 and temperature under "
+                "[operation]."
             )
         return "", np.zeros(chainage.shape[1])
     model = survey.project.screening.internal_model or ("norsok" if operation.ph else "de_waard")
     if operation.temperature is None or (model == "norsok" and operation.ph is None):
         raise ProjectError(
-            'Internal corrosion needs temperature = ["60 C", "25 C"] under [operation], and NORSOK M-506 also ph.'
+            'Internal corrosion needs temperature = ["60 C", "25 C"] under [operation], and NORSOK '
+            "M-506 also ph."
         )
     celsius = np.interp(chainage, [route.start, route.end], operation.temperature)
     co2, rate = internal.fugacity(operation.co2, 10 * _pressure(survey, chainage), celsius), None
@@ -228,14 +242,15 @@ def _internal_rates(survey: Survey, chainage: Floats, notes: Notes) -> tuple[str
             f"NORSOK M-506 is used with pH {ph:g} and a wall shear stress of {shear:g} Pa."
         )
         for (name, (low, high)), values in zip(
-            internal.NORSOK_RANGES.items(), (celsius, ph, co2, shear), strict=True
+            internal.NORSOK_RANGES.items(), map(np.asarray, (celsius, ph, co2, shear)), strict=True
         ):
             if np.min(values) < low or np.max(values) > high:
                 notes.warn(
                     f"The {name} leaves the range of NORSOK M-506, which is {low:g} to {high:g}."
                 )
     notes.assume(
-        f"The steel inside is bare and wet, with {operation.inhibition:.0%} inhibition. Temperature changes evenly along the line."
+        f"The steel inside is bare and wet, with {operation.inhibition:.0%} inhibition. "
+        "Temperature changes evenly along the line."
     )
     worst = (internal.de_waard(celsius, co2) if rate is None else rate).max(axis=0)
     return " and de Waard" if rate is None else " and NORSOK M-506", worst * (

@@ -43,7 +43,7 @@ class Survey:
         return self.zones.union()
 
     def target_between(self, edges: Floats) -> Floats:
-        """Return each segment's target Pf per km: the strictest of any class or HCA that it touches."""
+        """Return each segment's target: the strictest of any class or HCA that it touches."""
         usual, targets = self.project.forecast.target, self.project.consequence.targets
         cuts = np.unique(
             np.r_[edges, self.zones.classes.edges, self.any_hca.edges].clip(edges[0], edges[-1])

@@ -72,7 +72,7 @@ class Circles:
 
 @dataclass
 class Zones:
-    """Each HCA as its name, source, reason and stretches, with the classes and buildings behind them."""
+    """Each HCA's name, source, reason and stretches, with the classes and buildings."""
 
     circles: Circles
     classes: Classes
@@ -120,8 +120,10 @@ def read_zones(project: Project, route: Route, notes: Notes) -> Zones:
         )
     else:
         notes.assume(
-            "A liquid line has no impact radius or class locations. Its HCAs are the layers' buffers alone: "
-            "overland flow and transport by water are not modelled, and can carry a spill much further."
+            "A liquid line has no impact radius or class locations. Its HCAs are the layers' "
+            "buffers alone: "
+            "overland flow and transport by water are not modelled, and can carry a spill "
+            "much further."
         )
     for name, origin, reason, found in zones.ranges:
         zones.add(
@@ -144,13 +146,17 @@ def _add_hca(zones: Zones, source: Hca, notes: Notes) -> None:
     if table.geometry is None or "from" in source.columns:
         if source.buffer == PIR:
             raise InputError(
-                f'{table.label}: buffer = "pir" needs a GIS layer of sites, not a table. Give a length.'
+                f'{table.label}: buffer = "pir" needs a GIS layer of sites, not a table. Give '
+                "a length."
             )
         found, reason = hca_from_table(table, source, buffer, route, notes), "in the table"
     else:
         (shapes, _), crs = shapes_of(table, notes), table.geometry.crs
         if not source.buffer and (thin := shapely.get_dimensions(shapes) < 2).any():
-            text = f'{table.label} holds points or lines, which cover no length without a buffer. Add one under [[hca]], for instance:\n  buffer = "200 m"'
+            text = (
+                f"{table.label} holds points or lines, which cover no length without a buffer. Add "
+                'one under [[hca]], for instance:\n  buffer = "200 m"'
+            )
             if thin.all():
                 raise InputError(text)
             notes.warn(text)
@@ -196,7 +202,8 @@ def _add_buildings(zones: Zones, project: Project, source: Buildings, notes: Not
     notes.read(table.label, "within 220 yards", count(len(np.unique(close.owner)), "building"))
     if not len(close.owner):
         notes.warn(
-            f"{table.label}: no building lies within 220 yards of the line. {why_missed(table, route)}"
+            f"{table.label}: no building lies within 220 yards of the line. "
+            f"{why_missed(table, route)}"
         )
     in_circle = circles.reaches(nearby, circles.radius(circles.middles))
     shown = np.union1d(close.owner, in_circle.owner)
@@ -252,7 +259,8 @@ def _add_buildings(zones: Zones, project: Project, source: Buildings, notes: Not
         (f"Method {settings.hca_method}", "derived", reason, r) for reason, r in reasons.items()
     ]
     notes.assume(
-        f"HCAs are derived by Method {settings.hca_method} of 49 CFR 192.903 (April 2024), for natural gas and the outside diameter."
+        f"HCAs are derived by Method {settings.hca_method} of 49 CFR 192.903 (April 2024), for "
+        "natural gas and the outside diameter."
     )
 
 
@@ -264,7 +272,9 @@ def _compare(zones: Zones, notes: Notes) -> None:
     for name, found in only.items():
         zones.add("hca_differences", only_in=name, from_m=found.starts, to_m=found.ends)
     notes.find(
-        f"The buildings make {only['derived'].length:,.0f} m of HCA that the supplied layers lack, and those "
-        f"hold {only['supplied'].length:,.0f} m that the buildings do not bear out. Both count as HCA.",
+        f"The buildings make {only['derived'].length:,.0f} m of HCA that the supplied layers lack, "
+        "and those "
+        f"hold {only['supplied'].length:,.0f} m that the buildings do not bear out. Both "
+        "count as HCA.",
         "risk",
     )

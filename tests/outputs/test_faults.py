@@ -1,0 +1,116 @@
+import os
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import pytest
+
+import geocorr
+from geocorr import OutputError
+
+from helpers import defects, project, project_on_disk
+
+FILES = {"result.gpkg", "map.html", "report.html", "summary.json", "digs.xlsx"}
+
+
+@pytest.fixture(scope="module")
+def results():
+    return [geocorr.assess(project(defects(range(1, size), 60))) for size in (3, 900)]
+
+
+@pytest.fixture
+def folder(results, tmp_path):
+    results[0].write(tmp_path / "out")
+    return tmp_path / "out"
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir() if path.is_file()}
+
+
+def in_another_process(results, folder, setup):
+    source = results[1].write(folder.parent / "other", only="gpkg")[0]
+    code = (
+        "import os, geocorr\nresult = "
+        f"geocorr.read_result({str(source)!r})\n{setup}\nresult.write({str(folder)!r})"
+    )
+    return subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+
+
+@pytest.mark.parametrize(("call", "number"), [("fsync", 1), ("replace", 3)])
+def test_a_kill_leaves_whole_files_and_the_next_run_tidies_up(results, folder, call, number):
+    before = contents(folder)
+    setup = (
+        f"calls, real = [], os.{call}\nos.{call} = lambda *a: os._exit(9) if calls.append(0) or "
+        f"len(calls) == {number} else real(*a)"
+    )
+    assert in_another_process(results, folder, setup).returncode == 9
+    assert set(contents(folder)) == FILES
+    assert contents(folder)["result.gpkg"] == before["result.gpkg"]
+    assert set(os.listdir(folder)) > FILES
+    results[1].write(folder)
+    assert set(os.listdir(folder)) == FILES
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs a limit on file size")
+def test_a_full_disk(results, folder):
+    before = contents(folder)
+    done = in_another_process(
+        results,
+        folder,
+        "import resource\nresource.setrlimit(resource.RLIMIT_FSIZE, (200_000, 200_000))",
+    )
+    assert "OutputError: Cannot write" in done.stderr.splitlines()[-1]
+    assert contents(folder) == before
+    assert set(os.listdir(folder)) == FILES
+
+
+@pytest.mark.parametrize(
+    "refused", ["mkdir", "replace"], ids=["read-only folder", "file held open"]
+)
+def test_a_refusal_by_the_system(results, folder, monkeypatch, refused):
+    before, real = contents(folder), getattr(os, refused)
+
+    def refuse(path, *arguments, **options):
+        if Path(path).name == "map.html" or Path(path).name.startswith(".geocorr"):
+            raise PermissionError(13, "Permission denied")
+        return real(path, *arguments, **options)
+
+    monkeypatch.setattr(os, refused, refuse)
+    with pytest.raises(OutputError, match="Permission denied"):
+        results[1].write(folder)
+    assert contents(folder) == before
+    assert set(os.listdir(folder)) == FILES
+
+
+def test_a_geopackage_that_is_open_elsewhere(results, folder):
+    (folder / "result.gpkg-wal").touch()
+    with pytest.raises(OutputError, match="open in another program"):
+        results[1].write(folder)
+
+
+def test_two_runs_into_one_folder_leave_one_whole_result(results, tmp_path):
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(lambda result: result.write(tmp_path), results))
+    assert set(os.listdir(tmp_path)) == FILES
+    assert (
+        f'"n_defects": {len(geocorr.read_result(tmp_path).defects)},\n  "n_repaired'
+        in (tmp_path / "summary.json").read_text()
+    )
+
+
+@pytest.mark.parametrize("name", sorted(FILES))
+def test_another_programs_file_is_never_replaced(results, tmp_path, name):
+    (tmp_path / name).write_text("mine")
+    with pytest.raises(OutputError, match="did not write"):
+        results[0].write(tmp_path)
+    assert contents(tmp_path) == {name: b"mine"}
+
+
+def test_an_input_is_never_replaced(tmp_path):
+    path = project_on_disk(tmp_path)
+    geocorr.assess(path).write(tmp_path, only="gpkg")
+    path.write_text(path.read_text().replace('"line.gpkg"', '"result.gpkg"\nlayer = "centreline"'))
+    with pytest.raises(OutputError, match="is an input"):
+        geocorr.assess(path).write(tmp_path)
