@@ -11,6 +11,7 @@ import numpy as np
 
 from geocorr.synthetic import listings, terrain
 
+EXAMPLE = Path(__file__).parents[1] / "layers"
 PROJECT = """[pipeline]
 diameter = "273.1 mm"
 wall = "6.35 mm"

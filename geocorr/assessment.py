@@ -59,6 +59,7 @@ def assess(project: ProjectLike, *, crs: str | None = None) -> Result:
     # Sums in one thread come out the same on any machine, and these matrices gain little from more.
     with threadpool_limits(1):
         tables = line_tables(survey) | _analyse(survey, notes) | record_tables(record, notes)
+    del survey  # a large one would double the peak of memory
     return Result(as_layers(tables, route, project.output.measures), inputs=project.files())
 
 

@@ -24,7 +24,8 @@ from geocorr.outputs.schema import column_names, typed
 from geocorr.project import load_project
 from geocorr.stages.provenance import provenance
 from geocorr.stages.segments import ranks
-from geocorr.workers import cores, run_locally, run_on_cluster
+from geocorr.threads import cores
+from geocorr.workers import run_locally, run_on_cluster
 
 _LOST = (
     "Its worker died each time that it was tried, most likely for lack of memory. Try "

@@ -28,6 +28,8 @@ def other_columns(columns: Columns, rows: Bools) -> pd.DataFrame:
 def _typed(columns: Columns, name: str, rows: Bools) -> pd.Series:
     cells = columns.table.cells[name][rows]
     texts = texts_of(cells).dropna()
+    if texts[:100].str.contains("^[A-Za-z]{4}").all() and len(texts) == cells.count():
+        return as_text(cells)
     # Leading zeros and very long digit strings are identifiers, which a float would spoil.
     if not texts.str.contains(r"^0\d|\d{16}|[^\d\s.,eE+−-]").any():
         try:

@@ -2,10 +2,12 @@
 
 import sqlite3
 import warnings
+from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyogrio
@@ -19,6 +21,7 @@ from geocorr.outputs.palette import soil_colours
 from geocorr.outputs.schema import SCREENING, Layers, arrow_fields, entry, shape_of, typed
 from geocorr.outputs.styles import add_styles
 
+_BATCH = 65_536
 _GEOMETRY_TYPES = {"line": "LineString", "point": "Point", "area": "MultiPolygon"}
 
 
@@ -35,29 +38,36 @@ def write_layer(name: str, layer: pd.DataFrame, path: Path) -> None:
     """Add one layer, with the descriptions of its columns."""
     spatial = isinstance(layer, gpd.GeoDataFrame)
     plain = pd.DataFrame(layer.drop(columns=layer.geometry.name)) if spatial else layer
-    table, known = (
-        pa.Table.from_pandas(plain, preserve_index=False),
-        {f.name: f for f in arrow_fields(name)},
-    )
-    fields = [
-        f.with_metadata(known[f.name].metadata) if f.name in known else f for f in table.schema
-    ]
-    table = pa.Table.from_arrays(table.columns, schema=pa.schema(fields))
+    known = {field.name: field for field in arrow_fields(name)}
+    fields = [known.get(f.name, f) for f in pa.Schema.from_pandas(plain, preserve_index=False)]
+    schema = pa.schema([*fields, *([("geom", pa.binary())] if spatial else [])])
+    shapes = np.asarray(layer.geometry.array) if spatial else np.empty(0, object)
+
+    def batches() -> Iterator[pa.RecordBatch]:
+        for rows in (slice(first, first + _BATCH) for first in range(0, len(layer), _BATCH)):
+            table = pa.Table.from_pandas(
+                plain.iloc[rows], pa.schema(fields), preserve_index=False, nthreads=1
+            )
+            wkb = (
+                [pa.array(shapely.to_wkb(shapes[rows], flavor="iso"), pa.binary())]
+                if spatial
+                else []
+            )
+            yield from pa.table([*table.columns, *wkb], schema=schema).to_batches()
+
+    reader = pa.RecordBatchReader.from_batches(schema, batches())
     if not spatial:
-        write_arrow(name, table, path)
+        write_arrow(name, reader, path)
         return
-    shapes, kind = layer.geometry.to_numpy(), _GEOMETRY_TYPES.get(shape_of(name) or "", "Unknown")
-    table = table.append_column(
-        "geom", pa.array(shapely.to_wkb(shapes, flavor="iso"), pa.large_binary())
-    )
+    kind = _GEOMETRY_TYPES.get(shape_of(name) or "", "Unknown")
     has_z, has_m = any(shapely.has_z(shapes[:1])), any(shapely.has_m(shapes[:1]))
     kind = f"Measured {'3D ' * has_z}{kind}" if has_m else kind + " Z" * has_z
-    write_arrow(name, table, path, kind, _crs_text(layer))
+    write_arrow(name, reader, path, kind, _crs_text(layer))
 
 
 def write_arrow(
     name: str,
-    rows: pa.Table | pa.RecordBatchReader,
+    rows: pa.RecordBatchReader,
     path: Path,
     kind: str | None = None,
     crs: str | None = None,

@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import closing
 from pathlib import Path
+from typing import Any
 from urllib.parse import quote
 
 import geopandas as gpd
@@ -137,7 +138,7 @@ def ranking_table(lines: pd.DataFrame) -> TextTable:
 
 def network_map(lines: pd.DataFrame, results: Mapping[str, Path], scale: Scale) -> str:
     """Return a map of every line's kilometres, on one scale."""
-    shapes = []
+    shapes: list[tuple[float, dict[str, Any]]] = []
     for row, line in enumerate(lines["line"]):
         if line in results:
             with warnings.catch_warnings():

@@ -66,7 +66,8 @@ def _cast(column: pd.Series, kind: str | None) -> pd.Series:
     if kind == "int":
         return column.astype("Int32" if column.isna().any() else "int32")
     if kind == "real":
-        return column.astype(float).where(np.isfinite)
+        column = column.astype(float)
+        return column.where(np.isfinite) if np.isinf(column).any() else column
     if kind == "bool":
         return column.astype("boolean" if column.isna().any() else bool)
     is_text = kind == "text" or pd.api.types.infer_dtype(column) in ("string", "empty")

@@ -18,6 +18,7 @@ from geocorr.reliability.flaws import Flaws
 from geocorr.reliability.fragility import FlawTypes, fragilities, sliding
 from geocorr.reliability.limit_state import FAILURE, LimitState
 from geocorr.reliability.load import TINY, Lattice, log_spread
+from geocorr.threads import threaded
 
 LOWEST_PRESSURE = 0.25  # as a share of the MAOP
 _BLOCK = 400_000  # values at a time
@@ -84,6 +85,8 @@ class Dependence:
         grid = _Grid(state, float(np.median(state.model.steel_share(flaws.smys))), curve)
         kinds = FlawTypes.among(flaws, state.model.uses_width)
         table = fragilities(state, kinds, event, grid.walls, grid.loads)
+        # Single precision halves the work, and only the place between the bounds is kept.
+        table = np.where(table > 1e-26, table, 0).astype(np.float32)
         alone = (grid.given_pressure(table) @ grid.over_pressure[:, -1])[kinds.of]
         of_pieces = self._of_pieces(grid, kinds, table)
 
@@ -108,13 +111,15 @@ class Dependence:
         sizes = self._ends - self._starts
         piece = np.repeat(np.arange(len(sizes)), sizes)
         defect = np.arange(len(piece)) + (self._ends - np.cumsum(sizes))[piece]
-        counts = sparse.csr_array((np.ones(len(piece)), (piece, kinds.of[defect])))
-        flat = table.reshape(len(table), -1)
+        counts = sparse.csr_array((np.ones(len(piece), np.float32), (piece, kinds.of[defect])))
+        flat, step = table.reshape(len(table), -1), max(_BLOCK // table[0].size, 1)
         result = np.empty((len(sizes), len(grid.over_pressure)))
-        step = max(_BLOCK // flat.shape[1], 1)
-        for at in range(0, len(sizes), step):
+
+        def fill(at: int) -> None:
             total = (counts[at : at + step] @ flat).reshape(-1, *table.shape[1:])
             result[at : at + step] = hazard(grid.given_pressure(total))
+
+        threaded(fill, range(0, len(sizes), step))
         return result
 
 
@@ -127,7 +132,7 @@ def _hazard_bounds(pf: Floats, partition: Partition) -> Floats:
 def _carried_over(value: Floats, rough: Floats, exact: Floats) -> Floats:
     """Put a hazard at the same place between the exact bounds as it has between the rough ones."""
     value, low, high = np.log(np.maximum([value, *rough], TINY))
-    apart = high - low > 1e-9
+    apart = high - low > 1e-5
     place = np.where(apart, np.clip((value - low) / np.where(apart, high - low, 1), 0, 1), 1.0)
     return exact[0] ** (1 - place) * exact[1] ** place
 
@@ -160,5 +165,5 @@ class _Grid:
 
     def given_pressure(self, hazards: Floats) -> Floats:
         """Average hazards by wall and load over a joint's wall and steel, as probabilities."""
-        chance = self._wall_masses @ from_hazard(hazards)
-        return chance[:, : len(self._over_steel)] @ self._over_steel
+        chance = -self._wall_masses.astype(hazards.dtype) @ np.expm1(-hazards)
+        return chance[:, : len(self._over_steel)].astype(float) @ self._over_steel

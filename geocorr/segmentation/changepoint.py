@@ -10,6 +10,7 @@ from scipy import special
 from geocorr._typing import Floats, Ints
 from geocorr.segmentation.line import SIGNALS, Cut, Line, Options, by_side, midway
 from geocorr.segmentation.solvers import mean_changes, running
+from geocorr.threads import threaded
 
 _BLOCK = 15
 _ENOUGH_BLOCKS = 100
@@ -21,7 +22,10 @@ def changepoint(line: Line, options: Options) -> Cut:
     """Find the changes on each wall side of each inspected stretch, and merge them."""
     found: list[dict[str, Any]] = []
     for stretch in line.stretches():
-        own = [{"side": side} | b for side, d in by_side(stretch) for b in _breaks(d, options)]
+        by_sides = threaded(
+            lambda own: [{"side": own[0]} | b for b in _breaks(own[1], options)], by_side(stretch)
+        )
+        own = [found for side in by_sides for found in side]
         _mark_used(own, stretch["chainage_m"].to_numpy(), options.min_defects)
         found += own
     table = pd.DataFrame(found) if found else pd.DataFrame(columns=_COLUMNS)

@@ -13,7 +13,7 @@ import numpy as np
 from geocorr._typing import Floats, Ints
 
 EXACT_CANDIDATES = 30_000
-_BEAM = 1024
+_BEAM = 512
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 

@@ -1,12 +1,11 @@
 """Exact changepoints of a signal, for one penalty or for a whole range of them."""
 
-import os
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
 
 from geocorr._typing import Floats, Ints
+from geocorr.threads import threaded
 
 _RUPTURES_UP_TO = 4000  # points; it turns quadratic on longer signals with few changes
 
@@ -82,18 +81,14 @@ class Signal:
         This is CROPS (Haynes et al. 2017): where two solutions tie is the only place to look for
         one between them.
         """
-        self.solve(high)  # compile once, before the threads start
-        with ThreadPoolExecutor(os.cpu_count()) as pool:
-            few, many = pool.map(self.solve, (high, low))
-            found = {len(many.changes): many, len(few.changes): few}
-            pairs = [(few, many)]
-            while pairs := [(a, b) for a, b in pairs if len(b.changes) > len(a.changes) + 1]:
-                between = list(pool.map(self.solve, [_tie(a, b) for a, b in pairs]))
-                new = [
-                    (a, s, b) for (a, b), s in zip(pairs, between, strict=True) if _inside(a, s, b)
-                ]
-                found |= {len(s.changes): s for _, s, _ in new}
-                pairs = [pair for a, s, b in new for pair in ((a, s), (s, b))]
+        few, many = self.solve(high), self.solve(low)
+        found = {len(many.changes): many, len(few.changes): few}
+        pairs = [(few, many)]
+        while pairs := [(a, b) for a, b in pairs if len(b.changes) > len(a.changes) + 1]:
+            between = threaded(self.solve, [_tie(a, b) for a, b in pairs])
+            new = [(a, s, b) for (a, b), s in zip(pairs, between, strict=True) if _inside(a, s, b)]
+            found |= {len(s.changes): s for _, s, _ in new}
+            pairs = [pair for a, s, b in new for pair in ((a, s), (s, b))]
         return [found[size] for size in sorted(found)]
 
     def with_changes(self, size: int) -> Solution:

@@ -55,7 +55,7 @@ def sound_pipe(flaws: Flaws) -> Flaws:
 
 def assess_defects(defects: pd.DataFrame, settings: Reliability, notes: Notes) -> Assessed:
     """Add burst pressure, ERF and Pf. A repaired defect keeps its burst pressure, and has Pf 0."""
-    state, table = settings.limit_state, defects.copy()
+    state, table = settings.limit_state, defects.copy(deep=False)
     flaws = flaws_of(defects)
     chances = _chances(settings, flaws)
     if settings.interaction != "none":
@@ -108,7 +108,7 @@ def _interacting(
     group = np.full(len(table), np.nan)
     group[rows[grouped]] = rows[found.lead[grouped]] + 1
     table["group_id"] = pd.array(group, "Int32")
-    table["counted"] &= ~np.isin(np.arange(len(table)), rows[members == 0])
+    table["counted"] = table["counted"] & ~np.isin(np.arange(len(table)), rows[members == 0])
     is_lead = np.isin(np.arange(len(table)), leads)
     table["group_depth_pct"] = np.where(is_lead, 100 * flaws.depth, np.nan)
     table["group_length_mm"] = np.where(is_lead, flaws.length, np.nan)

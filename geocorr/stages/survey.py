@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from geocorr._typing import Floats
 from geocorr.consequence.rules import DESIGN_FACTORS
@@ -72,6 +73,7 @@ def read_survey(project: Project, notes: Notes) -> Survey:
     for inspection in project.runs:
         log.info("Reading %s", inspection.label)
         runs.append(place_run(inspection, project.pipeline, route, notes))
+    pa.default_memory_pool().release_unused()  # the listings' text, which Arrow would hold on to
     if project.soil or project.hca or project.buildings:
         log.info("Joining soils and HCAs")
     soils, soil_areas = read_soils(project.soil, route, notes)

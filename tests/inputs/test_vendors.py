@@ -234,7 +234,9 @@ def test_an_offset_that_coordinates_overrule_is_reported():
 def test_a_listing_of_only_the_joints_with_defects():
     at = np.arange(100, 1900, 300)
     welds = pd.DataFrame({"distance_m": np.r_[at - 5, at + 5], "kind": "Weld"})
-    survey, _ = surveyed(pd.concat([defects(at, kind="ML"), welds]))
+    rows = pd.concat([defects(at, kind="ML"), welds])
+    assert surveyed(rows)[0].run.inspected.length == pytest.approx(60)
+    survey, _ = surveyed(rows, longest_silence="1000 km")
     assert survey.run.inspected.length == pytest.approx(1510)
 
 
