@@ -42,10 +42,12 @@ for size in (50_000, 500_000):
     )
     common = len(np.intersect1d(old["true_number"].dropna(), new["true_number"].dropna()))
     print(
-        f"{size:,}: {times[-1]:.1f} s; precision {right.mean():.3f}, recall {right.sum() / common:.3f}"
+        f"{size:,}: {times[-1]:.1f} s; precision {right.mean():.3f}, recall "
+        f"{right.sum() / common:.3f}"
     )
 with tempfile.TemporaryDirectory() as scratch:
     (path := Path(scratch, "runs")).write_bytes(pickle.dumps(runs))
     print(
-        f"Ten times the defects: {times[1] / times[0]:.1f} x the time, in {in_own_process(ALONE.format(str(path)))[1]:.2f} GB"
+        f"Ten times the defects: {times[1] / times[0]:.1f} x the time, in "
+        f"{in_own_process(ALONE.format(str(path)))[1]:.2f} GB"
     )

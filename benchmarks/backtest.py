@@ -53,7 +53,8 @@ for first in (1, 3):
     growth = 2 * rng.gamma((mean / sd) ** 2, sd**2 / mean, (len(known), 2000))
     noise = fitted.layers["growth_rates"]["noise_sd_mm_yr"][0] * (5 - first)
     print(
-        f"Years {first} and 5 to 7, {len(known):,} defects: predicted {2 * mean.mean():.3f} mm, found {change.mean():.3f} mm"
+        f"Years {first} and 5 to 7, {len(known):,} defects: predicted {2 * mean.mean():.3f} mm, "
+        f"found {change.mean():.3f} mm"
     )
     for name, draws in (
         ("growth alone", growth),
@@ -61,5 +62,6 @@ for first in (1, 3):
     ):
         low, high = np.quantile(draws, [0.05, 0.95], axis=1)
         print(
-            f"  {name}: {np.mean((low <= change) & (change <= high)):.0%} inside, {np.mean(change > high):.0%} above"
+            f"  {name}: {np.mean((low <= change) & (change <= high)):.0%} inside, "
+            f"{np.mean(change > high):.0%} above"
         )

@@ -24,7 +24,8 @@ for penalty in (1, 100, 10_000):
         timed(partial(peer.predict, pen=penalty), 1) / timed(partial(signal.solve, penalty))
     )
 print(
-    f"{len(values):,} values; ruptures takes {np.round(ratios)} times as long: {np.exp(np.mean(np.log(ratios))):.0f} on average"
+    f"{len(values):,} values; ruptures takes {np.round(ratios)} times as long: "
+    f"{np.exp(np.mean(np.log(ratios))):.0f} on average"
 )
 
 
@@ -39,7 +40,8 @@ class BySkchange(Signal):
 
 ours, theirs = (timed(partial(s.path, *PENALTIES)) for s in (signal, BySkchange(values)))
 print(
-    f"The path of {len(signal.path(*PENALTIES))} solutions: {ours:.2f} s; skchange's FPOP, on all cores too, takes {theirs / ours:.1f} times as long"
+    f"The path of {len(signal.path(*PENALTIES))} solutions: {ours:.2f} s; skchange's FPOP, on all "
+    f"cores too, takes {theirs / ours:.1f} times as long"
 )
 
 rng = np.random.default_rng(0)
@@ -54,7 +56,8 @@ for method, runs in (("changepoint", 100), ("crops", 10)):
             ]
         cuts, f1 = [len(b) for b, _ in found[0]], np.mean([f1_score(*case) for case in found[15]])
         print(
-            f"{method}, correlation {correlation}: cuts noise in {np.count_nonzero(cuts)} of {runs} runs, {np.mean(cuts):.0f} times; F1 {f1:.2f}"
+            f"{method}, correlation {correlation}: cuts noise in {np.count_nonzero(cuts)} of "
+            f"{runs} runs, {np.mean(cuts):.0f} times; F1 {f1:.2f}"
         )
 
 times = [
@@ -73,5 +76,6 @@ for _ in range(10):
     ]
     same, excess = same + np.array_equal(*solutions), [*excess, costs[0] - costs[1]]
 print(
-    f"Weak changes in 120,000 points: the narrowed search is exact in {same} of 10; worst excess cost {max(excess):.1f}, against a penalty of 35"
+    f"Weak changes in 120,000 points: the narrowed search is exact in {same} of 10; worst excess "
+    f"cost {max(excess):.1f}, against a penalty of 35"
 )

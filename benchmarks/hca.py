@@ -54,16 +54,19 @@ by_joining(16)
 peer = time.perf_counter() - start
 everything = timed(lambda: read_zones(project, route, Notes()), 2)
 print(
-    f"HCAs: {seconds:.2f} s; joining takes {peer / seconds:.1f} x as long. With classes, checks and layers: {peer / everything:.1f} x"
+    f"HCAs: {seconds:.2f} s; joining takes {peer / seconds:.1f} x as long. With classes, checks "
+    f"and layers: {peer / everything:.1f} x"
 )
 
 exact, at, stepped = ours(), np.arange(0, route.end, STEP), by_joining(64)
 differ = np.setxor1d(at[exact.contains(at)], stepped)
 apart = np.abs(differ[:, None] - exact.edges).min(axis=1, initial=np.inf)
 print(
-    f"{len(differ)} of {len(at):,} circles are judged differently, at most {apart.max(initial=0):.2f} m from an exact edge"
+    f"{len(differ)} of {len(at):,} circles are judged differently, at most "
+    f"{apart.max(initial=0):.2f} m from an exact edge"
 )
 near = Intervals.union(stepped - STEP, stepped + STEP)
 print(
-    f"Qualifying stretches that the 10 m step misses: {(exact - near).length:.0f} m of {exact.length:,.0f} m"
+    f"Qualifying stretches that the 10 m step misses: {(exact - near).length:.0f} m of "
+    f"{exact.length:,.0f} m"
 )

@@ -24,7 +24,8 @@ def measure(folder: Path, size: int) -> tuple[float, float, float]:
 
     least = timed(floor, 2)
     print(
-        f"{size:>9,} defects: {seconds:.1f} s, {memory:.2f} GB; floor {least:.1f} s; {seconds / least:.1f} x"
+        f"{size:>9,} defects: {seconds:.1f} s, {memory:.2f} GB; floor {least:.1f} s; "
+        f"{seconds / least:.1f} x"
     )
     return seconds, memory, least
 
@@ -32,15 +33,18 @@ def measure(folder: Path, size: int) -> tuple[float, float, float]:
 with tempfile.TemporaryDirectory() as scratch:
     small, large = (measure(Path(scratch, str(size)), size) for size in (100_000, 1_000_000))
 print(
-    f"Ten times the defects: {large[0] / small[0]:.1f} x the time, {large[1] / small[1]:.1f} x the memory"
+    f"Ten times the defects: {large[0] / small[0]:.1f} x the time, {large[1] / small[1]:.1f} x "
+    "the memory"
 )
 
 helping = timed(
     lambda: in_own_process(
-        "import sys; sys.argv[1:] = ['--help']\nfrom geocorr.cli import app\napp(standalone_mode=False)"
+        "import sys; sys.argv[1:] = ['--help']\nfrom geocorr.cli import "
+        "app\napp(standalone_mode=False)"
     ),
     5,
 )
 print(
-    f"--help: {helping / timed(lambda: in_own_process('import geopandas'), 5):.2f} of import geopandas"
+    f"--help: {helping / timed(lambda: in_own_process('import geopandas'), 5):.2f} of import "
+    "geopandas"
 )

@@ -17,5 +17,6 @@ if __name__ == "__main__":
         ]
         again = timed(partial(geocorr.assess_network, projects, Path(scratch, "out2")), 1)
     print(
-        f"One worker {times[0]:.0f} s, two {times[1]:.0f} s: {times[0] / times[1]:.2f} x. Unchanged, again: {again:.0f} s"
+        f"One worker {times[0]:.0f} s, two {times[1]:.0f} s: {times[0] / times[1]:.2f} x. "
+        f"Unchanged, again: {again:.0f} s"
     )

@@ -15,7 +15,10 @@ from common import EXAMPLE, write_project
 
 PAINTED = "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
 # explore() loads jQuery from the network, and needs of it only this.
-JQUERY = "<script>const $ = html => [Object.assign(document.createElement('div'), {innerHTML: html})]</script>"
+JQUERY = (
+    "<script>const $ = html => [Object.assign(document.createElement('div'), {innerHTML: "
+    "html})]</script>"
+)
 
 
 def opened(browser, path):
@@ -61,10 +64,12 @@ with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
     (peer := Path(scratch, "explore.html")).write_text(text, encoding="utf-8")
     theirs = drawn, min(opened(browser, peer)[1] for _ in range(2))
     print(
-        f"{path.stat().st_size / 1e6:.1f} MB against {peer.stat().st_size / 1e6:.0f} MB; written in {ours[0]:.2f} s and opened in {ours[1]:.2f} s"
+        f"{path.stat().st_size / 1e6:.1f} MB against {peer.stat().st_size / 1e6:.0f} MB; written "
+        f"in {ours[0]:.2f} s and opened in {ours[1]:.2f} s"
     )
     print(
-        f"explore() takes {theirs[0] / ours[0]:.1f} x as long to write, {theirs[1] / ours[1]:.1f} x to open, {sum(theirs) / sum(ours):.1f} x in all"
+        f"explore() takes {theirs[0] / ours[0]:.1f} x as long to write, {theirs[1] / ours[1]:.1f} "
+        f"x to open, {sum(theirs) / sum(ours):.1f} x in all"
     )
 
     (path,) = geocorr.assess(write_project(Path(scratch, "large"), 500_000, 500_000)).write(
@@ -75,5 +80,6 @@ with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
     for _ in range(20):
         page.evaluate(f"map_a.panBy([8, 3], {{animate: false}}); {PAINTED}")
     print(
-        f"500,000 defects: {path.stat().st_size / 1e6:.0f} MB, opens in {seconds:.1f} s, {(time.perf_counter() - start) * 50:.0f} ms per step of a pan"
+        f"500,000 defects: {path.stat().st_size / 1e6:.0f} MB, opens in {seconds:.1f} s, "
+        f"{(time.perf_counter() - start) * 50:.0f} ms per step of a pan"
     )

@@ -118,7 +118,8 @@ for preset, (model, uncertainty) in PRESETS.items():
             else timed(partial(method, state, many[:size]), 2) * SIZE / size / ours
         )
         print(
-            f"  {name}: {ratio:,.0f} x the time; error median {np.nanmedian(errors):.2%}, worst {np.nanmax(errors):.2%}; {np.isnan(errors).sum()} unsolved"
+            f"  {name}: {ratio:,.0f} x the time; error median {np.nanmedian(errors):.2%}, worst "
+            f"{np.nanmax(errors):.2%}; {np.isnan(errors).sum()} unsolved"
         )
     for size in (SIZE, 10 * SIZE, 20 * SIZE):
         flaws = defects(size)

@@ -1,9 +1,9 @@
 """Placing a million defects on a line of 50,000 vertices, against shapely and linref."""
 
 import geopandas as gpd
-import linref
 import numpy as np
 import shapely
+from linref.geometry import LineStringM
 
 from geocorr.notes import Notes
 from geocorr.project.sources import Centreline
@@ -16,7 +16,7 @@ SIZE, SAMPLE = 1_000_000, 2000
 rng = np.random.default_rng(0)
 line = terrain.winding_line(500_000, 50_000, rng)
 layer, along = gpd.GeoDataFrame(geometry=[line], crs=terrain.CRS), rng.uniform(0, line.length, SIZE)
-measured = linref.LineStringM(
+measured = LineStringM(
     line, m=np.r_[0, np.cumsum(np.hypot(*np.diff(shapely.get_coordinates(line), axis=0).T))]
 )
 

@@ -23,8 +23,8 @@ TOP_FIRST = (
 
 def render(result: str, picture: str) -> None:
     """Check that every spatial layer takes its style, and draw the main ones."""
-    layers = {}
-    for described in QgsVectorLayer(result, "", "ogr").dataProvider().subLayers():
+    layers, whole = {}, QgsVectorLayer(result, "", "ogr")
+    for described in whole.dataProvider().subLayers():
         name = described.split("!!::!!")[1]
         layer = QgsVectorLayer(f"{result}|layername={name}", name, "ogr")
         if layer.isSpatial():

@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+import typing
 from pathlib import Path
 
 import geopandas as gpd
@@ -92,3 +93,12 @@ def flaws(depth, length, width=50.0, **pipe):
 
 def limit_state(preset, model=None):
     return LimitState(MODELS[model or PRESETS[preset][0]], PRESETS[preset][1])
+
+
+def setting_names(kind, prefix=""):
+    """Every key of a project file, as dotted names."""
+    for name, field in getattr(kind, "model_fields", {}).items():
+        yield (key := prefix + (field.alias or name))
+        yield from setting_names(field.annotation, f"{key}.")
+    for inner in typing.get_args(kind):
+        yield from setting_names(inner, prefix)

@@ -1,0 +1,65 @@
+import os
+import re
+import runpy
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+
+import geocorr
+from geocorr.project import Project
+
+from helpers import ROOT, setting_names
+
+DOCS = ROOT / "docs"
+
+
+def blocks(page, language):
+    found = re.findall(rf"```{language}\n(.*?)```", (DOCS / page).read_text("utf-8"), re.DOTALL)
+    assert found
+    return found
+
+
+@pytest.mark.skipif(os.name == "nt", reason="the tutorial is written for a POSIX shell")
+def test_the_tutorial(tmp_path):
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    script = "".join(blocks("tutorial.md", "sh"))
+    done = subprocess.run(
+        ["sh", "-ec", script],
+        cwd=tmp_path,
+        env=os.environ | {"PATH": path},
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stderr
+    assert "47,663 assessed" in done.stdout
+    assert "Hidden stretches" in done.stdout
+
+
+def test_the_api_example(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    exec("".join(blocks("api.md", "python")), {})
+    assert (tmp_path / "from-python" / "map.html").exists()
+    text = (DOCS / "api.md").read_text("utf-8")
+    assert [name for name in geocorr.__all__ if f"`{name}" not in text] == ["__version__"]
+
+
+def test_the_project_file_page_loads_and_names_every_key():
+    least, *rest = blocks("project-file.md", "toml")
+    assert geocorr.load_project(tomllib.loads(least)).pipeline.diameter == pytest.approx(609.6)
+    assert geocorr.load_project(tomllib.loads("".join(rest))).forecast.rate == 0.2
+    words = set(re.findall(r"\w+", (DOCS / "project-file.md").read_text("utf-8")))
+    assert {name.rpartition(".")[2] for name in setting_names(Project)} - words == {"data"}
+
+
+def test_the_page_of_layers_is_up_to_date():
+    page = runpy.run_path(str(ROOT / "scripts" / "write_schema_page.py"))["page"]()
+    assert (DOCS / "layers.md").read_text("utf-8") == page
+
+
+def test_links_lead_somewhere():
+    for page in (*DOCS.glob("*.md"), *ROOT.glob("*.md")):
+        for target in re.findall(r"\]\(([^)#]+)", page.read_text("utf-8")):
+            assert (page.parent / target).exists(), f"{page.name}: {target}"
