@@ -29,7 +29,7 @@ circles = Circles(route, project.pipeline)
 
 
 def ours():
-    nearby = Nearby(route, points, np.arange(SIZE), buildings.crs)
+    nearby = Nearby(route, points, np.arange(SIZE), buildings.crs, 201.2)
     return circles.reaches(nearby, circles.radius(circles.middles)).where((np.ones(SIZE), 20))
 
 

@@ -38,30 +38,34 @@ def exact(state, flaws):
     return failure_probabilities(state, flaws)[0]
 
 
-def sampled(state, flaws):
-    """Sample as cheaply as NumPy allows: one set of draws, and failure alone."""
-    rng, flaws = np.random.default_rng(0), flaws.compact()
-    d = {
-        name: getattr(state.uncertainty, name).at(rng.standard_normal(SAMPLES))
-        for name in VARIABLES
-    }
-    found = []
+def sampled(state, flaws, shared=False):
+    """Draw 10,000 samples for each defect; or, which is cheaper, one set for them all."""
+    rng, flaws, found = np.random.default_rng(0), flaws.compact(), []
+    variables = {name: getattr(state.uncertainty, name) for name in VARIABLES}
+
+    def drawn(*shape):
+        return {n: v.mean if v.is_fixed else draw(v, rng, shape) for n, v in variables.items()}
+
+    common = drawn(SAMPLES)
     for at in range(0, len(flaws), 4):
         f = flaws[at : at + 4, None]
+        d = common if shared else drawn(len(f), SAMPLES)
         f = f.but(
             depth=f.depth + d["depth_error"],
             length=f.length + d["length_error"],
             smys=f.smys * d["strength"],
             diameter=f.diameter * d["diameter"],
-        )
-        f = f.with_wall_factor(d["wall"])
-        found += list(
-            (
-                (state.model(f) <= f.maop * d["pressure"])
-                | (f.depth > (state.uncertainty.leak_depth or 9))
-            ).mean(axis=1)
-        )
+        ).with_wall_factor(d["wall"])
+        leaks = f.depth > (state.uncertainty.leak_depth or np.inf)
+        found += list(((state.model(f) <= f.maop * d["pressure"]) | leaks).mean(axis=1))
     return np.array(found)
+
+
+def draw(variable, rng, shape):
+    if variable.family == "gumbel":
+        scale = variable.sd * np.sqrt(6) / np.pi
+        return rng.gumbel(variable.mean - np.euler_gamma * scale, scale, shape)
+    return variable.at(rng.standard_normal(shape))
 
 
 def form(state, flaws):
@@ -109,6 +113,7 @@ for preset, (model, uncertainty) in PRESETS.items():
     for name, method, size in (
         ("geocorr", exact, SIZE),
         ("NumPy", sampled, TIMED),
+        ("NumPy, shared draws", partial(sampled, shared=True), TIMED),
         ("FORM", form, CHECKED),
     ):
         errors = np.abs(method(state, many[:size])[:CHECKED] / truth - 1)[counted]

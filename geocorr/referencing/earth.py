@@ -22,7 +22,9 @@ def transform(points: Floats, source: CRS, target: CRS) -> Floats:
     """Transform rows of x and y; NaN where a point lies outside the target's world."""
     if source == target or not len(points):
         return points[:, :2].copy()
-    moved = np.column_stack(_transformer(source, target).transform(*points[:, :2].T.tolist()))
+    # pyproj takes an array of one for a scalar, which NumPy warns of.
+    x, y = points[:, :2].T if len(points) > 1 else points[:, :2].T.tolist()
+    moved = np.column_stack(_transformer(source, target).transform(x, y))
     return np.where(np.isfinite(moved), moved, np.nan)
 
 

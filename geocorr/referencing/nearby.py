@@ -5,66 +5,73 @@ import shapely
 from pyproj import CRS
 from scipy.spatial import KDTree
 
-from geocorr._typing import Floats, Ints, Objects
-from geocorr.referencing.earth import WGS84, subdivision, transform
-from geocorr.referencing.overlay import borders, disc_span, reached
+from geocorr._typing import Bools, Floats, Ints, Objects
+from geocorr.referencing.earth import subdivision, transform
+from geocorr.referencing.overlay import borders, disc_span, images, reached, units_for
 from geocorr.referencing.route import Route
+from geocorr.threads import threaded
 
-_BLOCK = 2000  # route edges at a time
+_BLOCK = 500  # route edges at a time
+_EDGE_M = 40.0  # footprints are cut into short edges, to keep the search round each small
+_GRID = 8000  # cells across, at most
 
 
 class Nearby:
-    """Points or footprints, indexed in a route's plane. `owners` numbers what each is a part of."""
+    """The points or footprints within `reach` metres of a route, and perhaps some more.
 
-    def __init__(self, route: Route, shapes: Objects, owners: Ints, crs: CRS) -> None:
-        start, end, shape = borders(shapes)
-        is_point = np.array_equal(start, end)
-        start = transform(transform(start, crs, WGS84), WGS84, route.plane)
-        end = start if is_point else transform(transform(end, crs, WGS84), WGS84, route.plane)
-        known = np.isfinite(start + end).all(axis=1)
-        start, end, shape = start[known], end[known], shape[known]
-        if not is_point:  # short edges keep the search round each one small
-            pieces = np.maximum(np.ceil(np.hypot(*(end - start).T) / 40), 1).astype(int)
+    `owners` numbers the thing that each shape is a part of.
+    """
+
+    def __init__(self, route: Route, shapes: Objects, owners: Ints, crs: CRS, reach: float) -> None:
+        def flat(points: Floats) -> Floats:
+            blocks = np.array_split(points, 1 + len(points) // 30_000)
+            return np.vstack(threaded(lambda xy: transform(xy, crs, route.plane), blocks))
+
+        start = shapely.get_coordinates(shapes)
+        self._slack = 0.0 if len(start) == len(shapes) else _EDGE_M / 2
+        if self._slack:
+            start, end, shape = borders(shapes)
+            start, end = flat(start), flat(end)
+            known = np.isfinite(start + end).all(axis=1)
+            start, step, shape = start[known], (end - start)[known], shape[known]
+            pieces = np.maximum(np.ceil(np.hypot(*step.T) / _EDGE_M), 1).astype(int)
             edge, share = subdivision(pieces)
-            step = (end - start)[edge]
             start, end = (
-                start[edge] + step * at[:, None] for at in (share, share + 1 / pieces[edge])
+                start[edge] + step[edge] * at[:, None] for at in (share, share + 1 / pieces[edge])
             )
             shape = shape[edge]
+        else:
+            shape = np.flatnonzero(_roughly_near(route, start, crs, reach))
+            start = end = flat(start[shape])
         self._start, self._end, self._owner = start, end, owners[shape]
-        self._slack = 0.0 if is_point else 20.0
-        self._tree = KDTree((start + end) / 2, balanced_tree=False, compact_nodes=False)
+        self._tree = KDTree((start + end) / 2, 32, balanced_tree=False, compact_nodes=False)
 
     def within(self, route: Route, radius: Floats) -> tuple[Ints, Floats, Floats]:
         """Return owners, and the stretches from which they lie within each route edge's radius.
 
         One owner's stretches may overlap.
         """
-        found = []
-        middles, halves = (
-            (route.flat[:-1] + route.flat[1:]) / 2,
-            np.hypot(*np.diff(route.flat, axis=0).T) / 2,
-        )
-        reach = radius * route.scale + halves + self._slack
-        for block in np.array_split(np.arange(len(middles)), 1 + len(middles) // _BLOCK):
-            pairs = KDTree(middles[block]).sparse_distance_matrix(
+        along, scaled = np.diff(route.flat, axis=0), radius * route.scale
+        middles, reach = route.flat[:-1] + along / 2, scaled + np.hypot(*along.T) / 2 + self._slack
+
+        def of_edges(block: Ints) -> tuple[Ints, Floats, Floats]:
+            pairs = KDTree(middles[block], 4).sparse_distance_matrix(
                 self._tree, reach[block].max(), output_type="ndarray"
             )
-            pairs = pairs[pairs["v"] <= reach[block][pairs["i"]]]
             edge, other = block[pairs["i"]], pairs["j"]
             if self._slack:
                 starts, ends = reached(
                     route, edge, self._start[other], self._end[other], radius[edge]
                 )
             else:
-                along = route.flat[edge + 1] - route.flat[edge]
-                span = disc_span(
-                    route.flat[edge] - self._start[other], along, radius[edge] * route.scale[edge]
-                )
+                offset = route.flat.take(edge, axis=0) - self._start.take(other, axis=0)
+                span = disc_span(offset, along.take(edge, axis=0), scaled[edge])
                 starts, ends = route.chainage_at(edge, span.clip(0, 1))
             hit = ends > starts
-            found.append((self._owner[other[hit]], starts[hit], ends[hit]))
-        owners, starts, ends = map(np.concatenate, zip(*found, strict=True))
+            return self._owner[other[hit]], starts[hit], ends[hit]
+
+        blocks = np.array_split(np.arange(len(middles)), 1 + len(middles) // _BLOCK)
+        owners, starts, ends = map(np.concatenate, zip(*threaded(of_edges, blocks), strict=True))
         return owners, starts, ends
 
     def abreast(self, route: Route, owners: Ints, starts: Floats, ends: Floats) -> Floats:
@@ -87,6 +94,30 @@ class Nearby:
         """Return the middle of each owner's shapes in the plane."""
         sums = [np.bincount(self._owner, axis)[owners] for axis in self._tree.data.T]
         return np.column_stack(sums) / np.bincount(self._owner)[owners, None]
+
+
+def _roughly_near(route: Route, points: Floats, crs: CRS, reach: float) -> Bools:
+    """Rule out points by a grid in their own CRS, since projecting them is the costly part."""
+    near, margin = np.zeros(len(points), bool), units_for(route, crs, reach)
+    for vertices, usable in images(route, crs):
+        # No point of the route is more than a cell from one of these samples.
+        cell = max(margin / 3, float(np.ptp(vertices, axis=0).max()) / _GRID)
+        step = np.diff(vertices, axis=0)[usable]
+        edge, share = subdivision((np.hypot(*step.T) / cell).astype(int) + 1)
+        spread = int(np.ceil(margin / cell)) + 1
+        corner = vertices.min(axis=0) - (spread + 1) * cell
+        samples = ((vertices[usable][edge] + step[edge] * share[:, None] - corner) / cell).astype(
+            np.intp
+        )
+        grid = np.zeros(samples.max(axis=0, initial=0) + spread + 2, bool)
+        for dx, dy in np.ndindex(2 * spread + 1, 2 * spread + 1):
+            grid[samples[:, 0] + dx - spread, samples[:, 1] + dy - spread] = True
+        x, y = (
+            ((points[:, at] - corner[at]) / cell).clip(0, grid.shape[at] - 1).astype(np.intp)
+            for at in (0, 1)
+        )
+        near |= grid[x, y]
+    return near
 
 
 def corridor(route: Route, steps: Floats, radii: Floats) -> Objects:

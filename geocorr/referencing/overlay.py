@@ -31,7 +31,7 @@ def crossings(route: Route, shapes: Objects, crs: CRS) -> Floats:
     """Return where the route crosses lines or borders, as drawn in their own CRS."""
     found: list[Floats] = [np.empty(0)]
     tree = shapely.STRtree(shapes)
-    for vertices, usable in _images(route, crs):
+    for vertices, usable in images(route, crs):
         edges = edges_of(vertices)[usable]
         start, end, _ = borders(shapes[np.unique(tree.query(edges)[1])])
         border, edge = shapely.STRtree(edges).query(shapely.linestrings(np.stack([start, end], 1)))
@@ -53,7 +53,7 @@ def pieces_under(route: Route, polygons: Objects, crs: CRS) -> tuple[Floats, Int
     chainage = np.unique(np.r_[route.start, crossings(route, polygons, crs), route.end])
     middles = (chainage[:-1] + chainage[1:]) / 2
     pairs = [np.empty((2, 0), np.intp)]
-    for vertices, _ in _images(route, crs):
+    for vertices, _ in images(route, crs):
         points = shapely.points(*(np.interp(middles, route.chainage, axis) for axis in vertices.T))
         pairs.append(shapely.STRtree(points).query(polygons, predicate="intersects"))
     polygon, piece = np.concatenate(pairs, axis=1)
@@ -104,8 +104,8 @@ def reached(route: Route, edge: Ints, start: Floats, end: Floats, reach: float |
 def disc_span(offset: Floats, along: Floats, radius: Floats) -> Floats:
     """Return the shares at which lines ``offset + share * along`` enter and leave a disc."""
     with np.errstate(divide="ignore", invalid="ignore"):
-        square = (along**2).sum(1)
-        middle = -(offset * along).sum(1) / square
+        square = along[:, 0] ** 2 + along[:, 1] ** 2
+        middle = -(offset[:, 0] * along[:, 0] + offset[:, 1] * along[:, 1]) / square
         half = np.sqrt((radius**2 - _cross(offset, along) ** 2 / square) / square)
     return np.array([middle - half, middle + half])
 
@@ -125,7 +125,7 @@ def _cross(a: Floats, b: Floats) -> Floats:
     return a[:, 0] * b[:, 1] - a[:, 1] * b[:, 0]
 
 
-def _images(route: Route, crs: CRS) -> list[tuple[Floats, Ints]]:
+def images(route: Route, crs: CRS) -> list[tuple[Floats, Ints]]:
     """Return the route in a layer's CRS, once per side of the antimeridian, with usable edges."""
     vertices = transform(route.vertices, route.crs, crs)
     if crs.is_geographic and np.isfinite(vertices).all():
@@ -138,13 +138,17 @@ def _images(route: Route, crs: CRS) -> list[tuple[Floats, Ints]]:
     return [(np.nan_to_num(vertices), np.flatnonzero(usable))]
 
 
-def _nearby_edges(route: Route, shapes: Objects, crs: CRS, reach: float) -> tuple[Floats, Floats]:
-    """Return the shapes' edges that may be within reach, in the route's plane."""
-    # A generous count of the layer's units per metre of ground, allowing for any projection.
+def units_for(route: Route, crs: CRS, metres: float) -> float:
+    """Return a generous count of a layer's units in some metres of ground, for any projection."""
     stretch = 1 / np.cos(np.radians(min(np.abs(route.lonlat[:, 1]).max() + 1, 89.9)))
     unit = 1 / 110_000 if crs.is_geographic else 1 / crs.axis_info[0].unit_conversion_factor
-    margin = (1.2 * reach + 10) * unit * stretch
-    edges = np.concatenate([edges_of(vertices)[usable] for vertices, usable in _images(route, crs)])
+    return float((1.2 * metres + 10) * unit * stretch)
+
+
+def _nearby_edges(route: Route, shapes: Objects, crs: CRS, reach: float) -> tuple[Floats, Floats]:
+    """Return the shapes' edges that may be within reach, in the route's plane."""
+    margin = units_for(route, crs, reach)
+    edges = np.concatenate([edges_of(vertices)[usable] for vertices, usable in images(route, crs)])
     tree = shapely.STRtree(
         shapely.box(*(shapely.bounds(edges) + margin * np.array([-1, -1, 1, 1])).T)
     )
@@ -153,7 +157,7 @@ def _nearby_edges(route: Route, shapes: Objects, crs: CRS, reach: float) -> tupl
     start, step = start[near], (end - start)[near]
 
     # An edge that is straight in the layer's CRS is curved in the plane, so take it in pieces.
-    pieces = np.maximum(np.ceil(np.hypot(*step.T) / (500 * unit)), 1).astype(int)
+    pieces = np.maximum(np.ceil(np.hypot(*step.T) / units_for(route, crs, 300)), 1).astype(int)
     edge, share = subdivision(pieces)
     ends = [start[edge] + step[edge] * at[:, None] for at in (share, share + 1 / pieces[edge])]
     start, end = (transform(transform(points, crs, WGS84), WGS84, route.plane) for points in ends)

@@ -80,6 +80,8 @@ def distinct_rows(*columns: Floats) -> tuple[Ints, Ints]:
 
 def groups(*columns: Floats) -> list[Ints]:
     """Split row numbers into groups that agree in every column."""
+    if np.size(columns[0]) and all(np.all(column == column.flat[0]) for column in columns):
+        return [np.arange(max(map(np.size, columns)))]
     first, inverse = distinct_rows(*columns)
     order = np.argsort(inverse, kind="stable")
     return np.split(order, np.cumsum(np.bincount(inverse))[:-1]) if len(first) else []

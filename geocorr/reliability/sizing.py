@@ -17,6 +17,7 @@ _REACH = 8.0  # normal scores of the length error
 _STEPS_PER_SD = 16
 _BLOCK = 256  # reported lengths smoothed at a time
 _SUBCELLS = 64
+_CHUNK = 50_000  # defects read off at a time
 
 
 def log_pf_as_reported(state: LimitState, flaws: Flaws) -> Floats:
@@ -40,10 +41,14 @@ def log_pf_as_reported(state: LimitState, flaws: Flaws) -> Floats:
         lengths, column, across = _nodes(flaws.length, length_error.sd / _STEPS_PER_SD)
         curve = _smooth_lengths(knots, curve, lengths, length_error)
 
-    def at(columns: Ints) -> Floats:
-        return curve[:, columns, row] * (1 - part) + curve[:, columns, row + 1] * part
-
-    return at(column) * (1 - across) + at(column + 1) * across
+    found = np.empty((3, len(flaws)))
+    for at in (slice(first, first + _CHUNK) for first in range(0, len(flaws), _CHUNK)):
+        left, right = (
+            curve[:, columns, row[at]] * (1 - part[at]) + curve[:, columns, row[at] + 1] * part[at]
+            for columns in (column[at], column[at] + 1)
+        )
+        found[:, at] = left + (right - left) * across[at]
+    return found
 
 
 class _DepthTable:
