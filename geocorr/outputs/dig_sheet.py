@@ -67,7 +67,9 @@ def write_dig_sheet(layers: Layers, path: Path) -> None:
         "An offset runs from the weld or marker to that defect, and is positive in the direction "
         "of chainage.",
         "Clock positions are as the tool reported them, looking the way it ran.",
-        "A dig is due by the inspection's anniversary in its year.",
+        "A dig is due by the inspection's anniversary in its year."
+        if layers["forecast"]["year"].min()
+        else "The inspection has no date, so years count from it: a dig in year 0 is due now.",
         "Positions rest on the tool's odometer. Measure from a marker, and confirm the weld "
         "before cutting.",
     ]

@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from geocorr._typing import Floats
+from geocorr._typing import Floats, Ints
 from geocorr.growth.criteria import repair_criteria
+from geocorr.growth.plan import Dig
 from geocorr.growth.welds import nearest
 from geocorr.intervals import bin_of
 from geocorr.notes import Notes, count
@@ -16,6 +17,7 @@ from geocorr.stages.survey import Survey
 
 _MARGIN_M = 0.5
 _AT_WELD_M = 0.05
+_SLACK_M = np.array([-0.01, 0.01])
 _FROM_DEFECT = ["chainage_m", "odometer_m", "side", "clock_deg", "depth_pct", "length_mm"]
 
 
@@ -45,12 +47,11 @@ def dig_list(
     survey: Survey, defects: pd.DataFrame, outlook: Outlook, notes: Notes
 ) -> tuple[pd.DataFrame, Floats]:
     """Return the digs, earliest and then worst first, and each defect's ``dig_id``."""
-    chainage, live = defects["chainage_m"].to_numpy(), ~defects["repaired"].to_numpy()
+    chainage = defects["chainage_m"].to_numpy()
     far_end = chainage + direction(survey.run) * defects["length_mm"].to_numpy() / 1000
     flagged = defects["criterion"].notna().to_numpy()
     rows = []
-    for dig in outlook.digs:
-        own = dig.first + np.flatnonzero(live[dig.first : dig.stop])
+    for dig, own in zip(outlook.digs, _members(outlook.digs, defects, far_end), strict=True):
         ends, hazards = np.r_[chainage[own], far_end[own]], outlook.hazards[dig.year, own]
         rules = defects.iloc[own[flagged[own]]] if flagged[own].any() else None
         rows.append(
@@ -85,6 +86,8 @@ def dig_list(
         digs["from_m"].to_numpy(float), digs["to_m"].to_numpy(float)
     )
     digs = digs.assign(**_references(survey, at))
+    if survey.run.source.date is None and len(digs):
+        notes.assume("The inspection has no date, so a dig's year counts from the run, as year 0.")
     _report(
         digs,
         outlook,
@@ -92,6 +95,35 @@ def dig_list(
         notes,
     )
     return digs, dig_ids
+
+
+def _members(digs: list[Dig], defects: pd.DataFrame, far_end: Floats) -> list[Ints]:
+    """Return the rows of each dig's defects.
+
+    The plan sees a group or a cluster as the one row that carries its Pf. Removing that Pf takes
+    the repair of every member, wherever the plan's window ends.
+    """
+    chainage, live = defects["chainage_m"].to_numpy(), ~defects["repaired"].to_numpy()
+    owner = np.full(len(defects), -1)
+    for number, dig in enumerate(digs):
+        owner[dig.first : dig.stop] = number
+    if "group_id" in defects:
+        grouped = np.flatnonzero(defects["group_id"].notna())
+        of_lead = owner[defects["group_id"].iloc[grouped].to_numpy(int) - 1]
+        owner[grouped] = np.where(of_lead >= 0, of_lead, owner[grouped])
+    owner[~live] = -1
+    uncounted = live & ~defects["counted"].to_numpy()
+    members, planned = [], pd.Series(owner).groupby(owner).indices
+    for number in range(len(digs)):
+        own = planned[number]
+        ends = np.r_[chainage[own], far_end[own]]
+        near = np.arange(
+            *np.searchsorted(chainage, ends[[ends.argmin(), ends.argmax()]] + _SLACK_M)
+        )
+        inside = near[uncounted[near] & (owner[near] < 0)]
+        owner[inside] = number
+        members.append(np.union1d(own, inside))
+    return members
 
 
 def _reasons(survey: Survey, outlook: Outlook, digs: pd.DataFrame) -> list[str]:

@@ -175,3 +175,40 @@ def test_a_notebook_shows_the_map(visit, tmp_path):
         '<meta charset="utf-8">' + geocorr.assess(project(defects([1])))._repr_html_(), "utf-8"
     )
     assert visit(cell).frame_locator("iframe").locator("#shown").inner_text() == "1 of 1 shown"
+
+
+def test_the_year_slider_dig_flags_and_risk_switch(visit, tmp_path):
+    result = geocorr.assess(
+        project(
+            defects([500, 1500], [55, 30], 150),
+            inspection={"date": "2020-01-01"},
+            forecast={"rate": "0.2 mm/year"},
+            buildings={"data": layer(shapely.Point(1500, 40))},
+            segmentation={"methods": "static"},
+        )
+    )
+    page = visit(result.write(tmp_path, only="map")[0])
+    forecast = result.layers["forecast"].query("year == 2026")
+
+    def shown():
+        rows = [row.split("\t") for row in page.locator("#ranking tbody tr").all_inner_texts()]
+        return [float(row[5]) for row in sorted(rows, key=lambda row: row[1])]
+
+    assert page.evaluate("dueDigs().length") == 1
+    page.fill("#year", "6")
+    assert page.inner_text("#year_shown") == "2026"
+    assert shown() == pytest.approx(list(forecast["pf_per_km"]), rel=0.06)
+    assert drawn_colour(page, 1200) == Scale(1e-3).colour(forecast["pf_per_km"].iloc[1])
+    x, y = page.evaluate("panes[0].flagAt(dueDigs()[1])")
+    page.locator(".folium-map").first.click(position={"x": x, "y": y})
+    assert f"Dig 2 · {result.layers['digs']['year'][1]}" in page.inner_text(".leaflet-popup")
+    page.check("#after")
+    assert shown() == [0, 0]
+
+    page.click("#value >> text=Risk")
+    assert page.is_hidden("#time")
+    assert page.inner_text("#legend_title").startswith("Risk today")
+    assert shown() == pytest.approx(list(result.segments("static")["risk_per_km"]), rel=0.06)
+    page.click("text=Estimate")
+    assert page.inner_text("#year_shown") == "2020"
+    assert shown() == pytest.approx(list(result.segments("static")["pf_per_km"]), rel=0.06)

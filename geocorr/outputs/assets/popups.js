@@ -42,7 +42,7 @@ function defectCard(i) {
   ]);
 }
 
-const digCard = (dig) => card(`Dig ${dig.dig_id} · ${dig.year}`, [
+const digCard = (dig) => card(`Dig ${dig.dig_id} · ${data.years[0] ? "" : "year "}${dig.year}`, [
   [data.us ? "Stations" : "km", `${show.chainage(dig.from_m)} to ${show.chainage(dig.to_m)}`],
   ["Defects", show.number(dig.n_defects)],
   ["Reason", dig.reason],
