@@ -51,6 +51,10 @@ def _sightings(defects: pd.DataFrame, alignment: Alignment | None = None) -> Sig
 
 def match_runs(old: Run, new: Run, notes: Notes) -> dict[str, pd.DataFrame]:
     """Return the ``weld_matches`` and ``defect_matches`` tables."""
+    names = [
+        f"{run.label} of {run.source.date}" if old.label == new.label else run.label
+        for run in (old, new)
+    ]
     traces, sign = (_trace(old), _trace(new)), direction(old) * direction(new)
     (old_along, old_chainage), (along, chainage) = placement(old), placement(new)
     shift = direction(new) * (old_chainage[0] - chainage[0]) + along[0] - sign * old_along[0]
@@ -58,7 +62,7 @@ def match_runs(old: Run, new: Run, notes: Notes) -> dict[str, pd.DataFrame]:
     moved = np.interp(alignment.new, along, chainage) - np.interp(
         alignment.old, old_along, old_chainage
     )
-    _report_alignment(alignment, sign, float(np.median(np.abs(moved))), old, new, notes)
+    _report_alignment(alignment, sign, float(np.median(np.abs(moved))), *names, notes)
 
     welds = pd.DataFrame({"odometer_m": traces[1].welds, "previous_odometer_m": np.nan})
     welds.loc[alignment.welds[:, 1], "previous_odometer_m"] = traces[0].welds[alignment.welds[:, 0]]
@@ -77,7 +81,7 @@ def match_runs(old: Run, new: Run, notes: Notes) -> dict[str, pd.DataFrame]:
         after.at[table["new"][fresh]], alignment(old_along), len(traces[0].welds)
     )
     table.loc[unseen, ["status", "confidence"]] = "not covered by both", np.nan
-    _report_matches(found, table, alignment, len(welds), f"{old.label} and {new.label}", notes)
+    _report_matches(found, table, alignment, len(welds), f"{names[0]} and {names[1]}", notes)
     return {"weld_matches": welds, "defect_matches": table}
 
 
@@ -122,23 +126,23 @@ def _table(old: pd.DataFrame, new: pd.DataFrame, found: Matches) -> pd.DataFrame
 
 
 def _report_alignment(
-    found: Alignment, sign: int, moved: float, old: Run, new: Run, notes: Notes
+    found: Alignment, sign: int, moved: float, old: str, new: str, notes: Notes
 ) -> None:
     if found.basis.startswith("the project"):
         notes.warn(
-            f"{old.label} and {new.label} share no sequence of welds, markers or defects, so "
+            f"{old} and {new} share no sequence of welds, markers or defects, so "
             "they are "
             "compared where the project places them. Check that they are runs of the same pipe."
         )
     elif found.sign != sign:
         notes.warn(
-            f"By their {found.basis}, {old.label} runs the other way from what the project says, "
-            f"relative to {new.label}. They are aligned, but check reverse for both."
+            f"By their {found.basis}, {old} runs the other way from what the project says, "
+            f"relative to {new}. They are aligned, but check reverse for both."
         )
     elif moved > _FAR_M + 0.005 * np.ptp(found.new):
         notes.warn(
-            f"The project places the same pipe about {moved:,.0f} m apart in {old.label} and "
-            f"{new.label}. They are aligned by {found.basis}, but check both offsets."
+            f"The project places the same pipe about {moved:,.0f} m apart in {old} and "
+            f"{new}. They are aligned by {found.basis}, but check both offsets."
         )
 
 

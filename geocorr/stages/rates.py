@@ -13,10 +13,12 @@ from geocorr.intervals import bin_of
 from geocorr.notes import Notes, count
 from geocorr.stages.matching import match_runs
 from geocorr.stages.survey import Survey
+from geocorr.units import factor
 
 _FEWEST_CONTROLS = 10
 _DEPTH_CLASSES = np.array([0, 20, 40, 60, 100])
 _UNSEEN_BIAS = 0.01  # of the wall
+_SHORT_YEARS = 1.0
 
 
 @dataclass
@@ -50,7 +52,7 @@ def growth_rates(survey: Survey, segments: dict[str, Floats], notes: Notes) -> G
     if settings.rate is not None:
         growth.add(active, 0, [Rate(settings.rate, settings.rate * settings.rate_cov)])
         notes.assume(
-            f"Corrosion grows at the project's {settings.rate:g} mm a year, with a COV of "
+            f"Corrosion grows at the project's {_per_year(survey, settings.rate)}, with a COV of "
             f"{settings.rate_cov:g}."
         )
     elif np.isfinite(measured).sum() >= FEWEST_PAIRS:
@@ -75,6 +77,19 @@ def _interval(survey: Survey) -> float:
     return (new - old).days / 365.25
 
 
+def _per_year(survey: Survey, rate: float, error: float | None = None) -> str:
+    """Show a rate, with two standard errors if it has one, in the project's display units."""
+    us = survey.project.output.units == "us"
+    unit, scale, digits = ("mils", factor("mm", "mil"), 1) if us else ("mm", 1.0, 3)
+    values = [rate] if error is None else [rate, 2 * error]
+    return " ± ".join(f"{scale * value:.{digits}f}" for value in values) + f" {unit} a year"
+
+
+def _hidden_rate(survey: Survey) -> float:
+    """Return the rate that a bias too small to notice would fake or hide."""
+    return float(_UNSEEN_BIAS * survey.run.defects["wall_mm"].median() / _interval(survey))
+
+
 def _measure(survey: Survey, growth: Growth, segments: dict[str, Floats], notes: Notes) -> Floats:
     """Match the latest two runs, and return the rates that are fit to be fitted."""
     old, new = (run.defects for run in survey.runs[-2:])
@@ -94,7 +109,8 @@ def _measure(survey: Survey, growth: Growth, segments: dict[str, Floats], notes:
     frozen = (new["kind"] == "manufacturing") | (
         new["repaired"] & was_repaired & (new["side"] == "external")
     )
-    change = change - _bias(change[frozen.to_numpy() & np.isfinite(change)], survey, notes)
+    if np.isfinite(change).any():
+        change = change - _bias(change[frozen.to_numpy() & np.isfinite(change)], survey, notes)
     rates = change / 100 * new["wall_mm"].to_numpy() / _interval(survey)
     growth.columns = own[["status", "confidence"]].set_axis(["match", "match_confidence"], axis=1)
     growth.columns = growth.columns.assign(previous_depth_pct=before, measured_rate_mm_yr=rates)
@@ -114,12 +130,11 @@ def _bias(of_frozen: Floats, survey: Survey, notes: Notes) -> float:
         notes.assume(f"The later tool reads {given:+.1%} of the wall deeper, as the project says.")
         return 100 * given
     if len(of_frozen) < _FEWEST_CONTROLS:
-        shift = _UNSEEN_BIAS * survey.run.defects["wall_mm"].median() / _interval(survey)
         notes.assume(
             "The two tools are taken to size alike: too few mill flaws or sleeved defects, "
             "which cannot "
             "grow, are in both runs to check it. A bias of 1% of the wall would move every rate "
-            f"by {shift:.3f} mm a year."
+            f"by {_per_year(survey, _hidden_rate(survey))}."
         )
         return 0.0
     mean, error = of_frozen.mean(), of_frozen.std(ddof=1) / np.sqrt(len(of_frozen))
@@ -174,6 +189,12 @@ def _from_measured(
     survey: Survey, growth: Growth, measured: Floats, active: np.ndarray, notes: Notes
 ) -> None:
     defects, known = survey.run.defects, np.isfinite(measured)
+    if (years := _interval(survey)) < _SHORT_YEARS:
+        notes.warn(
+            f"The latest two runs are only {count(round(365.25 * years), 'day')} apart, so any "
+            "difference between the tools becomes a large rate. Check both dates, or give a rate "
+            "under [forecast]."
+        )
     for side, rows in defects.groupby(defects["side"].fillna("")).indices.items():
         if not len(rows := rows[active[rows]]):
             continue
@@ -181,7 +202,7 @@ def _from_measured(
         fit = fit_rates(measured[basis], defects["joint"].to_numpy()[basis])
         subject = f"{side} corrosion".strip().capitalize()
         size = (
-            f"{fit.mean_mm_yr:.3f} ± {2 * fit.mean_error_mm_yr:.3f} mm a year, from "
+            f"{_per_year(survey, fit.mean_mm_yr, fit.mean_error_mm_yr)}, from "
             f"{fit.n_pairs:,} matched defects"
         )
         size += "" if known[rows].sum() >= FEWEST_PAIRS else " of any side"
@@ -189,18 +210,23 @@ def _from_measured(
             growth.add(rows, *rate_classes(fit, measured[rows]))
             notes.find(
                 f"{subject} grows at {size}. One defect's rate carries sizing noise of "
-                f"±{2 * fit.noise_sd_mm_yr:.3f}.",
+                f"±{_per_year(survey, 2 * fit.noise_sd_mm_yr)}.",
                 "growth",
             )
             continue
-        hidden = _UNSEEN_BIAS * defects["wall_mm"].median() / _interval(survey)
-        cautious = max(fit.mean_mm_yr, 0) + 2 * fit.mean_error_mm_yr + hidden
+        doubt = 2 * fit.mean_error_mm_yr + _hidden_rate(survey)
+        # Metal does not grow back: tools that disagree by this much could hide as much growth.
+        shrinks = fit.mean_mm_yr < -doubt
+        cautious = (-fit.mean_mm_yr if shrinks else max(fit.mean_mm_yr, 0)) + doubt
         growth.add(rows, 0, [Rate(cautious, cautious)])
         notes.warn(
-            f"{subject}: growth cannot be told from noise ({size}). The forecast uses "
-            f"{cautious:.3f} mm a "
-            "year, which noise and a small bias could hide. Give a rate under [forecast] if you "
-            "know better."
+            f"{subject} reads shallower in the later run ({size}), so the dates are swapped or the "
+            f"tools size differently. The forecast uses {_per_year(survey, cautious)}, as large as "
+            "that error. Check the dates, or give depth_bias or a rate under [forecast]."
+            if shrinks
+            else f"{subject}: growth cannot be told from noise ({size}). The forecast uses "
+            f"{_per_year(survey, cautious)}, which noise and a small bias could hide. Give a rate "
+            "under [forecast] if you know better."
         )
 
 
