@@ -195,3 +195,15 @@ def test_the_real_site_185_m_from_the_line(diameter, ranges):
         hca=[sites],
     )
     assert len(result.layers["hca_ranges"]) == ranges
+
+
+def test_many_houses_in_one_feature_are_pointed_out():
+    result = assessed(layer(shapely.MultiPoint(list(houses(25).geometry))))
+    assert any("25 points are held in 1 multipoint" in text for text in result.warnings)
+
+
+def test_a_failure_with_no_cost_is_pointed_out():
+    result = assessed(consequence={"costs": {"leak": 1e4, "burst": 0}})
+    assert any("costs has no rupture," in text for text in result.warnings)
+    with pytest.raises(geocorr.ProjectError, match="people_per_dwelling"):
+        assessed(houses(1), consequence={"costs": {"person": 1}})

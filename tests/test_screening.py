@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pyogrio
 import pytest
+import shapely
 from scipy import stats
 
 import geocorr
@@ -23,6 +24,7 @@ from helpers import (
     defects,
     flaws,
     geocorr_command,
+    layer,
     project,
     real,
     straight,
@@ -244,3 +246,14 @@ def test_awkward_names_stay_text(tmp_path, visit):
     screened(library_of(tmp_path, [1], name=name), OLD | {"name": name}).write(tmp_path)
     assert visit(tmp_path / "map.html").inner_text("h1") == name
     assert visit(tmp_path / "report.html").inner_text("body").count(name) == 2
+
+
+def test_a_texture_for_a_soil_that_is_not_there_is_pointed_out():
+    soil = {"data": layer(shapely.box(-9, -9, 3000, 9), soil=["Sharkey"])}
+    result = screened(soil=soil, screening={"textures": {"Sharky": "clay"}})
+    assert any('"Sharky"' in text and "Sharkey" in text for text in result.warnings)
+
+
+def test_a_soil_row_of_another_age_is_refused(tmp_path):
+    with pytest.raises(geocorr.InputError, match="same name and age_years"):
+        library_of(tmp_path, [1, 2], name="A", soil=[None, "Clay"], age_years=[10, 11])

@@ -158,6 +158,12 @@ def records_of_table(table: Path | pd.DataFrame) -> list[Record]:
             "its depth_mm_1."
         )
     soils = rows.dropna(subset="soil")
+    keys = set(zip(lines["name"], lines["age_years"], strict=True))
+    if stray := [row.Index for row in soils.itertuples() if (row.name, row.age_years) not in keys]:
+        raise InputError(
+            f"{columns.label}: row {listed(stray)} has a soil, but no row without one has the same "
+            "name and age_years. Add that row, or correct the age."
+        )
     return [
         (
             line,

@@ -12,6 +12,11 @@ from geocorr.stages.segments import assessed_length, ranks
 from geocorr.stages.survey import Survey
 
 MEASURES = ("risk_buildings", "risk_people", "risk_cost")
+_NEEDS = {
+    "buildings": "a [buildings] layer",
+    "people": "a [buildings] layer with a people field, or with people_per_dwelling under "
+    "[consequence]",
+}
 
 
 def defect_risks(survey: Survey, defects: pd.DataFrame, notes: Notes) -> pd.DataFrame:
@@ -34,10 +39,15 @@ def defect_risks(survey: Survey, defects: pd.DataFrame, notes: Notes) -> pd.Data
         for key, name in (("building", "buildings"), ("person", "people")):
             if getattr(costs, key) and name not in exposed:
                 raise ProjectError(
-                    f"consequence.costs.{key} needs the {name} exposed. See the consequence page "
-                    "of the manual."
+                    f"consequence.costs.{key} needs the {name} exposed. That takes "
+                    f"{_NEEDS[name]}{'' if is_gas else ', and each radius under [consequence]'}."
                 )
             loss = loss + getattr(costs, key) * exposed.get(name, 0.0)
+        if unpriced := [mode for mode in MODES if mode not in costs.model_fields_set]:
+            (notes.assume if costs.building or costs.person else notes.warn)(
+                f"consequence.costs has no {' or '.join(unpriced)}, so such a failure itself "
+                "costs nothing in the ranking by risk. Give a cost, or 0 if that is meant."
+            )
         found["risk_cost"] = (chances * loss).sum(axis=0)
     if known := [name for name in MEASURES if name in found]:
         found["risk"] = found[known[-1]]

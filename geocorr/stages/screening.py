@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from geocorr._typing import Floats
-from geocorr.errors import ProjectError
+from geocorr.errors import ProjectError, quoted, suggestion
 from geocorr.notes import Notes
 from geocorr.reliability.bounds import from_hazard
 from geocorr.reliability.flaws import Flaws
@@ -186,6 +186,12 @@ def _by_models(
         k=external.DEFAULT_LAW.k | settings.pit_k,
         power=settings.pit_power or external.DEFAULT_LAW.power,
     )
+    on_line = sorted({name for name in soil if name})
+    for name in sorted(set(settings.textures) - set(on_line)):
+        notes.warn(
+            f"screening.textures names {quoted(name)}, which is no soil on this line, so it is not "
+            f"used. {suggestion(name, on_line) if on_line else 'Add a [soil] layer.'}"
+        )
     texture = np.array(
         [settings.textures.get(name) or external.texture_in(name or "") for name in soil], object
     )

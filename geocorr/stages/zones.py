@@ -195,6 +195,14 @@ def _add_buildings(zones: Zones, project: Project, source: Buildings, notes: Not
         building_facts(table, source, settings.people_per_dwelling, notes),
         shapes_of(table, notes),
     )
+    parts = np.bincount(owners[shapely.get_dimensions(shapes) == 0], minlength=1)
+    if source.dwellings is None and (parts > 1).any():
+        notes.warn(
+            f"{table.label}: {parts[parts > 1].sum():,} points are held in "
+            f"{count(np.sum(parts > 1), 'multipoint feature')}, and each feature counts as one "
+            "dwelling. If every point is a building, split them into single parts, or classes and "
+            "HCAs will be missed."
+        )
     route, crs = circles.route, table.geometry.crs
     nearby = Nearby(route, shapes, owners, crs)
     zones.buildings = nearby, facts
