@@ -52,6 +52,14 @@ def short_names(names: Iterable[str]) -> dict[str, str]:
     return short
 
 
+def _keeping_measures(layer: gpd.GeoDataFrame) -> dict[str, object]:
+    """Return the options for M values, which pyogrio writes only through Arrow."""
+    shape = layer.geometry.iloc[0]
+    if not shapely.has_m(shape):
+        return {}
+    return {"use_arrow": True, "geometry_type": f"Measured {'3D ' * shape.has_z}{shape.geom_type}"}
+
+
 def write_shapefiles(layers: Layers, path: Path) -> None:
     """Write a zip of shapefiles, with a table of what their short column names stand for."""
     with (
@@ -66,7 +74,9 @@ def write_shapefiles(layers: Layers, path: Path) -> None:
             key += [(name, new, old) for old, new in short.items()]
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")  # of long text cut to the format's 254 bytes
-                layer.rename(columns=short).to_file(Path(folder, f"{name}.shp"), encoding="utf-8")
+                layer.rename(columns=short).to_file(
+                    Path(folder, f"{name}.shp"), encoding="utf-8", **_keeping_measures(layer)
+                )
         for file in sorted(Path(folder).iterdir()):
             archive.write(file, file.name)
         archive.writestr(

@@ -9,6 +9,7 @@ from xml.etree import ElementTree
 import geopandas as gpd
 import openpyxl
 import pandas as pd
+import pyogrio
 import pytest
 import shapely
 
@@ -102,3 +103,17 @@ def test_exports_keep_text_as_text(tmp_path):
         cell for row in openpyxl.load_workbook(tmp_path / "result.xlsx")["defects"] for cell in row
     ]
     assert {NAME, "=1+1", "{=A1}"} <= {cell.value for cell in cells if cell.data_type == "s"}
+
+
+@pytest.mark.parametrize("line", ["(0 0, 900 0)", "Z (0 0 5, 900 0 9)"])
+@pytest.mark.filterwarnings("ignore:Measured")
+def test_measured_lines_in_every_export(tmp_path, line):
+    route = layer(shapely.from_wkt(f"LINESTRING {line}"))
+    result = geocorr.assess(project(defects([100], 70), route, output={"measures": True}))
+    result.write(tmp_path, only="shp,geojson,kmz,xlsx,digs,map")
+    stored = f"/vsizip/{tmp_path}/result_shapefiles.zip/segments_whole.shp"
+    table = pyogrio.read_arrow(stored)[1]
+    shape = shapely.from_wkb(table["wkb_geometry"][0].as_py())
+    x, _, m = shapely.get_coordinates(shape, include_m=True).T
+    assert m == pytest.approx(x, abs=0.1)
+    assert table["pf"][0].as_py() == pytest.approx(result.segments("whole")["pf"][0])
