@@ -232,8 +232,8 @@ def _best_first(i: Ints, j: Ints, chance: Floats, allowed: Bools) -> Ints:
     left = np.flatnonzero(allowed)[np.argsort(-chance[allowed], kind="stable")]
     chosen = [left[:0]]
     while len(left):
-        firsts = (np.unique(ends[left], return_index=True)[1] for ends in (i, j))
-        chosen.append(won := left[np.intersect1d(*firsts)])
+        by_old, by_new = (np.unique(ends[left], return_index=True)[1] for ends in (i, j))
+        chosen.append(won := left[np.intersect1d(by_old, by_new)])
         left = left[~np.isin(i[left], i[won]) & ~np.isin(j[left], j[won])]
     return np.sort(np.concatenate(chosen))
 

@@ -11,6 +11,7 @@ from geocorr.notes import Notes, count
 from geocorr.stages.runs import Run
 
 _FAR_M = 100.0
+_SAME_WALL = 0.05  # allows for rounding, and for measured against nominal
 
 
 def _trace(run: Run) -> Trace:
@@ -62,7 +63,7 @@ def match_runs(old: Run, new: Run, notes: Notes) -> dict[str, pd.DataFrame]:
     moved = np.interp(alignment.new, along, chainage) - np.interp(
         alignment.old, old_along, old_chainage
     )
-    _report_alignment(alignment, sign, float(np.median(np.abs(moved))), *names, notes)
+    _report_alignment(alignment, sign, float(np.median(np.abs(moved))), names[0], names[1], notes)
 
     welds = pd.DataFrame({"odometer_m": traces[1].welds, "previous_odometer_m": np.nan})
     welds.loc[alignment.welds[:, 1], "previous_odometer_m"] = traces[0].welds[alignment.welds[:, 0]]
@@ -80,8 +81,24 @@ def match_runs(old: Run, new: Run, notes: Notes) -> dict[str, pd.DataFrame]:
     unseen[fresh] = ~_passed(
         after.at[table["new"][fresh]], alignment(old_along), len(traces[0].welds)
     )
+    if alignment.sign == sign:
+        # With no welds to show where a run went, the project's gaps do.
+        places, apart = table["chainage_m"].to_numpy(), np.median(moved)
+        unseen |= gone & ~new.inspected.contains(places) & (len(traces[1].welds) < 2)
+        unseen |= fresh & ~old.inspected.contains(places - apart) & (len(traces[0].welds) < 2)
     table.loc[unseen, ["status", "confidence"]] = "not covered by both", np.nan
     _report_matches(found, table, alignment, len(welds), f"{names[0]} and {names[1]}", notes)
+    walls = (
+        old.defects["wall_mm"].to_numpy()[found.old],
+        new.defects["wall_mm"].to_numpy()[found.new],
+    )
+    if (differ := ~np.isclose(*walls, rtol=_SAME_WALL)).any():
+        notes.warn(
+            f"{names[0]} and {names[1]} give different walls at "
+            f"{count(differ.sum(), 'matched defect')}, such as {walls[0][differ][0]:.3g} and "
+            f"{walls[1][differ][0]:.3g} mm. Growth compares depths in percent of the wall, so "
+            "those rates may be wrong. Check the walls, and whether pipe was replaced."
+        )
     return {"weld_matches": welds, "defect_matches": table}
 
 

@@ -199,7 +199,7 @@ def _add_buildings(zones: Zones, project: Project, source: Buildings, notes: Not
     if source.dwellings is None and (parts > 1).any():
         notes.warn(
             f"{table.label}: {parts[parts > 1].sum():,} points are held in "
-            f"{count(np.sum(parts > 1), 'multipoint feature')}, and each feature counts as one "
+            f"{count(len(parts[parts > 1]), 'multipoint feature')}, and each feature counts as one "
             "dwelling. If every point is a building, split them into single parts, or classes and "
             "HCAs will be missed."
         )

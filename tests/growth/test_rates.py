@@ -10,8 +10,8 @@ from helpers import defects, project, straight
 EARLY, LATE = two_runs(2000, 300, np.random.default_rng(0), Truth())
 
 
-def assessed(old, new, first="2015-01-01", **tables):
-    runs = [{"data": old, "date": first}, {"data": new, "date": "2020-01-01"}]
+def assessed(old, new, first="2015-01-01", gaps=(), **tables):
+    runs = [{"data": old, "date": first, "gaps": gaps}, {"data": new, "date": "2020-01-01"}]
     settings = project(new, straight(2100), segmentation={"methods": "static"}, **tables)
     return geocorr.assess(settings | {"inspection": runs})
 
@@ -42,3 +42,16 @@ def test_rates_are_told_in_the_display_units():
 def test_runs_from_one_file_are_told_apart_by_date():
     warning = assessed(defects([100]), defects([700])).warnings[0]
     assert "data of 2015-01-01 and the inspection data of 2020-01-01" in warning
+
+
+def test_walls_that_differ_between_runs_are_pointed_out():
+    result = assessed(EARLY.assign(wall_mm=9.5), LATE)
+    assert any("such as 9.5 and 6.35 mm" in text for text in result.warnings)
+
+
+def test_defects_in_an_earlier_gap_are_not_new():
+    old, new = (rows.dropna(subset="depth_pct") for rows in (EARLY, LATE))
+    result = assessed(old[old["distance_m"] < 1000], new, gaps=[["1 km", "2.1 km"]])
+    found = result.defects
+    assert set(found["match"][found["chainage_m"] > 1020]) == {"not covered by both"}
+    assert set(found["match"][found["chainage_m"] < 980]) == {"matched", "new"}
