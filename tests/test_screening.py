@@ -257,3 +257,13 @@ def test_a_texture_for_a_soil_that_is_not_there_is_pointed_out():
 def test_a_soil_row_of_another_age_is_refused(tmp_path):
     with pytest.raises(geocorr.InputError, match="same name and age_years"):
         library_of(tmp_path, [1, 2], name="A", soil=[None, "Clay"], age_years=[10, 11])
+
+
+def test_the_year_given_to_add_serves_only_projects_with_none(tmp_path):
+    results = [
+        geocorr.assess(project(defects([1]), pipeline=line, inspection={"date": "2020-01-01"}))
+        for line in ({"name": "A", "installed": 2000}, {"name": "B"})
+    ]
+    library = geocorr.Library(tmp_path / "library.gpkg")
+    library.add(*results, installed=1970)
+    assert list(library.records().sort_values("name")["age_years"]) == [20, 50]

@@ -74,14 +74,14 @@ def record_of_result(layers: Layers, installed: int | None) -> Record:
     given = {
         key: value for key, value in settings_of(layers, "pipeline").items() if key != "section"
     }
-    pipeline = Pipeline.model_validate(given | ({"installed": installed} if installed else {}))
+    pipeline = Pipeline.model_validate(given | {"installed": given.get("installed") or installed})
     date = max(run.get("date", "") for run in settings_of(layers, "inspection").values())
     if not date or pipeline.installed is None or int(date[:4]) <= pipeline.installed:
         raise InputError(
             f"The age of {quoted(pipeline.name)} at its inspection is not known. Its project "
             "needs a date "
-            "under [[inspection]], and an earlier year as installed under [pipeline] or by "
-            "--installed."
+            "under [[inspection]], and an earlier year as installed under [pipeline] or, if it has "
+            "none, by --installed."
         )
     defects = layers["defects"].query("kind == 'corrosion' and counted")
     pipe = defects if len(defects) else pipe_at(pipeline, np.array([line["from_m"]]))
