@@ -50,7 +50,8 @@ def explain(result: Result | str | os.PathLike[str], item: int | str) -> str:
 def _row(table: pd.DataFrame, column: str, value: int) -> pd.DataFrame:
     found = table[table[column] == value]
     if found.empty:
-        raise InputError(f"There is no {column} {value}; they run from 1 to {len(table)}.")
+        known = f"they run from 1 to {len(table)}" if len(table) else "this result has none"
+        raise InputError(f"There is no {column} {value}; {known}.")
     return found
 
 

@@ -7,7 +7,7 @@ import shapely
 
 import geocorr
 
-from helpers import ROOT, defects, geocorr_command, layer, project_on_disk, real, straight
+from helpers import ROOT, defects, geocorr_command, layer, project, project_on_disk, real, straight
 
 
 def no_crs(folder):
@@ -103,3 +103,8 @@ def test_the_demo_never_replaces_an_edited_file(tmp_path):
     path.write_text("# mine")
     with pytest.raises(geocorr.OutputError, match="left as it is"):
         geocorr.copy_demo(tmp_path)
+
+
+def test_explaining_a_defect_of_a_clean_line():
+    with pytest.raises(geocorr.InputError, match="this result has none"):
+        geocorr.explain(geocorr.assess(project(defects([]))), 1)

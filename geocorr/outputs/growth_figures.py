@@ -165,7 +165,8 @@ def over_the_years(layers: Layers) -> Figure:
     )
     key = dict(zip(counts["basis"].unique(), _PLAN_COLOURS, strict=False))
     for basis, colour in key.items():
-        digs.line(*counts[counts["basis"] == basis][["year", "n_digs"]].to_numpy().T, colour)
+        own = counts[counts["basis"] == basis]
+        digs.line(own["year"], own["n_digs"], colour)
     caption = (
         "Left: with no digs (black), with the plan (red), and the target (dashed). Right: the plan "
         "under each view of growth."

@@ -30,6 +30,7 @@ def report_page(layers: Layers) -> str:
         date=max(run.get("date", "") for run in runs),
         method=title_of(method).lower(),
         above=above,
+        targets=settings_of(layers, "consequence").get("targets", {}),
         over_erf=int((~layers["defects"]["repaired"] & ~(layers["defects"]["erf"] <= 1)).sum()),
         first=next(ranked.itertuples(), None),
         worst=tables.segment_table(layers, ranked.head(_ROWS)),

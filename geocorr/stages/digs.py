@@ -166,7 +166,7 @@ def _report(digs: pd.DataFrame, outlook: Outlook, not_today: pd.Series, notes: N
     )
     if len(not_today):
         responses = ", ".join(
-            f"{size:,} {response}" for response, size in not_today.value_counts().items()
+            f"{response}: {size:,}" for response, size in not_today.value_counts().items()
         )
         notes.warn(
             f"US repair criteria apply to {count(len(not_today), 'defect')} that today's digs "

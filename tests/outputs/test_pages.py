@@ -5,7 +5,7 @@ import shapely
 import geocorr
 from geocorr.outputs.palette import Scale
 
-from helpers import AWKWARD_NAMES, defects, layer, project
+from helpers import AWKWARD_NAMES, ROOT, defects, layer, project
 
 NAME = " ".join(AWKWARD_NAMES)
 
@@ -74,11 +74,11 @@ def test_brushing_moves_both_maps_and_a_map_moves_the_chart(page):
 
 def test_table_filters_and_go_to(page, demo):
     worst = demo.segments("risk").query("rank == 1").iloc[0]
-    page.locator("tbody tr").first.press("Enter")
+    page.locator("#ranking tbody tr").first.press("Enter")
     assert f"risk:{worst['segment_id']} · rank 1" in page.inner_text(".leaflet-popup-content")
-    page.click("th >> text=Defects")
+    page.click("#ranking th >> text=Defects")
     assert (
-        page.locator("tbody td").nth(3).inner_text()
+        page.locator("#ranking tbody td").nth(3).inner_text()
         == f"{demo.segments('risk')['n_defects'].max():,}"
     )
 
@@ -107,7 +107,7 @@ def test_the_bounds_switch(visit, tmp_path):
         ("Estimate", "pf"),
     ):
         page.click(f"text={label}")
-        assert float(page.locator("tbody td").nth(5).inner_text()) == pytest.approx(
+        assert float(page.locator("#ranking tbody td").nth(5).inner_text()) == pytest.approx(
             result.segments("static")[column][0], rel=0.05
         )
 
@@ -212,3 +212,17 @@ def test_the_year_slider_dig_flags_and_risk_switch(visit, tmp_path):
     page.click("text=Estimate")
     assert page.inner_text("#year_shown") == "2020"
     assert shown() == pytest.approx(list(result.segments("static")["pf_per_km"]), rel=0.06)
+
+
+def test_the_report_names_targets_by_place_and_missing_soils(visit, tmp_path):
+    area = {"data": layer(shapely.box(0, -9, 500, 9))}
+    settings = project(defects([1]), hca=[area], consequence={"targets": {"hca": 1e-5}})
+    page = visit(geocorr.assess(settings).write(tmp_path, only="report")[0])
+    assert "1.0e-5 in an HCA" in page.inner_text("#targets")
+    assert "No soil is known" in page.inner_text("body")
+
+
+def test_the_screening_table_fits_beside_its_map(visit, tmp_path):
+    result = geocorr.screen(ROOT / "layers" / "uninspected.toml")
+    page = visit(result.write(tmp_path, only="map")[0])
+    assert page.evaluate("byId('ranking').scrollWidth - byId('ranking').clientWidth") == 0
