@@ -24,10 +24,10 @@ class Reaches:
         real = np.flatnonzero(ends > starts)
         if not len(real):
             return cls(owner[real], starts[real], ends[real])
-        order = real[np.lexsort((starts[real], owner[real]))]
-        owner, starts, ends = owner[order], starts[order], ends[order]
-        # Lifting each owner above the last lets one running maximum serve them all.
-        lift = owner * (ends.max() - starts.min() + 1)
+        # Lifting each owner above the last lets one sort and one running maximum serve them all.
+        lift = owner * (ends[real].max() - starts[real].min() + 1)
+        order = real[np.argsort((starts + lift)[real])]
+        owner, starts, ends, lift = owner[order], starts[order], ends[order], lift[order]
         first = np.flatnonzero(
             np.r_[True, (starts + lift)[1:] > np.maximum.accumulate(ends + lift)[:-1] + 1e-3]
         )
@@ -47,9 +47,11 @@ class Reaches:
 
     def where(self, *tests: tuple[Floats, float]) -> Intervals:
         """Return where every pair's weights add up to at least its number."""
-        edges = np.unique(np.r_[self.starts, self.ends])
-        middles = (edges[:-1] + edges[1:]) / 2
-        met = np.logical_and.reduce(
-            [self.total(weights, middles) >= least for weights, least in tests]
-        )
-        return Intervals.union(edges[:-1][met], edges[1:][met])
+        ends = np.r_[self.starts, self.ends]
+        edges, met = ends[order := np.argsort(ends)], np.ones(len(ends), bool)
+        for weights, least in tests:
+            met &= (
+                np.cumsum(np.r_[weights[self.owner], -weights[self.owner]][order]) >= least - 1e-6
+            )
+        changes = edges[np.flatnonzero(np.diff(met, prepend=False))]
+        return Intervals.union(changes[::2], changes[1::2])

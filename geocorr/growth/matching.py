@@ -232,17 +232,28 @@ def _best_first(i: Ints, j: Ints, chance: Floats, allowed: Bools) -> Ints:
     left = np.flatnonzero(allowed)[np.argsort(-chance[allowed], kind="stable")]
     chosen = [left[:0]]
     while len(left):
-        by_old, by_new = (np.unique(ends[left], return_index=True)[1] for ends in (i, j))
-        chosen.append(won := left[np.intersect1d(by_old, by_new)])
-        left = left[~np.isin(i[left], i[won]) & ~np.isin(j[left], j[won])]
+        leads, free = np.ones(len(left), bool), np.ones(len(left), bool)
+        for ends in (i[left], j[left]):
+            first = np.empty(ends.max() + 1, np.intp)
+            first[ends[::-1]] = left[::-1]
+            leads &= first[ends] == left
+        for ends in (i[left], j[left]):
+            free &= np.bincount(ends, leads)[ends] == 0
+        chosen.append(left[leads])
+        left = left[free]
     return np.sort(np.concatenate(chosen))
+
+
+def unused(size: int, used: Ints) -> Ints:
+    """Return the indices below `size` that are not among some."""
+    return np.flatnonzero(np.bincount(used, minlength=size) == 0)
 
 
 def _covered(
     own: Sightings, other: Sightings, used: Ints, partners: Ints, noise: _Noise
 ) -> tuple[Ints, Ints]:
     """Find unmatched defects that lie within a clearly larger, matched defect of the other run."""
-    left = np.setdiff1d(np.arange(len(own)), used)
+    left = unused(len(own), used)
     if not len(left) or not len(partners):
         return left[:0], left[:0]
     near = KDTree(other.centre[partners, None]).query(

@@ -9,6 +9,7 @@ from scipy.spatial import KDTree
 from geocorr._typing import Floats, Ints
 
 _WORD = 6  # successive joints that make a fingerprint
+_MOST_TRIED = 10_000
 _SLACK_SHARE = 0.005
 
 
@@ -47,16 +48,18 @@ def seed_pairs(old: Floats, new: Floats) -> Ints:
         sliding_window_view(lengths[0] * stretch, _WORD),
         sliding_window_view(lengths[1], _WORD),
     )
-    distance, found = KDTree(known).query(sought, k=2, eps=0.2, distance_upper_bound=0.8)
+    # A long line needs anchors only here and there.
+    tried = np.flatnonzero(np.arange(len(sought)) // 20 % (1 + len(sought) // _MOST_TRIED) == 0)
+    distance, found = KDTree(known).query(sought[tried], k=2, eps=0.2, distance_upper_bound=0.8)
     clear = np.flatnonzero(distance[:, 0] < np.minimum(0.7 * distance[:, 1], 0.5))
-    pairs = np.column_stack([found[clear, 0], clear])
+    pairs = np.column_stack([found[clear, 0], tried[clear]])
     # Chance matches come alone. True ones come in threes that are equally far apart in both runs.
     steps = np.diff(old[pairs[:, 0]]) * stretch, np.diff(new[pairs[:, 1]])
     agree = np.abs(steps[0] - steps[1]) < np.minimum(1 + 0.01 * steps[1], 4)
     middle = np.pad(agree[:-1] & agree[1:], 2)[: len(pairs) + 2]
     pairs = rising_chain(pairs[middle[:-2] | middle[1:-1] | middle[2:]])
     # One sequence seen at several starts is still one coincidence, so it takes a wider spread.
-    return pairs if len(pairs) >= max(_WORD, 0.01 * len(sought)) else pairs[:0]
+    return pairs if len(pairs) >= max(_WORD, 0.01 * len(tried)) else pairs[:0]
 
 
 def extended(old: Floats, new: Floats, anchors: Ints) -> Ints:

@@ -102,6 +102,12 @@ def _rules(name: str, scale: Scale, soils: dict[str, str], screened: int) -> Ite
         yield "HCA", "", _line(HCA.replace("#", "#66"), 4.5)
     elif shape_of(name) == "point":
         yield name, "", _dot("#ffffff", 2, outline="solid")
+    elif name == "pir_corridor":
+        yield (
+            "Impact corridor",
+            "",
+            {"style": "no", "outline_color": UNKNOWN, "outline_style": "dash"},
+        )
     elif shape_of(name) == "area":
         yield name, "", {"color": HCA.replace("#", "#22"), "outline_color": HCA}
     else:

@@ -11,7 +11,7 @@ from geocorr.growth.critical import critical_depth, critical_moments, two_areas
 from geocorr.growth.forecast import Forecast
 from geocorr.growth.plan import Dig, digs_to_reach, plan_digs, repair_years
 from geocorr.intervals import bin_of
-from geocorr.notes import Notes, count
+from geocorr.notes import Notes
 from geocorr.reliability.bounds import bounds, from_hazard, hazard, per_km
 from geocorr.segmentation.fixed import static
 from geocorr.segmentation.line import Options
@@ -70,11 +70,6 @@ def look_ahead(
         for name, plan in plans.items()
         for ahead, year in enumerate(calendar)
     ]
-    if years:
-        left = hazards * (repair_years(digs, len(chainage)) > 0)
-        _next_inspection(
-            survey, np.array([np.bincount(section, h, len(allowed)) for h in left]) / allowed, notes
-        )
 
     columns = pd.DataFrame(
         {"critical_depth_pct": 100 * critical_depth(defects.flaws) / defects.flaws.wall}
@@ -94,6 +89,11 @@ def look_ahead(
         pf_per_km=per_km(upper * known, np.where(inspected > 0, inspected, np.diff(edges)))
     )
     if years:
+        left = repair_years(digs, len(chainage)) > 0
+        used = (
+            np.array([np.bincount(section, own * left, len(allowed)) for own in hazards]) / allowed
+        )
+        tables["next_inspection"] = _next_inspection(survey, used, notes)
         columns = columns.assign(
             rate_mm_yr=growth.each("mean"), rate_sd_mm_yr=growth.each("sd"), pf_final=pf[-1]
         )
@@ -124,12 +124,12 @@ def _views(
     if settings.method == "exact":
         return views
     notes.warn(
-        "Future Pf is the two-area figure of Younsi et al., an upper bound on their own "
-        "model that is "
-        "often 20 times too high. It leaves out sizing error, and reproduces the paper."
+        "Future Pf is the two-area figure of Younsi et al. It is often 20 times their own exact "
+        "integral, yet it leaves out sizing error and so can also be too low. Do not plan by it."
     )
-    grows = np.flatnonzero(live & (growth.each("sd") > 0))
+    grows = np.flatnonzero(live & (growth.each("mean") > 0))
     mean, sd, own = growth.each("mean")[grows], growth.each("sd")[grows], flaws[grows]
+    sd = np.maximum(sd, mean / 100)
     critical, pf = critical_moments(own, state.uncertainty), np.tile(today, (years + 1, 1))
     for year in range(1, years + 1):
         pf[year, grows] = two_areas(
@@ -149,25 +149,31 @@ def _due_by_b31g(defects: Assessed, growth: Growth, years: int) -> Floats:
     return np.where(defects.active & (due <= years), due, np.nan)
 
 
-def _next_inspection(survey: Survey, used: Floats, notes: Notes) -> None:
-    """Say when the first km crosses its target. `used` is each km's share of it, by year."""
+def _next_inspection(survey: Survey, used: Floats, notes: Notes) -> pd.DataFrame:
+    """Date the next inspection from each km's share of its target, by year."""
     worst, date = np.log(np.maximum(used.max(axis=1), 1e-300)), survey.run.source.date
-    years, why = float(len(worst) - 1), "the end of the forecast"
+    limit, why = float(len(worst) - 1), "the end of the forecast"
+    if survey.project.pipeline.product == "liquid" and limit > _LIQUID_INTERVAL:
+        limit, why = _LIQUID_INTERVAL, "the interval in 49 CFR 195.452"
+    crossing = limit
     if (over := np.flatnonzero(worst > 1e-9)).size and over[0]:
-        years = over[0] - worst[over[0]] / (worst[over[0]] - worst[over[0] - 1])
-        why = "when the first km crosses the target if only today's digs are made"
-    if survey.project.pipeline.product == "liquid" and years > _LIQUID_INTERVAL:
-        years, why = _LIQUID_INTERVAL, "the interval in 49 CFR 195.452"
-    when = (
-        str(date + datetime.timedelta(days=int(365.25 * years)))
-        if date
-        else f"{years:.1f} years after the run"
+        crossing = min(over[0] - worst[over[0]] / (worst[over[0]] - worst[over[0] - 1]), limit)
+    years = {"today's digs only": crossing, "every planned dig": limit}
+    dates = [
+        date and str(date + datetime.timedelta(days=int(365.25 * ahead)))
+        for ahead in years.values()
+    ]
+    soon, late = (
+        day or f"year {ahead:.1f}" for day, ahead in zip(dates, years.values(), strict=True)
     )
-    notes.find(
-        f"Inspect again by {when}, {why}. With every planned dig, each km holds for "
-        f"{count(len(worst) - 1, 'year')}.",
-        "growth",
+    text = (
+        f"With every planned dig, inspect again by {late} at the latest, {why}; new defects are "
+        "not forecast."
     )
+    if crossing < limit:
+        text += f" With today's digs only, the first km crosses the target by {soon}."
+    notes.find(text, "growth")
+    return pd.DataFrame({"after": list(years), "years_ahead": list(years.values()), "date": dates})
 
 
 def _defect_forecast(

@@ -5,7 +5,7 @@ import pandas as pd
 
 from geocorr._typing import Bools, Floats
 from geocorr.growth.alignment import Alignment, Trace, align
-from geocorr.growth.matching import Matches, Sightings, match_defects
+from geocorr.growth.matching import Matches, Sightings, match_defects, unused
 from geocorr.intervals import Intervals
 from geocorr.notes import Notes, count
 from geocorr.stages.runs import Run
@@ -108,8 +108,8 @@ def _passed(points: Floats, rows: Floats, welds: int) -> Bools:
 
 
 def _table(old: pd.DataFrame, new: pd.DataFrame, found: Matches) -> pd.DataFrame:
-    gone = np.setdiff1d(np.arange(len(old)), np.r_[found.old, found.merged[0]])
-    fresh = np.setdiff1d(np.arange(len(new)), np.r_[found.new, found.split[1]])
+    gone = unused(len(old), np.r_[found.old, found.merged[0]])
+    fresh = unused(len(new), np.r_[found.new, found.split[1]])
     parts = {
         "matched": (found.old, found.new, found.confidence),
         "merged": (*found.merged, np.nan),

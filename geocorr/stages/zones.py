@@ -204,7 +204,8 @@ def _add_buildings(zones: Zones, project: Project, source: Buildings, notes: Not
             "HCAs will be missed."
         )
     route, crs = circles.route, table.geometry.crs
-    nearby = Nearby(route, shapes, owners, crs)
+    furthest = max(rules.CORRIDOR, circles.radius(circles.middles).max(), *settings.radius.values())
+    nearby = Nearby(route, shapes, owners, crs, furthest)
     zones.buildings = nearby, facts
     close = circles.reaches(nearby, rules.CORRIDOR)
     notes.read(table.label, "within 220 yards", count(len(np.unique(close.owner)), "building"))

@@ -145,6 +145,24 @@ def test_the_two_area_option_is_labelled():
     )
     assert any("two-area" in text for text in result.warnings)
     assert result.layers["plan_comparison"]["basis"][0] == "two areas"
+    steady = {"rate": "0.3 mm/year", "rate_cov": 0, "method": "two_area"}
+    assert (
+        geocorr.assess(project(defects([1], 50, 80), forecast=steady)).defects["pf_final"][0] > 0.99
+    )
+
+
+def test_the_next_inspection():
+    # A short pit under a light load can only leak, so its Pf is a normal tail.
+    settings = {
+        "forecast": {"rate": "0.127 mm/year", "rate_cov": 0},
+        "inspection": {"date": "2020-01-01"},
+    }
+    found = geocorr.assess(
+        project(defects([1], 45, 5), pipeline={"maop": "1 MPa"}, **settings)
+    ).layers["next_inspection"]
+    years = (0.8 - stats.norm.isf(1e-3) * np.hypot(0.07803, 0.8 * 0.015) - 0.45) / 0.02
+    assert list(found["years_ahead"]) == pytest.approx([years, 10], abs=0.03)
+    assert found["date"][0].startswith("2025-04")
 
 
 @pytest.mark.parametrize(
