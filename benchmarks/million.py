@@ -12,7 +12,8 @@ from common import in_own_process, timed, write_project
 def measure(folder: Path, size: int) -> tuple[float, float, float]:
     project = write_project(folder, size, size)
     command = (
-        f"import geocorr; geocorr.assess({str(project)!r}).write({str(folder)!r}, only='gpkg')"
+        "import geocorr, logging; logging.disable(); "
+        f"geocorr.assess({str(project)!r}).write({str(folder)!r}, only='gpkg')"
     )
     seconds, memory = min(in_own_process(command) for _ in range(2))
     layer = pyogrio.read_dataframe(folder / "result.gpkg", layer="defects", use_arrow=True)

@@ -21,12 +21,11 @@ class Reaches:
     @classmethod
     def merged(cls, owner: Ints, starts: Floats, ends: Floats) -> Reaches:
         """Join each owner's overlapping stretches, so that nothing counts twice."""
-        real = np.flatnonzero(ends > starts)
-        if not len(real):
-            return cls(owner[real], starts[real], ends[real])
+        if not len(owner):
+            return cls(owner, starts, ends)
         # Lifting each owner above the last lets one sort and one running maximum serve them all.
-        lift = owner * (ends[real].max() - starts[real].min() + 1)
-        order = real[np.argsort((starts + lift)[real])]
+        lift = owner * (ends.max() - starts.min() + 1)
+        order = np.argsort(starts + lift)
         owner, starts, ends, lift = owner[order], starts[order], ends[order], lift[order]
         first = np.flatnonzero(
             np.r_[True, (starts + lift)[1:] > np.maximum.accumulate(ends + lift)[:-1] + 1e-3]

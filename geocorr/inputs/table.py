@@ -9,6 +9,8 @@ from pathlib import Path
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from geocorr.errors import InputError, listed, suggestion
 from geocorr.inputs.delimited import read_delimited
@@ -121,8 +123,9 @@ def _trimmed(cells: pd.Series) -> pd.Series:
             return pd.to_numeric(cells).astype(float)
         return cells.astype(TEXT) if kind == "string" else cells
     if pd.api.types.is_string_dtype(cells):
-        cells = cells.astype(TEXT).str.strip()
-        return cells.mask((cells == "").fillna(False))
+        texts = pc.utf8_trim_whitespace(pa.array(cells.astype(TEXT)))
+        texts = pc.if_else(pc.equal(pc.binary_length(texts), 0), None, texts)
+        return pd.Series(pd.array(texts, TEXT), cells.index)
     return cells
 
 

@@ -1,9 +1,10 @@
 """A result's layers as a GeoPackage."""
 
 import sqlite3
+import threading
 import warnings
 from collections.abc import Iterator
-from contextlib import closing
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 import geopandas as gpd
@@ -21,14 +22,33 @@ from geocorr.outputs.palette import soil_colours
 from geocorr.outputs.schema import SCREENING, Layers, arrow_fields, entry, shape_of, typed
 from geocorr.outputs.styles import add_styles
 
+_OPTIONS_LOCK = threading.Lock()  # GDAL's options belong to the whole process
 _BATCH = 65_536
 _GEOMETRY_TYPES = {"line": "LineString", "point": "Point", "area": "MultiPolygon"}
 
 
+@contextmanager
+def unjournalled() -> Iterator[None]:
+    """Spare SQLite its journal, for a new file that is renamed only once it is whole."""
+    options = {
+        "OGR_SQLITE_JOURNAL": "MEMORY",
+        "OGR_SQLITE_SYNCHRONOUS": "OFF",
+        "OGR_SQLITE_CACHE": "64",
+    }
+    with _OPTIONS_LOCK:
+        before = {name: pyogrio.get_gdal_config_option(name) for name in options}
+        pyogrio.set_gdal_config_options(options)
+        try:
+            yield
+        finally:
+            pyogrio.set_gdal_config_options(before)
+
+
 def write_geopackage(layers: Layers, path: Path) -> None:
     """Write a result to a new file."""
-    for name, layer in layers.items():
-        write_layer(name, layer, path)
+    with unjournalled():
+        for name, layer in layers.items():
+            write_layer(name, layer, path)
     with closing(sqlite3.connect(path)) as database, database:
         ranked = len(layers.get(SCREENING, ()))
         add_styles(database, layers, Display.of(layers).scale, soil_colours(layers), ranked)

@@ -18,7 +18,7 @@ from pyproj import Transformer
 
 from geocorr._version import FORMAT_VERSION, __version__
 from geocorr.outputs.display import BLANK, Display, number, probability
-from geocorr.outputs.geopackage import layer_names, write_arrow, write_layer
+from geocorr.outputs.geopackage import layer_names, unjournalled, write_arrow, write_layer
 from geocorr.outputs.overview import overview_page, paths
 from geocorr.outputs.palette import COLOURS, UNKNOWN, Scale
 from geocorr.outputs.schema import SEGMENTS, arrow_fields, entry, typed
@@ -78,9 +78,10 @@ def write_network(
             for batch in _batches(line, result, name, schema)
         )
         kind = "Point" if entry(name)["shape"] == "point" else "LineString"
-        write_arrow(
-            name, pa.RecordBatchReader.from_batches(schema, batches), path, kind, "EPSG:4326"
-        )
+        with unjournalled():
+            write_arrow(
+                name, pa.RecordBatchReader.from_batches(schema, batches), path, kind, "EPSG:4326"
+            )
     record = {
         "format_version": str(FORMAT_VERSION),
         "geocorr_version": __version__,

@@ -13,7 +13,7 @@ from geocorr.threads import threaded
 
 _BLOCK = 500  # route edges at a time
 _EDGE_M = 40.0  # footprints are cut into short edges, to keep the search round each small
-_GRID = 8000  # cells across, at most
+_GRID = 16_000  # cells across, at most
 
 
 class Nearby:
@@ -100,15 +100,16 @@ def _roughly_near(route: Route, points: Floats, crs: CRS, reach: float) -> Bools
     """Rule out points by a grid in their own CRS, since projecting them is the costly part."""
     near, margin = np.zeros(len(points), bool), units_for(route, crs, reach)
     for vertices, usable in images(route, crs):
-        # No point of the route is more than a cell from one of these samples.
-        cell = max(margin / 3, float(np.ptp(vertices, axis=0).max()) / _GRID)
+        # No point of the route is more than a quarter of a cell from one of these samples.
+        cell = max(margin / 4, float(np.ptp(vertices, axis=0).max()) / _GRID)
         step = np.diff(vertices, axis=0)[usable]
-        edge, share = subdivision((np.hypot(*step.T) / cell).astype(int) + 1)
-        spread = int(np.ceil(margin / cell)) + 1
+        edge, share = subdivision((4 * np.hypot(*step.T) / cell).astype(int) + 1)
+        spread = int(np.ceil(margin / cell + 0.25))
         corner = vertices.min(axis=0) - (spread + 1) * cell
         samples = ((vertices[usable][edge] + step[edge] * share[:, None] - corner) / cell).astype(
             np.intp
         )
+        samples = samples[np.r_[True, np.diff(samples, axis=0).any(axis=1)][: len(samples)]]
         grid = np.zeros(samples.max(axis=0, initial=0) + spread + 2, bool)
         for dx, dy in np.ndindex(2 * spread + 1, 2 * spread + 1):
             grid[samples[:, 0] + dx - spread, samples[:, 1] + dy - spread] = True

@@ -13,7 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from geocorr._typing import Floats, Ints
-from geocorr.reliability.bounds import bounds, from_hazard, hazard
+from geocorr.reliability.bounds import from_hazard, hazard
 from geocorr.reliability.flaws import Flaws
 from geocorr.reliability.fragility import FlawTypes, fragilities, sliding
 from geocorr.reliability.limit_state import FAILURE, LimitState
@@ -30,6 +30,19 @@ class Partition:
 
     segment: Ints
     size: int
+
+    @cached_property
+    def _starts(self) -> Ints:
+        return np.searchsorted(self.segment, np.arange(self.size + 1))
+
+    def extremes(self, values: Floats) -> Floats:
+        """Return each segment's largest value and its sum: for hazards, the two bounds."""
+        both, filled = np.zeros((2, self.size)), np.diff(self._starts) > 0
+        if filled.any():
+            both[:, filled] = [
+                f.reduceat(values, self._starts[:-1][filled]) for f in (np.maximum, np.add)
+            ]
+        return both
 
 
 @dataclass(frozen=True)
@@ -87,7 +100,8 @@ class Dependence:
         table = fragilities(state, kinds, event, grid.walls, grid.loads)
         # Single precision halves the work, and only the place between the bounds is kept.
         table = np.where(table > 1e-26, table, 0).astype(np.float32)
-        alone = (grid.given_pressure(table) @ grid.over_pressure[:, -1])[kinds.of]
+        alone = hazard(grid.given_pressure(table) @ grid.over_pressure[:, -1])[kinds.of]
+        own = hazard(pf)
         of_pieces = self._of_pieces(grid, kinds, table)
 
         results = []
@@ -96,10 +110,10 @@ class Dependence:
             shape = (partition.size, len(self._starts))
             members = sparse.csr_array((np.ones(len(pieces)), (segment, pieces)), shape=shape)
             together = hazard(from_hazard(members @ of_pieces) @ grid.over_pressure)
-            rough = _hazard_bounds(alone, partition)
-            exact = _hazard_bounds(pf, partition)
+            rough, exact = partition.extremes(alone), partition.extremes(own)
             placed = _carried_over(together[:, -1], rough, exact)
-            lower, upper = bounds(pf, partition.segment, partition.size)
+            lower = partition.extremes(pf)[0]
+            upper = np.maximum(from_hazard(exact[1]), lower)
             value = np.clip(from_hazard(placed), lower, upper)
             falls = np.where(together[:, -1:] > 0, together / np.maximum(together[:, -1:], TINY), 1)
             scaled = from_hazard(falls * hazard(value)[:, None])
@@ -121,12 +135,6 @@ class Dependence:
 
         threaded(fill, range(0, len(sizes), step))
         return result
-
-
-def _hazard_bounds(pf: Floats, partition: Partition) -> Floats:
-    own, lower = hazard(pf), np.zeros(partition.size)
-    np.maximum.at(lower, partition.segment, own)
-    return np.array([lower, np.bincount(partition.segment, own, partition.size)])
 
 
 def _carried_over(value: Floats, rough: Floats, exact: Floats) -> Floats:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from geocorr._typing import Floats, Ints
@@ -65,17 +66,17 @@ class Flaws:
 def distinct_rows(*columns: Floats) -> tuple[Ints, Ints]:
     """Return one index for each distinct row, and each row's group.
 
-    This is ``np.unique(axis=0)``, many times faster because constant columns cost nothing.
+    This is ``np.unique(axis=0)``, many times faster because it hashes and does not sort.
     """
     size = max(np.size(column) for column in columns if np.ndim(column))
-    varying = [c for c in columns if np.ndim(c) and size and np.any(c != c[0])]
-    order = np.lexsort(varying) if varying else np.arange(size)
-    new = np.arange(size) == 0
-    for column in varying:
-        new[1:] |= np.diff(column[order]) != 0
-    inverse = np.empty(size, dtype=np.intp)
-    inverse[order] = np.cumsum(new) - 1
-    return order[new], inverse
+    inverse, count = np.zeros(size, np.intp), min(size, 1)
+    for column in (c for c in columns if np.ndim(c) and size and np.any(c != c[0])):
+        codes, values = pd.factorize(column, sort=True)
+        inverse, keys = pd.factorize(inverse * len(values) + codes, sort=True)
+        count = len(keys)
+    first = np.empty(count, np.intp)
+    first[inverse] = np.arange(size)
+    return first, inverse
 
 
 def groups(*columns: Floats) -> list[Ints]:

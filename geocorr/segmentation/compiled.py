@@ -12,7 +12,6 @@ import numpy as np
 
 from geocorr._typing import Floats, Ints
 
-EXACT_CANDIDATES = 30_000
 _BEAM = 512
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])

@@ -8,6 +8,7 @@ from geocorr._typing import Floats, Ints
 from geocorr.threads import threaded
 
 _RUPTURES_UP_TO = 4000  # points; it turns quadratic on longer signals with few changes
+_EXACT_UP_TO = 50_000
 
 
 def running(values: Floats) -> Floats:
@@ -18,7 +19,7 @@ def running(values: Floats) -> Floats:
 def mean_changes(signals: Floats, penalty: float, min_size: int, *, exact: bool = False) -> Ints:
     """Find where the means of up to three columns change, by least squares.
 
-    Past 30,000 points without a change the search is narrowed, unless `exact` is set.
+    On a very long signal with few changes the search is narrowed, unless `exact` is set.
     """
     if len(signals) < 2 * min_size:
         return np.empty(0, int)
@@ -28,17 +29,24 @@ def mean_changes(signals: Floats, penalty: float, min_size: int, *, exact: bool 
         return np.array(
             KernelCPD("linear", min_size=min_size).fit(signals).predict(pen=penalty)[:-1], int
         )
-    from geocorr.segmentation.compiled import EXACT_CANDIDATES, pelt
+    from geocorr.segmentation.compiled import pelt
 
-    most = len(signals) + 1 if exact else EXACT_CANDIDATES
+    most = len(signals) + 1 if exact else _most_starts(len(signals))
     return pelt(_totals(np.ones(len(signals)), signals), float(penalty), min_size, False, most)
 
 
 def rate_changes(amounts: Floats, lengths: Floats, penalty: float) -> Ints:
     """Find where an amount per length changes, by Poisson deviance."""
-    from geocorr.segmentation.compiled import EXACT_CANDIDATES, pelt
+    from geocorr.segmentation.compiled import pelt
 
-    return pelt(_totals(lengths, amounts[:, None]), float(penalty), 1, True, EXACT_CANDIDATES)
+    return pelt(
+        _totals(lengths, amounts[:, None]), float(penalty), 1, True, _most_starts(len(amounts))
+    )
+
+
+def _most_starts(size: int) -> int:
+    """Return how many candidate starts to keep before the search is narrowed."""
+    return size + 1 if size <= _EXACT_UP_TO else 4096
 
 
 def _totals(weights: Floats, signals: Floats) -> Floats:

@@ -13,12 +13,13 @@ from geocorr.growth.plan import Dig, digs_to_reach, plan_digs, repair_years
 from geocorr.intervals import bin_of
 from geocorr.notes import Notes
 from geocorr.reliability.bounds import bounds, from_hazard, hazard, per_km
+from geocorr.reliability.dependence import Partition
 from geocorr.segmentation.fixed import static
 from geocorr.segmentation.line import Options
 from geocorr.stages.cutting import Cuts
 from geocorr.stages.defects import Assessed
 from geocorr.stages.rates import Growth
-from geocorr.stages.segments import assessed_length
+from geocorr.stages.segments import assessed_length, partition
 from geocorr.stages.survey import Survey
 
 _LIQUID_INTERVAL = 5  # years, by 49 CFR 195.452
@@ -204,8 +205,8 @@ def segment_forecast(
     found, parts = {}, []
     for method, edges in cuts.edges.items():
         s = tables[f"segments_{method}"]
-        starts = np.searchsorted(bin_of(edges, cuts.line.chainage), np.arange(len(s)))
-        before, after = (_by_year(s, starts, outlook.hazards, rows) for rows in (None, kept))
+        within = partition(edges, cuts.line.chainage)
+        before, after = (_by_year(s, within, outlook.hazards, rows) for rows in (None, kept))
         keys = {
             "segment_id": np.tile(s["segment_id"], len(ahead)),
             "year": np.repeat(outlook.calendar, len(s)),
@@ -225,32 +226,22 @@ def segment_forecast(
 
 
 def _by_year(
-    segments: pd.DataFrame, starts: np.ndarray, hazards: Floats, kept: np.ndarray | None
+    segments: pd.DataFrame, within: Partition, hazards: Floats, kept: np.ndarray | None
 ) -> dict[str, Floats]:
     """Return bounds and Pf as years by segments.
 
     Today's hazard keeps its place between the bounds. What growth adds is taken as independent,
     since each defect has its own rate; that errs on the safe side.
     """
-    filled = segments["n_defects"].to_numpy() > 0
-
-    def extremes(own: Floats) -> Floats:
-        both = np.zeros((2, len(segments)))
-        if filled.any():
-            both[:, filled] = [
-                ufunc.reduceat(own, starts[filled]) for ufunc in (np.maximum, np.add)
-            ]
-        return both
-
     low, value, high = np.log(
         np.maximum(hazard(segments[["pf_lower", "pf", "pf_upper"]].to_numpy().T), 1e-300)
     )
     place = np.where(high - low > 1e-9, (value - low) / np.maximum(high - low, 1e-9), 1.0)
-    rows, today = [], extremes(hazards[0])
+    rows, today = [], within.extremes(hazards[0])
     for year, own in enumerate(hazards):
         if kept is not None:
-            own, today = own * kept[year], extremes(hazards[0] * kept[year])
-        lower, upper = extremes(own)
+            own, today = own * kept[year], within.extremes(hazards[0] * kept[year])
+        lower, upper = within.extremes(own)
         grown = today[0] ** (1 - place) * today[1] ** place + upper - today[1]
         rows.append([lower, np.clip(grown, lower, upper), upper])
     lower, pf, upper = np.where(

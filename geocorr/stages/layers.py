@@ -101,7 +101,8 @@ def _with_geometry(
         geometry = route.points(table["chainage_m"])
     else:
         return table
-    return gpd.GeoDataFrame(table, geometry=gpd.array.GeometryArray(geometry, route.crs))
+    shapes = gpd.array.GeometryArray(geometry, route.crs)
+    return gpd.GeoDataFrame(table, geometry=shapes, copy=False)
 
 
 def stored_route(layers: Layers) -> Route:
