@@ -16,7 +16,7 @@ from geocorr.assessment import assess
 from geocorr.errors import GeocorrError, ProjectError
 from geocorr.notes import log
 from geocorr.outputs import network_files, pages
-from geocorr.outputs.folder import Product, publish
+from geocorr.outputs.folder import Product, leftovers, publish
 from geocorr.outputs.geopackage import stored_provenance
 from geocorr.outputs.palette import Scale
 from geocorr.outputs.products import FILE_NAMES, USUAL, kinds_named, text_product
@@ -156,6 +156,7 @@ def _run(job: _Job) -> dict[str, Any]:
         unchanged = stored_provenance(result) == provenance(project) and all(
             file.exists() and file.stat().st_mtime >= result.stat().st_mtime for file in files
         )
+        unchanged = unchanged and not leftovers(job.folder)
         if not unchanged:
             assess(project).write(job.folder, only=job.kinds)
         facts = {"target": project.forecast.target, "inputs": project.files()}

@@ -10,9 +10,10 @@ import geopandas as gpd
 import pandas as pd
 
 from geocorr.errors import InputError, suggestion
+from geocorr.notes import log
 from geocorr.outputs.folder import publish
 from geocorr.outputs.geopackage import read_geopackage
-from geocorr.outputs.products import map_of, products, summary_of
+from geocorr.outputs.products import FILE_NAMES, map_of, products, summary_of
 from geocorr.outputs.record import name_of, notes_of
 from geocorr.outputs.schema import SEGMENTS, methods_in
 
@@ -88,7 +89,14 @@ class Result:
             Any of ``gpkg``, ``map``, ``report``, ``summary`` and ``digs``, which are the default,
             and the exports ``geojson``, ``shp``, ``kmz`` and ``xlsx``.
         """
-        return publish(Path(folder), products(self.layers, only), self._inputs)
+        folder = Path(folder)
+        paths = publish(folder, products(self.layers, only), self._inputs)
+        older = [
+            n for n in FILE_NAMES.values() if (folder / n).exists() and folder / n not in paths
+        ]
+        if older and folder / FILE_NAMES["gpkg"] in paths:
+            log.warning("%s also holds %s, from an earlier run.", folder, ", ".join(older))
+        return paths
 
 
 def read_result(path: str | os.PathLike[str]) -> Result:

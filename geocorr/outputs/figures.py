@@ -66,9 +66,7 @@ def overview(layers: Layers, method: str) -> Figure:
     """Draw Pf per km along the line."""
     scale, segments = Display.of(layers).scale, layers[SEGMENTS + method].dropna(subset="pf_per_km")
     y, areas = probability_axis(layers), layers["hca_ranges"]
-    plot = Plot(
-        f"Pf per km ({title_of(method).lower()} segments)", chainage_axis(layers), y, height=190
-    )
+    plot = Plot(f"Pf per km, by {title_of(method).lower()}", chainage_axis(layers), y, height=190)
     plot.boxes((areas["from_m"], areas["to_m"]), None, HCA, "wash")
     colours = segments["pf_per_km"].map(scale.colour)
     for colour in COLOURS:

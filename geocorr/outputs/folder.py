@@ -32,7 +32,7 @@ def publish(
         folder.mkdir(parents=True, exist_ok=True)
         with locked(folder):
             check_replaceable(folder, products, inputs)
-            for stale in folder.glob(f"{_STAGING}*"):  # left by a run that was killed
+            for stale in leftovers(folder):
                 shutil.rmtree(stale, ignore_errors=True)
             with tempfile.TemporaryDirectory(prefix=_STAGING, dir=folder) as staging:
                 for name, product in products.items():
@@ -47,6 +47,11 @@ def publish(
             "folder with -o."
         ) from None
     return [folder / name for name in products]
+
+
+def leftovers(folder: Path) -> list[Path]:
+    """List what killed runs have left in a folder."""
+    return list(folder.glob(f"{_STAGING}*"))
 
 
 def check_replaceable(

@@ -42,7 +42,9 @@ def shortest_path(parts: list[Floats], start: Floats, end: Floats, max_gap: floa
     costs = {(number[a], number[b]): cost + 1e-6 for a, b, cost in links}
     if not costs or termini[0] == termini[1]:
         return None
-    graph = coo_array((list(costs.values()), np.array(list(costs)).T), shape=(len(stops),) * 2)
+    graph = coo_array(
+        (list(costs.values()), np.array(list(costs), np.int32).T), shape=(len(stops),) * 2
+    )
     _, towards = dijkstra(graph, False, number[termini[1]], return_predecessors=True)
     path = [number[termini[0]]]
     while towards[path[-1]] >= 0:

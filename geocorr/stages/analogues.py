@@ -62,7 +62,7 @@ def find_analogues(survey: Survey, pipe: pd.DataFrame, age: int, notes: Notes) -
     )
     total = records["name"].nunique()
     notes.find(
-        f"{found.lines} of the library's {count(total, 'line')} match on "
+        f"Of the library's {count(total, 'line')}, {found.lines} match on "
         f"{', '.join(settings.criteria) or 'no criteria'}."
     )
     if found.lines < settings.min_matches:

@@ -114,3 +114,8 @@ def test_an_input_is_never_replaced(tmp_path):
     path.write_text(path.read_text().replace('"line.gpkg"', '"result.gpkg"\nlayer = "centreline"'))
     with pytest.raises(OutputError, match="is an input"):
         geocorr.assess(path).write(tmp_path)
+
+
+def test_older_files_beside_a_new_geopackage_are_pointed_out(results, folder, caplog):
+    results[1].write(folder, only=["gpkg", "summary"])
+    assert "also holds map.html, report.html, digs.xlsx" in caplog.text
