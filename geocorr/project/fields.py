@@ -80,7 +80,8 @@ def _reads(unit: str) -> BeforeValidator:
     return BeforeValidator(partial(quantity, unit=unit))
 
 
-def _writes(unit: str) -> PlainSerializer:
+def written_in(unit: str) -> PlainSerializer:
+    """Store a quantity with its unit, so that it can be read back as a setting."""
     return PlainSerializer(lambda value: f"{value:.12g} {unit}")
 
 
@@ -129,9 +130,9 @@ def _path(value: object, info: ValidationInfo) -> Path:
     return folder / Path(text.replace("\\", "/")).expanduser()
 
 
-Metres = Annotated[float, _reads("m"), _writes("m")]
-Millimetres = Annotated[float, _reads("mm"), _writes("mm")]
-Megapascals = Annotated[float, _reads("mpa"), _writes("MPa")]
+Metres = Annotated[float, _reads("m"), written_in("m")]
+Millimetres = Annotated[float, _reads("mm"), written_in("mm")]
+Megapascals = Annotated[float, _reads("mpa"), written_in("MPa")]
 Share = Annotated[float, BeforeValidator(_share)]
 Date = Annotated[datetime.date, BeforeValidator(_date)]
 File = Annotated[Path, BeforeValidator(_path)]

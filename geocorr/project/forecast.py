@@ -3,9 +3,9 @@
 import re
 from typing import Annotated
 
-from pydantic import BeforeValidator, PlainSerializer
+from pydantic import BeforeValidator
 
-from geocorr.project.fields import Metres, Settings, Share, one_of, within
+from geocorr.project.fields import Metres, Settings, Share, one_of, within, written_in
 from geocorr.units import quantity
 
 Target = Annotated[Share, within(1e-12, 0.5)]
@@ -26,7 +26,7 @@ def _per_year(value: object) -> float:
 PerYear = Annotated[
     float,
     BeforeValidator(_per_year),
-    PlainSerializer("{:.12g} mm/year".format),
+    written_in("mm/year"),
     within(0, 20, "mm/year"),
 ]
 

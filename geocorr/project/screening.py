@@ -3,9 +3,18 @@
 import re
 from typing import Annotated, TypeVar
 
-from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer
+from pydantic import AfterValidator, BeforeValidator, Field
 
-from geocorr.project.fields import File, Megapascals, OneOrMany, Settings, Share, one_of, within
+from geocorr.project.fields import (
+    File,
+    Megapascals,
+    OneOrMany,
+    Settings,
+    Share,
+    one_of,
+    within,
+    written_in,
+)
 from geocorr.project.pipeline import Pressure
 from geocorr.screening.analogues import PHYSICAL, RANGES
 from geocorr.screening.external import TEXTURES
@@ -14,7 +23,7 @@ from geocorr.units import quantity
 
 def _celsius(value: object) -> float:
     match = re.fullmatch(
-        r"(-?\d+(?:[.,]\d+)?)\s*(?:°|deg)?\s*([CFK])", str(value).strip(), re.IGNORECASE
+        r"(-?\d+(?:[.,]\d+)?(?:e-\d+)?)\s*(?:°|deg)?\s*([CFK])", str(value).strip(), re.IGNORECASE
     )
     if match is None:
         raise ValueError(f'"{value}" needs C, F or K, in quotes: for instance "40 C"')
@@ -29,10 +38,8 @@ def _speed(value: object) -> float:
 
 
 _Value = TypeVar("_Value")
-_Celsius = Annotated[
-    float, BeforeValidator(_celsius), PlainSerializer("{:.6f} C".format), within(-60, 300, "C")
-]
-_Speed = Annotated[float, BeforeValidator(_speed), PlainSerializer("{:.12g} m/s".format)]
+_Celsius = Annotated[float, BeforeValidator(_celsius), written_in("C"), within(-60, 300, "C")]
+_Speed = Annotated[float, BeforeValidator(_speed), written_in("m/s")]
 _Ends = Annotated[
     tuple[_Value, _Value], BeforeValidator(lambda v: v if isinstance(v, list | tuple) else (v, v))
 ]
