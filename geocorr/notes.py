@@ -2,6 +2,7 @@
 
 import logging
 from dataclasses import dataclass, field
+from typing import SupportsInt
 
 log = logging.getLogger("geocorr")
 
@@ -34,10 +35,10 @@ class Notes:
             self.rows.append(("assumption", text))
 
 
-def count(number: int, noun: str) -> str:
+def count(number: SupportsInt, noun: str) -> str:
     """Put a number before its noun.
 
     >>> count(1, "row"), count(1200, "row")
     ('1 row', '1,200 rows')
     """
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+    return f"{int(number):,} {noun}{'' if int(number) == 1 else 's'}"

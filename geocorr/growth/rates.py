@@ -116,7 +116,9 @@ def rate_classes(fit: Fit, measured: Floats) -> tuple[Ints, list[Rate]]:
     steps = np.round((measured[known] - prior.mean) / max(fit.sd_mm_yr, 1e-9)).clip(-1, None)
     steps = np.where(steps > 4, 2 ** np.round(np.log2(steps.clip(1)) * 2), steps)
     classes[known] = 1 + np.unique(steps, return_inverse=True)[1]
-    edges = np.linspace(0, max(measured[known].max(), prior.mean) + 6 * (noise + prior.sd), 2000)
+    edges = np.linspace(
+        0, max(float(measured[known].max()), prior.mean) + 6 * (noise + prior.sd), 2000
+    )
     log_prior = np.log(
         np.maximum(-np.diff(special.gammaincc(prior.shape, edges / prior.scale)), 1e-300)
     )

@@ -64,7 +64,7 @@ class Classes:
     def _folded(self, min_length: float) -> Classes:
         """Give each range shorter than `min_length` to the longer of its solid neighbours."""
         lengths = np.diff(self.edges)
-        solid = np.flatnonzero(lengths >= min(max(min_length, 1e-3), lengths.max()))
+        solid = np.flatnonzero(lengths >= min(max(min_length, 1e-3), float(lengths.max())))
         every = np.arange(len(lengths))
         before = solid[np.maximum(np.searchsorted(solid, every, side="right") - 1, 0)]
         after = solid[np.minimum(np.searchsorted(solid, every), len(solid) - 1)]

@@ -45,7 +45,7 @@ def interact(
     grouped = np.flatnonzero(np.bincount(component)[component] > 1)
     for members in groups(component[grouped].astype(float)):
         rows = grouped[members][np.argsort(start[grouped[members]], kind="stable")]
-        combined = flaws.depth[rows].max()
+        combined = float(flaws.depth[rows].max())
         if rule == "dnv":
             run, combined = _weakest_run(model, flaws[rows], start[rows])
             rows = rows[run]

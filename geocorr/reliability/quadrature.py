@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from geocorr._typing import Floats, Ints
+from geocorr._typing import Bools, Floats, Ints
 from geocorr.reliability.load import TINY
 
 NEGLIGIBLE = 1e-18  # smaller probabilities are computed, but not refined
@@ -55,7 +55,7 @@ def log_of(probability: Floats) -> Floats:
     return np.log(np.maximum(probability, TINY))
 
 
-def strays(guess: Floats, truth: Floats) -> Floats:
+def strays(guess: Floats, truth: Floats) -> Bools:
     """Tell where interpolated log-probabilities are not close enough.
 
     The first axis holds the modes, which are judged against the largest of them.

@@ -77,7 +77,9 @@ class Signal:
         from geocorr.segmentation.compiled import fpop
 
         changes = fpop(self._totals, *self._range, float(penalty))
-        return Solution(penalty, changes, max(self._squares - self._gains(changes).sum(), 0.0))
+        return Solution(
+            penalty, changes, max(self._squares - float(self._gains(changes).sum()), 0.0)
+        )
 
     def _gains(self, changes: Ints) -> Floats:
         edges = np.concatenate([[0], changes, [len(self._totals) - 1]])
@@ -117,7 +119,9 @@ class Signal:
                 edges[2:] - edges[:-2]
             )
             changes = np.delete(changes, np.argmin(gains[:-1] + gains[1:] - joined))
-        return Solution(many.penalty, changes, max(self._squares - self._gains(changes).sum(), 0.0))
+        return Solution(
+            many.penalty, changes, max(self._squares - float(self._gains(changes).sum()), 0.0)
+        )
 
 
 def _tie(few: Solution, many: Solution) -> float:

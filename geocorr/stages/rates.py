@@ -81,7 +81,7 @@ def _per_year(survey: Survey, rate: float, error: float | None = None) -> str:
     """Show a rate, with two standard errors if it has one, in the project's display units."""
     us = survey.project.output.units == "us"
     unit, scale, digits = ("mils", factor("mm", "mil"), 1) if us else ("mm", 1.0, 3)
-    values = [rate] if error is None else [rate, 2 * error]
+    values = [rate] if error is None else [rate, max(2 * error, 10**-digits / scale)]
     return " ± ".join(f"{scale * value:.{digits}f}" for value in values) + f" {unit} a year"
 
 

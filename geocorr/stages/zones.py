@@ -204,7 +204,9 @@ def _add_buildings(zones: Zones, project: Project, source: Buildings, notes: Not
             "HCAs will be missed."
         )
     route, crs = circles.route, table.geometry.crs
-    furthest = max(rules.CORRIDOR, circles.radius(circles.middles).max(), *settings.radius.values())
+    furthest = max(
+        rules.CORRIDOR, float(circles.radius(circles.middles).max()), *settings.radius.values()
+    )
     nearby = Nearby(route, shapes, owners, crs, furthest)
     zones.buildings = nearby, facts
     close = circles.reaches(nearby, rules.CORRIDOR)
