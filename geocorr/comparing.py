@@ -7,9 +7,9 @@ import geopandas as gpd
 import pandas as pd
 
 from geocorr.comparison import verdict
-from geocorr.comparison.overlay import boundary_agreement, edges_of, hidden_stretches, overlay
+from geocorr.comparison.overlay import boundary_agreement, hidden_stretches, overlay
 from geocorr.errors import InputError
-from geocorr.intervals import Intervals
+from geocorr.intervals import Intervals, segment_edges
 from geocorr.outputs.record import notes_of
 from geocorr.outputs.schema import SEGMENTS
 from geocorr.reliability.bounds import hazard
@@ -63,7 +63,7 @@ def compare(
         *on_soil,
         verdict.on_methods(scores),
         verdict.on_boundaries(
-            a, b, boundary_agreement(edges_of(pair[a]), edges_of(pair[b]), inspected)
+            a, b, boundary_agreement(segment_edges(pair[a]), segment_edges(pair[b]), inspected)
         ),
         *(
             verdict.on_hidden(hidden)

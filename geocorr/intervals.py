@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from geocorr._typing import Bools, Floats, Ints
@@ -86,3 +87,18 @@ def bin_of(edges: Floats, points: Floats) -> Ints:
     array([0, 1, 1])
     """
     return np.searchsorted(edges[1:-1], points, side="right")
+
+
+def segment_edges(segments: pd.DataFrame) -> Floats:
+    """Return the edges of a table of segments that cover the line."""
+    return np.r_[segments["from_m"], segments["to_m"].iloc[-1]]
+
+
+def consecutive(first: Ints, sizes: Ints) -> tuple[Ints, Ints]:
+    """Spell out runs of indices: the run that each belongs to, and the index itself.
+
+    >>> consecutive(np.array([7, 3]), np.array([1, 2]))
+    (array([0, 1, 1]), array([7, 3, 4]))
+    """
+    run = np.repeat(np.arange(len(sizes)), sizes)
+    return run, np.arange(len(run)) + (first + sizes - np.cumsum(sizes))[run]

@@ -17,7 +17,7 @@ from geocorr.errors import GeocorrError, ProjectError
 from geocorr.notes import log
 from geocorr.outputs import network_files, pages
 from geocorr.outputs.folder import Product, leftovers, publish
-from geocorr.outputs.geopackage import stored_provenance
+from geocorr.outputs.geopackage import is_our_geopackage, stored_provenance
 from geocorr.outputs.palette import Scale
 from geocorr.outputs.products import FILE_NAMES, USUAL, kinds_named, text_product
 from geocorr.outputs.schema import column_names, typed
@@ -111,7 +111,7 @@ def assess_network(
     products = {
         "network.gpkg": Product(
             partial(network_files.write_network, stored, results, scale),
-            lambda path: bool(stored_provenance(path)),
+            is_our_geopackage,
         ),
         "network.html": text_product(
             partial(network_files.network_map, stored, results, scale), pages.MARK

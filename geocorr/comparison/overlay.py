@@ -6,16 +6,11 @@ import numpy as np
 import pandas as pd
 
 from geocorr._typing import Bools, Floats
-from geocorr.intervals import Intervals, bin_of
+from geocorr.intervals import Intervals, bin_of, segment_edges
 from geocorr.reliability.bounds import from_hazard, per_km
 
 _FACTOR = 10.0
 _SHIFTS = 999
-
-
-def edges_of(segments: pd.DataFrame) -> Floats:
-    """Return the edges of a table of segments."""
-    return np.r_[segments["from_m"], segments["to_m"].iloc[-1]]
 
 
 def overlay(pair: dict[str, pd.DataFrame], chainage: Floats, hazard: Floats) -> pd.DataFrame:
@@ -24,11 +19,11 @@ def overlay(pair: dict[str, pd.DataFrame], chainage: Floats, hazard: Floats) -> 
     A method hides a piece when it rates it below the target, or ten times too low, while both the
     other method and the piece's own defects put it above.
     """
-    edges = np.unique(np.concatenate([edges_of(segments) for segments in pair.values()]))
+    edges = np.unique(np.concatenate([segment_edges(segments) for segments in pair.values()]))
     edges = edges[np.r_[np.diff(edges) > 1e-6, True]]
     pieces = pd.DataFrame({"from_m": edges[:-1], "to_m": edges[1:], "length_m": np.diff(edges)})
     middles = (edges[:-1] + edges[1:]) / 2
-    under = [segments.iloc[bin_of(edges_of(segments), middles)] for segments in pair.values()]
+    under = [segments.iloc[bin_of(segment_edges(segments), middles)] for segments in pair.values()]
     for letter, method, rows in zip("ab", pair, under, strict=True):
         pieces[f"{letter}_method"] = method
         for column in ("segment_id", "rank", "pf_per_km"):

@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 
 from geocorr._typing import Bools, Floats
-from geocorr.comparison.overlay import edges_of
-from geocorr.intervals import bin_of
+from geocorr.intervals import bin_of, segment_edges
 
 WORST_SHARE = 0.1
 
@@ -17,7 +16,7 @@ def concentration(segments: pd.DataFrame, chainage: Floats, hazard: Floats) -> f
 
     Segments are taken in order of rank, and the last one in proportion.
     """
-    own = np.bincount(bin_of(edges_of(segments), chainage), hazard, len(segments))
+    own = np.bincount(bin_of(segment_edges(segments), chainage), hazard, len(segments))
     if not own.sum() > 0:
         return np.nan
     order = np.argsort(segments["rank"].to_numpy(float, na_value=np.inf), kind="stable")

@@ -125,6 +125,11 @@ def stored_provenance(path: Path) -> dict[str, str]:
     return record if "geocorr_version" in record else {}
 
 
+def is_our_geopackage(path: Path) -> bool:
+    """Tell whether geocorr wrote a file."""
+    return bool(stored_provenance(path))
+
+
 def read_geopackage(path: Path) -> dict[str, pd.DataFrame]:
     """Read every layer of a result."""
     if not path.is_file():

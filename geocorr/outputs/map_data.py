@@ -9,6 +9,7 @@ import pandas as pd
 import shapely
 from numpy.typing import ArrayLike
 
+from geocorr.intervals import segment_edges
 from geocorr.outputs.display import Display, title_of
 from geocorr.outputs.palette import COLOURS, HCA, UNKNOWN, soil_colours
 from geocorr.outputs.record import settings_of
@@ -94,8 +95,9 @@ def map_data(layers: Layers) -> dict[str, Any]:
 
 
 def _ranges(table: pd.DataFrame, **columns: pd.Series) -> dict[str, Any]:
-    edges = np.r_[table["from_m"], table["to_m"].iloc[-1]]
-    return {"edges": packed(edges)} | {name: packed(values) for name, values in columns.items()}
+    return {"edges": packed(segment_edges(table))} | {
+        name: packed(values) for name, values in columns.items()
+    }
 
 
 def _segments(layers: Layers, method: str, soils: dict[str, int]) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from geocorr.errors import OutputError, suggestion
 from geocorr.outputs import exports, pages, screening_pages
 from geocorr.outputs.dig_sheet import write_dig_sheet
 from geocorr.outputs.folder import Product
-from geocorr.outputs.geopackage import stored_provenance, write_geopackage
+from geocorr.outputs.geopackage import is_our_geopackage, write_geopackage
 from geocorr.outputs.record import settings_of
 from geocorr.outputs.report import report_page
 from geocorr.outputs.schema import SCREENING, Layers
@@ -65,9 +65,7 @@ def text_product(text: Callable[[], str], mark: bytes) -> Product:
 
 def _product(kind: str, layers: Layers) -> Product:
     if kind == "gpkg":
-        return Product(
-            partial(write_geopackage, layers), lambda path: bool(stored_provenance(path))
-        )
+        return Product(partial(write_geopackage, layers), is_our_geopackage)
     if kind in _ARCHIVES:
         return Product(partial(_ARCHIVES[kind], layers), exports.is_our_archive)
     if kind == "summary":

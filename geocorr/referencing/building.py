@@ -21,6 +21,7 @@ from geocorr.referencing.earth import (
 )
 from geocorr.referencing.measures import measured_chainage, real_heights
 from geocorr.referencing.network import shortest_path
+from geocorr.referencing.overlay import single_parts
 from geocorr.referencing.parts import as_lines, merge
 from geocorr.referencing.route import Route
 
@@ -65,10 +66,7 @@ def _parts(layer: pd.DataFrame, label: str, notes: Notes) -> tuple[list[Floats],
     """Return the lines as rows of plane x, plane y, x, y, z and m, with the feature of each."""
     if not isinstance(layer, gpd.GeoDataFrame):
         raise InputError(f"{label} has no geometry. The centreline must be a GIS layer of lines.")
-    shapes, owners = layer.geometry.to_numpy(), np.arange(len(layer))
-    for _ in range(2):  # a collection may hold multi-part geometries
-        shapes, at = shapely.get_parts(shapes, return_index=True)
-        owners = owners[at]
+    shapes, owners = single_parts(layer.geometry.to_numpy())
     is_line = np.isin(shapely.get_type_id(shapes), (1, 2)) & (shapely.length(shapes) > 0)
     if not is_line.any():
         held = ", ".join(sorted(layer.geom_type.dropna().unique())) or "nothing"

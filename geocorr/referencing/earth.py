@@ -51,6 +51,17 @@ def subdivision(pieces: Ints) -> tuple[Ints, Floats]:
     return edge, (np.arange(len(edge)) - (np.cumsum(pieces) - pieces)[edge]) / pieces[edge]
 
 
+def split_edges(start: Floats, end: Floats, longest: float) -> tuple[Floats, Floats, Ints]:
+    """Cut edges into equal pieces no longer than `longest`, with the edge that each is from."""
+    step = end - start
+    pieces = np.maximum(np.ceil(np.hypot(*step.T) / longest), 1).astype(int)
+    edge, share = subdivision(pieces)
+    first, last = (
+        start[edge] + step[edge] * at[:, None] for at in (share, share + 1 / pieces[edge])
+    )
+    return first, last, edge
+
+
 def lengths_along(points: Floats) -> Floats:
     """Return the running length of a line in the plane."""
     return np.r_[0.0, np.cumsum(np.hypot(*np.diff(points[:, :2], axis=0).T))]

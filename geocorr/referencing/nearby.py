@@ -6,7 +6,8 @@ from pyproj import CRS
 from scipy.spatial import KDTree
 
 from geocorr._typing import Bools, Floats, Ints, Objects
-from geocorr.referencing.earth import subdivision, transform
+from geocorr.intervals import consecutive
+from geocorr.referencing.earth import split_edges, subdivision, transform
 from geocorr.referencing.overlay import borders, disc_span, images, reached, units_for
 from geocorr.referencing.route import Route
 from geocorr.threads import threaded
@@ -33,13 +34,8 @@ class Nearby:
             start, end, shape = borders(shapes)
             start, end = flat(start), flat(end)
             known = np.isfinite(start + end).all(axis=1)
-            start, step, shape = start[known], (end - start)[known], shape[known]
-            pieces = np.maximum(np.ceil(np.hypot(*step.T) / _EDGE_M), 1).astype(int)
-            edge, share = subdivision(pieces)
-            start, end = (
-                start[edge] + step[edge] * at[:, None] for at in (share, share + 1 / pieces[edge])
-            )
-            shape = shape[edge]
+            start, end, edge = split_edges(start[known], end[known], _EDGE_M)
+            shape = shape[known][edge]
         else:
             shape = np.flatnonzero(_roughly_near(route, start, crs, reach))
             start = end = flat(start[shape])
@@ -79,8 +75,7 @@ class Nearby:
         centres = self.middles(owners)
         first = np.searchsorted(route.chainage[1:-1], starts, side="right")
         sizes = np.maximum(np.searchsorted(route.chainage[1:-1], ends) - first, 0) + 1
-        row, part = subdivision(sizes)
-        edge = first[row] + np.rint(part * sizes[row]).astype(np.intp)
+        row, edge = consecutive(first, sizes)
         offset, along = centres[row] - route.flat[edge], route.flat[edge + 1] - route.flat[edge]
         share = np.clip((offset * along).sum(1) / np.maximum((along**2).sum(1), 1e-18), 0, 1)
         away = np.hypot(*(offset - share[:, None] * along).T)

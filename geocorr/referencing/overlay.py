@@ -6,10 +6,19 @@ from pyproj import CRS
 
 from geocorr._typing import Floats, Ints, Objects
 from geocorr.intervals import Intervals
-from geocorr.referencing.earth import WGS84, subdivision, transform
+from geocorr.referencing.earth import WGS84, split_edges, transform
 from geocorr.referencing.route import Route, edges_of
 
 _EPSILON = 1e-9
+
+
+def single_parts(shapes: Objects) -> tuple[Objects, Ints]:
+    """Take shapes apart as they are, with the number of the shape that each part is from."""
+    owners: Ints = np.arange(len(shapes))
+    for _ in range(2):  # a collection may hold multi-part geometries
+        shapes, at = shapely.get_parts(shapes, return_index=True)
+        owners = owners[at]
+    return shapes, owners
 
 
 def simple_parts(shapes: Objects) -> tuple[Objects, Ints]:
@@ -19,10 +28,7 @@ def simple_parts(shapes: Objects) -> tuple[Objects, Ints]:
     shapes = shapely.force_2d(shapes)
     invalid = ~shapely.is_valid(shapes) & ~shapely.is_missing(shapes)
     shapes[invalid] = shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=False)
-    owners = np.arange(len(shapes))
-    for _ in range(2):  # a collection may hold multi-part geometries
-        shapes, at = shapely.get_parts(shapes, return_index=True)
-        owners = owners[at]
+    shapes, owners = single_parts(shapes)
     filled = ~shapely.is_empty(shapes)
     return shapes[filled], owners[filled]
 
@@ -154,12 +160,9 @@ def _nearby_edges(route: Route, shapes: Objects, crs: CRS, reach: float) -> tupl
     )
     start, end, _ = borders(shapes[np.unique(tree.query(shapes)[0])])
     near = np.unique(tree.query(shapely.linestrings(np.stack([start, end], axis=1)))[0])
-    start, step = start[near], (end - start)[near]
 
     # An edge that is straight in the layer's CRS is curved in the plane, so take it in pieces.
-    pieces = np.maximum(np.ceil(np.hypot(*step.T) / units_for(route, crs, 300)), 1).astype(int)
-    edge, share = subdivision(pieces)
-    ends = [start[edge] + step[edge] * at[:, None] for at in (share, share + 1 / pieces[edge])]
+    ends = split_edges(start[near], end[near], units_for(route, crs, 300))[:2]
     start, end = (transform(transform(points, crs, WGS84), WGS84, route.plane) for points in ends)
     finite = np.isfinite(start + end).all(axis=1)
     return start[finite], end[finite]

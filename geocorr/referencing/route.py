@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 from pyproj import CRS
 
 from geocorr._typing import Floats, Ints, Objects
-from geocorr.referencing.earth import WGS84, edge_lengths, plane_around, subdivision, transform
+from geocorr.intervals import consecutive
+from geocorr.referencing.earth import WGS84, edge_lengths, plane_around, transform
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,8 +58,7 @@ class Route:
             return np.empty(0, object)
         first = np.searchsorted(self.chainage, starts, side="right")
         sizes = np.maximum(np.searchsorted(self.chainage, ends) - first, 0) + 2
-        line, share = subdivision(sizes)
-        vertex = first[line] - 1 + np.rint(share * sizes[line]).astype(np.intp)
+        line, vertex = consecutive(first - 1, sizes)
         coordinates = self.vertices.take(vertex, axis=0, mode="clip")
         last = np.cumsum(sizes) - 1
         coordinates[last - sizes + 1] = self.coordinates(starts)

@@ -13,6 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from geocorr._typing import Floats, Ints
+from geocorr.intervals import consecutive
 from geocorr.reliability.bounds import from_hazard, hazard
 from geocorr.reliability.flaws import Flaws
 from geocorr.reliability.fragility import FlawTypes, fragilities, sliding
@@ -123,8 +124,7 @@ class Dependence:
     def _of_pieces(self, grid: "_Grid", kinds: FlawTypes, table: Floats) -> Floats:
         """Return the hazard of each piece at each pressure."""
         sizes = self._ends - self._starts
-        piece = np.repeat(np.arange(len(sizes)), sizes)
-        defect = np.arange(len(piece)) + (self._ends - np.cumsum(sizes))[piece]
+        piece, defect = consecutive(self._starts, sizes)
         counts = sparse.csr_array((np.ones(len(piece), np.float32), (piece, kinds.of[defect])))
         flat, step = table.reshape(len(table), -1), max(_BLOCK // table[0].size, 1)
         result = np.empty((len(sizes), len(grid.over_pressure)))

@@ -1,6 +1,6 @@
 """The random variables of a limit state, and the presets that bundle them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
@@ -78,10 +78,6 @@ class Variable:
     def cdf(self, value: ArrayLike) -> Floats:
         """Return the probability of being at or below a value."""
         return special.ndtr(self.score(value))
-
-    def fixed(self) -> "Variable":
-        """Return this variable held at its mean."""
-        return replace(self, family="fixed", sd=0.0)
 
     def describe(self) -> str:
         """Put the distribution in words."""

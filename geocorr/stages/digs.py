@@ -12,7 +12,6 @@ from geocorr.notes import Notes, count
 from geocorr.outputs.display import probability
 from geocorr.reliability.bounds import from_hazard
 from geocorr.stages.forecasting import Outlook
-from geocorr.stages.matching import direction
 from geocorr.stages.survey import Survey
 
 _MARGIN_M = 0.5
@@ -48,7 +47,7 @@ def dig_list(
 ) -> tuple[pd.DataFrame, Floats]:
     """Return the digs, earliest and then worst first, and each defect's ``dig_id``."""
     chainage = defects["chainage_m"].to_numpy()
-    far_end = chainage + direction(survey.run) * defects["length_mm"].to_numpy() / 1000
+    far_end = chainage + survey.run.direction * defects["length_mm"].to_numpy() / 1000
     flagged = defects["criterion"].notna().to_numpy()
     rows = []
     for dig, own in zip(outlook.digs, _members(outlook.digs, defects, far_end), strict=True):

@@ -50,11 +50,8 @@ def look_ahead(
         bin_of(edges, chainage),
         survey.run.inspected.overlap(edges[:-1], edges[1:]),
     )
-    allowed = (
-        hazard(survey.target_between(edges))
-        * np.where(inspected > 0, inspected, np.diff(edges))
-        / 1000
-    )
+    lengths = np.where(inspected > 0, inspected, np.diff(edges))
+    allowed = hazard(survey.target_between(edges)) * lengths / 1000
 
     views = _views(survey, defects, growth, years, notes)
     pf = next(iter(views.values()))
@@ -86,9 +83,7 @@ def look_ahead(
         "pf_lower": lower * known,
         "pf_upper": upper * known,
     }
-    tables["kilometres"] = pd.DataFrame(spans).assign(
-        pf_per_km=per_km(upper * known, np.where(inspected > 0, inspected, np.diff(edges)))
-    )
+    tables["kilometres"] = pd.DataFrame(spans).assign(pf_per_km=per_km(upper * known, lengths))
     if years:
         left = repair_years(digs, len(chainage)) > 0
         used = (

@@ -21,19 +21,6 @@ def _trace(run: Run) -> Trace:
     )
 
 
-def placement(run: Run) -> tuple[Floats, Floats]:
-    """Return every row's odometer reading in rising order, and its chainage."""
-    rows = pd.concat([frame[["along_m", "chainage_m"]] for frame in (run.defects, run.features)])
-    along, chainage = rows.dropna().sort_values("along_m").to_numpy().T
-    return (along, chainage) if len(along) else (np.zeros(1), np.zeros(1))
-
-
-def direction(run: Run) -> int:
-    """Return 1 if the odometer rises with the chainage, and -1 if it falls."""
-    chainage = placement(run)[1]
-    return int(np.sign(chainage[-1] - chainage[0])) or (-1 if run.source.reverse else 1)
-
-
 def _sightings(defects: pd.DataFrame, alignment: Alignment | None = None) -> Sightings:
     at, length = defects["along_m"].to_numpy(), defects["length_mm"].to_numpy() / 1000
     at, centre = (
@@ -56,9 +43,9 @@ def match_runs(old: Run, new: Run, notes: Notes) -> dict[str, pd.DataFrame]:
         f"{run.label} of {run.source.date}" if old.label == new.label else run.label
         for run in (old, new)
     ]
-    traces, sign = (_trace(old), _trace(new)), direction(old) * direction(new)
-    (old_along, old_chainage), (along, chainage) = placement(old), placement(new)
-    shift = direction(new) * (old_chainage[0] - chainage[0]) + along[0] - sign * old_along[0]
+    traces, sign = (_trace(old), _trace(new)), old.direction * new.direction
+    (old_along, old_chainage), (along, chainage) = old.placement, new.placement
+    shift = new.direction * (old_chainage[0] - chainage[0]) + along[0] - sign * old_along[0]
     alignment = align(*traces, sign, shift)
     moved = np.interp(alignment.new, along, chainage) - np.interp(
         alignment.old, old_along, old_chainage

@@ -5,7 +5,7 @@ import pandas as pd
 
 from geocorr._typing import Floats
 from geocorr.errors import ProjectError
-from geocorr.intervals import bin_of
+from geocorr.intervals import bin_of, segment_edges
 from geocorr.notes import Notes
 from geocorr.project.consequence import MODES
 from geocorr.stages.segments import assessed_length, ranks
@@ -101,7 +101,7 @@ def with_risk(
     for name, s in (
         (name, table) for name, table in tables.items() if name.startswith("segments_")
     ):
-        segment = bin_of(np.r_[s["from_m"], np.inf], defects["chainage_m"].to_numpy())
+        segment = bin_of(segment_edges(s), defects["chainage_m"].to_numpy())
         sums = own.assign(weight=defects["pf"].to_numpy() * counted).groupby(segment).sum()
         sums = sums.reindex(s.index, fill_value=0.0).where(s["pf"].notna(), axis=0)
         per_km = sums["risk"].to_numpy() * 1000 / assessed_length(s)

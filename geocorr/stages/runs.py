@@ -1,6 +1,7 @@
 """One inspection, placed on the line."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -49,6 +50,19 @@ class Run:
     extras: pd.DataFrame
     inspected: Intervals
     control_points: pd.DataFrame
+
+    @cached_property
+    def placement(self) -> tuple[Floats, Floats]:
+        """Every row's odometer reading in rising order, and its chainage."""
+        rows = pd.concat([f[["along_m", "chainage_m"]] for f in (self.defects, self.features)])
+        along, chainage = rows.dropna().sort_values("along_m").to_numpy().T
+        return (along, chainage) if len(along) else (np.zeros(1), np.zeros(1))
+
+    @property
+    def direction(self) -> int:
+        """1 if the odometer rises with the chainage, and -1 if it falls."""
+        chainage = self.placement[1]
+        return int(np.sign(chainage[-1] - chainage[0])) or (-1 if self.source.reverse else 1)
 
     def positions(self, kind: str, column: str = "chainage_m") -> Floats:
         """Return where the features of one kind are, in rising order."""

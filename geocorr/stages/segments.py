@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from geocorr._typing import Bools, Floats
-from geocorr.intervals import bin_of
+from geocorr.intervals import bin_of, segment_edges
 from geocorr.notes import Notes
 from geocorr.reliability.bounds import from_hazard, hazard, modes, per_km, reliability_index
 from geocorr.reliability.dependence import Dependence, Partition, SetProbability
@@ -176,7 +176,7 @@ def _with_length_effect(
 ) -> pd.DataFrame:
     """Add Pf by the length effect, from the mean Pf of the sections that each segment spans."""
     spacing = float(sections["length_m"].iloc[0])
-    edges = np.r_[sections["from_m"], sections["to_m"].iloc[-1]]
+    edges = segment_edges(sections)
     running = np.r_[0.0, np.cumsum(sections["pf"].fillna(0.0))]
     total = np.interp(table["to_m"], edges, running) - np.interp(table["from_m"], edges, running)
     length = assessed_length(table)

@@ -9,12 +9,12 @@ from geocorr.errors import InputError, listed
 from geocorr.inputs.columns import Columns
 from geocorr.inputs.ranges import class_names, read_areas, read_ranges
 from geocorr.inputs.table import Table
-from geocorr.intervals import Intervals
+from geocorr.intervals import Intervals, consecutive
 from geocorr.notes import Notes, count
 from geocorr.project.sources import Hca, Soil
 from geocorr.referencing.areas import areas_near
 from geocorr.referencing.classes import Classes
-from geocorr.referencing.earth import WGS84, subdivision, transform
+from geocorr.referencing.earth import WGS84, transform
 from geocorr.referencing.overlay import pieces_under, simple_parts
 from geocorr.referencing.route import Route
 
@@ -33,8 +33,7 @@ def read_soils(source: Soil | None, route: Route, notes: Notes) -> tuple[Classes
         starts, ends = read_ranges(columns)
         cuts = np.unique(np.r_[route.start, route.end, starts, ends].clip(route.start, route.end))
         first, last = np.searchsorted(cuts, np.clip([starts, ends], route.start, route.end))
-        row, share = subdivision(last - first)
-        piece = first[row] + np.rint(share * (last - first)[row]).astype(int)
+        row, piece = consecutive(first, last - first)
         sizes = (ends - starts)[row]
     else:
         shapes, owners = shapes_of(table, notes)

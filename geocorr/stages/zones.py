@@ -39,6 +39,7 @@ class Circles:
         self.steps = np.unique(np.clip([route.start, *ends, route.end], route.start, route.end))
         self.route, self._pipeline = route.with_vertices_at(self.steps), pipeline
         self.middles = (self.route.chainage[:-1] + self.route.chainage[1:]) / 2
+        self.radii = self.radius((self.steps[:-1] + self.steps[1:]) / 2)
 
     def radius(self, chainage: Floats, hole: float = np.inf) -> Floats:
         """Return the radius at each chainage, for a full-bore rupture or a hole in mm."""
@@ -61,7 +62,7 @@ class Circles:
 
     def touching(self, shapes: Objects, crs: CRS) -> Intervals:
         """Return the centres of the circles that touch any shape, however large."""
-        found, radii = Intervals.union(), self.radius((self.steps[:-1] + self.steps[1:]) / 2)
+        found, radii = Intervals.union(), self.radii
         for radius in np.unique(radii):
             others = Intervals.union(
                 self.steps[:-1][radii != radius], self.steps[1:][radii != radius]
@@ -110,7 +111,7 @@ def read_zones(project: Project, route: Route, notes: Notes) -> Zones:
         _add_buildings(zones, project, project.buildings, notes)
     if project.pipeline.product == "gas":
         steps = zones.circles.steps
-        radii = zones.circles.radius((steps[:-1] + steps[1:]) / 2)
+        radii = zones.circles.radii
         zones.add(
             "pir_corridor",
             from_m=steps[:-1],
@@ -258,7 +259,7 @@ def _add_buildings(zones: Zones, project: Project, source: Buildings, notes: Not
     why = f"{rules.HCA_BUILDINGS} or more dwellings lie within the potential impact circle"
     reasons = {}
     if settings.hca_method == 1:
-        small = circles.radius((circles.steps[:-1] + circles.steps[1:]) / 2) <= rules.LARGE_RADIUS
+        small = circles.radii <= rules.LARGE_RADIUS
         crowded -= Intervals.union(circles.steps[:-1][small], circles.steps[1:][small])
         high = np.array([text[0] in "34" for text in labels])
         reasons["Class 3 or 4 location"] = built_up = Intervals.union(
