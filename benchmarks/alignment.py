@@ -8,17 +8,17 @@ import geopandas as gpd
 import numpy as np
 
 from geocorr import load_project
-from geocorr.notes import Notes
-from geocorr.stages.matching import match_runs
-from geocorr.stages.survey import read_survey
+from geocorr._core.notes import Notes
+from geocorr.growth.steps.run_pairs import match_runs
+from geocorr.survey.survey import read_survey
 from geocorr.synthetic import terrain
-from geocorr.synthetic.runs import Truth, two_runs
+from geocorr.synthetic.repeat_runs import Truth, two_runs
 
 from common import in_own_process, timed
 
 ALONE = """import pickle, pathlib
-from geocorr.notes import Notes
-from geocorr.stages.matching import match_runs
+from geocorr._core.notes import Notes
+from geocorr.growth.steps.run_pairs import match_runs
 match_runs(*pickle.loads(pathlib.Path({!r}).read_bytes()), Notes())"""
 
 times = []

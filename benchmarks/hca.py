@@ -7,11 +7,11 @@ import numpy as np
 import shapely
 
 from geocorr import load_project
-from geocorr.intervals import Intervals
-from geocorr.notes import Notes
+from geocorr._core.intervals import Intervals
+from geocorr._core.notes import Notes
 from geocorr.referencing.building import build_route
 from geocorr.referencing.nearby import Nearby
-from geocorr.stages.zones import Circles, read_zones
+from geocorr.survey.zones import Circles, read_zones
 from geocorr.synthetic import terrain
 
 from common import timed

@@ -9,7 +9,7 @@ from pathlib import Path
 from playwright.sync_api import sync_playwright
 
 import geocorr
-from geocorr.outputs.webmap import leaflet
+from geocorr.report.map.webmap import leaflet
 
 from common import EXAMPLE, write_project
 

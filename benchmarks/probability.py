@@ -50,7 +50,7 @@ def sampled(state, flaws, shared=False):
     for at in range(0, len(flaws), 4):
         f = flaws[at : at + 4, None]
         d = common if shared else drawn(len(f), SAMPLES)
-        f = f.but(
+        f = f.with_changes(
             depth=f.depth + d["depth_error"],
             length=f.length + d["length_error"],
             smys=f.smys * d["strength"],

@@ -5,7 +5,7 @@ import numpy as np
 import shapely
 from linref.geometry import LineStringM
 
-from geocorr.notes import Notes
+from geocorr._core.notes import Notes
 from geocorr.project.sources import Centreline
 from geocorr.referencing.building import build_route
 from geocorr.synthetic import terrain

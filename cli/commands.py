@@ -7,7 +7,7 @@ import typer
 
 import geocorr
 
-from .library import app as library_commands
+from .library_commands import app as library_commands
 from .terminal import plain, say
 
 app = typer.Typer(
@@ -100,7 +100,7 @@ def init(
 @app.command()
 def check(project: ProjectFile) -> None:
     """Show how every file, column and unit is read, and stop."""
-    from .tables import print_readings
+    from .printing import print_readings
 
     print_readings(geocorr.check(project))
 
@@ -124,9 +124,9 @@ def run(
 
     One line's files go to results beside its project file, and many lines' to results here.
     """
-    from geocorr.outputs.products import kinds_named
+    from geocorr.export.products import kinds_named
 
-    from .tables import print_files, print_network, print_result
+    from .printing import print_files, print_network, print_result
 
     kinds = kinds_named(only or ())
     if len(projects) == 1 and not scheduler:
@@ -161,7 +161,7 @@ def screen(
 
     The files go to screening beside the project file.
     """
-    from .tables import print_files, print_screening
+    from .printing import print_files, print_screening
 
     result = geocorr.screen(project, library=library)
     paths = result.write(output or _folder_of(project) / "screening", only=only)
@@ -176,7 +176,7 @@ def _folder_of(path: Path) -> Path:
 @app.command("map")
 def redraw(result: StoredResult, output: Folder = None, only: Only = None) -> None:
     """Redraw the map and the report from a GeoPackage."""
-    from .tables import print_files
+    from .printing import print_files
 
     folder = output or _folder_of(result)
     print_files(geocorr.read_result(result).write(folder, only=only or ("map", "report")))
@@ -189,7 +189,7 @@ def compare(
     b: Annotated[str, typer.Argument(metavar="B", help="Another method.")] = "changepoint",
 ) -> None:
     """Compare two segmentations."""
-    from .tables import print_comparison
+    from .printing import print_comparison
 
     stored = geocorr.read_result(result)
     print_comparison(stored, geocorr.compare(stored, a, b))

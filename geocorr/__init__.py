@@ -10,32 +10,32 @@ from geocorr._version import __version__
 from geocorr.errors import GeocorrError, InputError, OutputError, ProjectError
 
 if TYPE_CHECKING:
-    from geocorr.assessment import assess, check
-    from geocorr.comparing import Comparison, compare
-    from geocorr.demo import copy_demo
-    from geocorr.explanation import explain
-    from geocorr.network import assess_network
+    from geocorr.api.assess import assess, check
+    from geocorr.api.compare import Comparison, compare
+    from geocorr.api.demo import copy_demo
+    from geocorr.api.explain import explain
+    from geocorr.api.init import init_project
+    from geocorr.api.network import assess_network
+    from geocorr.api.screen import Library, screen
     from geocorr.project import Project, load_project
     from geocorr.result import Result, read_result
-    from geocorr.starter import init_project
-    from geocorr.uninspected import Library, screen
 
 # Loaded on first use, so that `geocorr --help` does not wait for the GIS libraries.
 _MODULES = {
-    "Comparison": "comparing",
-    "Library": "uninspected",
+    "Comparison": "api.compare",
+    "Library": "api.screen",
     "Project": "project",
     "Result": "result",
-    "assess": "assessment",
-    "assess_network": "network",
-    "check": "assessment",
-    "compare": "comparing",
-    "copy_demo": "demo",
-    "explain": "explanation",
-    "init_project": "starter",
+    "assess": "api.assess",
+    "assess_network": "api.network",
+    "check": "api.assess",
+    "compare": "api.compare",
+    "copy_demo": "api.demo",
+    "explain": "api.explain",
+    "init_project": "api.init",
     "load_project": "project",
     "read_result": "result",
-    "screen": "uninspected",
+    "screen": "api.screen",
 }
 
 __all__ = [

@@ -9,13 +9,13 @@ from typing import Any
 import geopandas as gpd
 import pandas as pd
 
+from geocorr._core.notes import log
 from geocorr.errors import InputError, suggestion
-from geocorr.notes import log
-from geocorr.outputs.folder import publish
-from geocorr.outputs.geopackage import read_geopackage
-from geocorr.outputs.products import FILE_NAMES, map_of, products, summary_of
-from geocorr.outputs.record import name_of, notes_of
-from geocorr.outputs.schema import SEGMENTS, methods_in
+from geocorr.export.folder import publish
+from geocorr.export.geopackage import read_geopackage
+from geocorr.export.products import FILE_NAMES, map_of, products, summary_of
+from geocorr.schema.layers import SEGMENTS, methods_in
+from geocorr.schema.record import name_of, notes_of
 
 
 class Result:

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from geocorr.outputs.schema import schema
+from geocorr.schema.layers import schema
 
 PAGE = Path(__file__).parents[1] / "docs" / "layers.md"
 

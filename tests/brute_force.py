@@ -32,7 +32,7 @@ def amaya2020(model, flaw):
     chance = _burst_chance(model, flaw, gumbel(1, 0.08), lognormal(1, 0.09))
     wall, by_wall = _nodes(lognormal(1, 0.07), 4001)
     diameter, by_diameter = _nodes(stats.norm(1, 0.001), 21, reach=5)
-    true = flaw.but(
+    true = flaw.with_changes(
         wall=flaw.wall * wall, depth=flaw.depth / wall, diameter=flaw.diameter * diameter[:, None]
     )
     return by_diameter @ chance(model(true)) @ by_wall
@@ -47,6 +47,6 @@ def typical(model, flaw):
         edges = np.linspace(0, 0.8 * wall, 321)
         masses = np.r_[depth.cdf(0), -np.diff(depth.sf(edges))]
         depths = np.r_[0, (edges[:-1] + edges[1:]) / 2] / wall
-        true = flaw.but(wall=flaw.wall * wall, depth=depths, length=length[:, None])
+        true = flaw.with_changes(wall=flaw.wall * wall, depth=depths, length=length[:, None])
         total += weight * (by_length @ chance(model(true)) @ masses + depth.sf(0.8 * wall))
     return total

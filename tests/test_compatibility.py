@@ -12,7 +12,7 @@ import typer
 from geocorr.cli.commands import app
 
 import geocorr
-from geocorr.outputs.schema import schema
+from geocorr.schema.layers import schema
 
 from helpers import ROOT, setting_names
 

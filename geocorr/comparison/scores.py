@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from geocorr._typing import Bools, Floats
-from geocorr.intervals import bin_of, segment_edges
+from geocorr._core.arrays import Bools, Floats
+from geocorr._core.intervals import bin_of, segment_edges
 
 WORST_SHARE = 0.1
 

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from geocorr._typing import Floats, Ints
-from geocorr.intervals import Intervals, bin_of
+from geocorr._core.arrays import Floats, Ints
+from geocorr._core.intervals import Intervals, bin_of
 from geocorr.reliability.bounds import from_hazard
 from geocorr.segmentation.changepoint import normal_scores
 

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from geocorr.comparison.overlay import Agreement
+from geocorr.comparison.side_by_side import Agreement
 from geocorr.comparison.soil import FEWEST_DEFECTS, Evidence
 
 

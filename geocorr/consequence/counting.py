@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geocorr._typing import Floats, Ints
-from geocorr.intervals import Intervals
+from geocorr._core.arrays import Floats, Ints
+from geocorr._core.intervals import Intervals
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from geocorr._typing import Floats
+from geocorr._core.arrays import Floats
+from geocorr._core.intervals import Intervals
+from geocorr._core.units import METRES, factor
 from geocorr.consequence.counting import Reaches
-from geocorr.intervals import Intervals
-from geocorr.units import METRES, factor
 
 MILE = METRES["mi"]
 CORRIDOR = 220 * METRES["yd"]

@@ -1,1 +1,1 @@
-"""Growth between inspections, Pf over the years, and the dig plan."""
+"""Growth between inspections, and Pf over the years."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from geocorr._typing import Floats, Ints
+from geocorr._core.arrays import Floats, Ints
 from geocorr.growth.welds import extended, nearest, rising_chain, seed_pairs
 
 _PATTERN = 30  # defects in a window

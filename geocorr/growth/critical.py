@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from geocorr._typing import Floats
+from geocorr._core.arrays import Floats
 from geocorr.reliability.flaws import Flaws
 from geocorr.reliability.variables import Uncertainty
 
@@ -29,7 +29,7 @@ def critical_moments(flaws: Flaws, u: Uncertainty) -> tuple[Floats, Floats]:
             v.at(scores[k]) for v, k in zip((u.pressure, u.strength, u.wall), at, strict=True)
         )
         depth = critical_depth(
-            flaws.but(maop=flaws.maop * p, smys=flaws.smys * s, wall=flaws.wall * w)
+            flaws.with_changes(maop=flaws.maop * p, smys=flaws.smys * s, wall=flaws.wall * w)
         )
         weight = weights[list(at)].prod() / weights.sum() ** 3
         first, second = first + weight * depth, second + weight * depth**2

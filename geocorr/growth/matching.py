@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial import KDTree
 
-from geocorr._typing import Bools, Floats, Ints
+from geocorr._core.arrays import Bools, Floats, Ints
 
 _NEIGHBOURS = 6
 _REACH_M, _REACH_DEG = 1.0, 60.0

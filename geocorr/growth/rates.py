@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from geocorr._typing import Floats, Ints
+from geocorr._core.arrays import Floats, Ints
 
 FEWEST_PAIRS = 20
 _LEAST_COV = 0.3  # no two pits grow alike, however quiet the data

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.spatial import KDTree
 
-from geocorr._typing import Floats, Ints
+from geocorr._core.arrays import Floats, Ints
 
 _WORD = 6  # successive joints that make a fingerprint
 _MOST_TRIED = 10_000

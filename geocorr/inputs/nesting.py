@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from geocorr._core.notes import Notes
 from geocorr.errors import InputError, quoted
-from geocorr.notes import Notes
 from geocorr.project.sources import Source
 
 _ADVICE = re.compile(r"(?<=\n  )(\w+) = (.*?)(?:  # replaces .*)?$", re.MULTILINE)

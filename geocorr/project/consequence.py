@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from geocorr.project.fields import Metres, Millimetres, Settings, Text, one_of, within
+from geocorr._core.fields import Metres, Millimetres, Settings, Text, one_of, within
 from geocorr.project.forecast import Target
 from geocorr.project.sources import TableSource
 

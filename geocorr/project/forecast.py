@@ -5,8 +5,8 @@ from typing import Annotated
 
 from pydantic import BeforeValidator
 
-from geocorr.project.fields import Metres, Settings, Share, one_of, within, written_in
-from geocorr.units import quantity
+from geocorr._core.fields import Metres, Settings, Share, one_of, within, written_in
+from geocorr._core.units import quantity
 
 Target = Annotated[Share, within(1e-12, 0.5)]
 

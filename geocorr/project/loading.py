@@ -9,12 +9,12 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from geocorr._core.decoding import guessed_encoding, marked_encoding
+from geocorr._core.fields import Settings
 from geocorr.errors import ProjectError
-from geocorr.project.fields import Settings
 from geocorr.project.model import Project
 from geocorr.project.pipeline import Pipeline
 from geocorr.project.sources import Centreline, Hca, Inspection, Soil
-from geocorr.text import guessed_encoding, marked_encoding
 
 _MAX_BYTES = 5_000_000
 _TABLES: dict[str, type[Settings]] = {

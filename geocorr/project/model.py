@@ -7,8 +7,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, model_validator
 
+from geocorr._core.fields import OneOrMany, Settings, Text, one_of
 from geocorr.project.consequence import Buildings, Consequence
-from geocorr.project.fields import OneOrMany, Settings, Text, one_of
 from geocorr.project.forecast import Forecast
 from geocorr.project.pipeline import Pipeline
 from geocorr.project.reliability import Reliability
@@ -108,9 +108,11 @@ class Project(Settings):
         """The inspections, earliest first."""
         return sorted(self.inspection, key=lambda run: str(run.date))
 
-    def but(self, table: str, **values: object) -> Self:
+    def with_changes(self, table: str, **values: object) -> Self:
         """Return a copy with some settings of one table replaced. They are not validated."""
         return self.model_copy(update={table: getattr(self, table).model_copy(update=values)})
+
+    but = with_changes  # the name in version 0.1.0
 
     def files(self) -> list[Path]:
         """List the files that the project reads, its own included."""

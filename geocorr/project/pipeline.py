@@ -5,7 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from geocorr.project.fields import (
+from geocorr._core.fields import (
     Megapascals,
     Metres,
     Millimetres,

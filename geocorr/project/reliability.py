@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self, cast, get_args
 
 from pydantic import Field, model_validator
 
-from geocorr.project.fields import Metres, Millimetres, Settings, Share, one_of, within
+from geocorr._core.fields import Metres, Millimetres, Settings, Share, one_of, within
 from geocorr.reliability.burst import MODELS, MODIFIED_B31G_2012
 from geocorr.reliability.interaction import RULES
 from geocorr.reliability.limit_state import LimitState

@@ -5,7 +5,7 @@ from typing import Annotated, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from geocorr.project.fields import (
+from geocorr._core.fields import (
     File,
     Megapascals,
     OneOrMany,
@@ -15,10 +15,10 @@ from geocorr.project.fields import (
     within,
     written_in,
 )
+from geocorr._core.units import quantity
 from geocorr.project.pipeline import Pressure
 from geocorr.screening.analogues import PHYSICAL, RANGES
 from geocorr.screening.external import TEXTURES
-from geocorr.units import quantity
 
 
 def _celsius(value: object) -> float:

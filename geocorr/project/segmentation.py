@@ -4,7 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
-from geocorr.project.fields import Metres, OneOrMany, Settings, one_of, within
+from geocorr._core.fields import Metres, OneOrMany, Settings, one_of, within
 from geocorr.project.sources import TableSource
 from geocorr.segmentation import METHODS
 from geocorr.segmentation.line import SIGNALS, Options

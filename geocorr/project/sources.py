@@ -12,8 +12,7 @@ from pydantic import (
     model_validator,
 )
 
-from geocorr.errors import suggestion
-from geocorr.project.fields import (
+from geocorr._core.fields import (
     Date,
     File,
     Metres,
@@ -23,7 +22,8 @@ from geocorr.project.fields import (
     with_known_keys,
     within,
 )
-from geocorr.units import METRES, UNIT_NAMES, unit_named
+from geocorr._core.units import METRES, UNIT_NAMES, unit_named
+from geocorr.errors import suggestion
 
 LISTING_ROLES = (
     "distance", "kind", "depth", "length", "width", "clock", "side", "wall", "smys", "smts",

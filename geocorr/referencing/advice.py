@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
-from geocorr._typing import Floats, Ints
+from geocorr._core.arrays import Floats, Ints
+from geocorr._core.phrases import count
 from geocorr.errors import listed, quoted
-from geocorr.notes import count
 from geocorr.referencing.earth import lengths_along
 from geocorr.referencing.parts import SAME_PLACE, Merged, merge
 

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from pyproj import CRS
 
-from geocorr._typing import Floats, Ints, Objects
+from geocorr._core.arrays import Floats, Ints, Objects
 from geocorr.referencing.earth import WGS84, transform
 from geocorr.referencing.route import Route
 

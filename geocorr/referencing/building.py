@@ -6,11 +6,13 @@ import pandas as pd
 import shapely
 from pyproj import CRS
 
-from geocorr._typing import Floats, Ints
+from geocorr._core.arrays import Floats, Ints
+from geocorr._core.notes import Notes
+from geocorr._core.phrases import count
 from geocorr.errors import InputError
-from geocorr.notes import Notes, count
 from geocorr.project.sources import Centreline
 from geocorr.referencing.advice import turns_back, why_no_route
+from geocorr.referencing.branches import shortest_path
 from geocorr.referencing.earth import (
     GEOD,
     WGS84,
@@ -20,7 +22,6 @@ from geocorr.referencing.earth import (
     transform,
 )
 from geocorr.referencing.measures import measured_chainage, real_heights
-from geocorr.referencing.network import shortest_path
 from geocorr.referencing.overlay import single_parts
 from geocorr.referencing.parts import as_lines, merge
 from geocorr.referencing.route import Route

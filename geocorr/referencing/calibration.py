@@ -5,10 +5,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from geocorr._typing import Floats
+from geocorr._core.arrays import Floats
+from geocorr._core.notes import Notes
+from geocorr._core.phrases import count
 from geocorr.errors import InputError, listed
-from geocorr.inputs.positions import Coordinates
-from geocorr.notes import Notes, count
+from geocorr.inputs.listing.positions import Coordinates
 from geocorr.referencing.control import agreeing
 from geocorr.referencing.route import Route
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from geocorr._typing import Floats, Ints, Objects
-from geocorr.intervals import Intervals, bin_of
+from geocorr._core.arrays import Floats, Ints, Objects
+from geocorr._core.intervals import Intervals, bin_of
 
 
 @dataclass(frozen=True)

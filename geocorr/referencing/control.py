@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geocorr._typing import Bools, Floats, Ints
+from geocorr._core.arrays import Bools, Floats, Ints
 
 _LOOKBACK = 60
 _SLACK_M, _SLACK_SHARE = 10.0, 0.05

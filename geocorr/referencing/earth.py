@@ -7,7 +7,7 @@ from pyproj import CRS, Geod, Transformer
 from pyproj.crs import ProjectedCRS
 from pyproj.crs.coordinate_operation import StereographicConversion
 
-from geocorr._typing import Floats, Ints
+from geocorr._core.arrays import Floats, Ints
 
 WGS84 = CRS("EPSG:4326")
 GEOD = Geod(ellps="WGS84")

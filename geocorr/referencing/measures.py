@@ -3,10 +3,10 @@
 import numpy as np
 from pyproj import CRS
 
-from geocorr._typing import Floats
+from geocorr._core.arrays import Floats
+from geocorr._core.notes import Notes
+from geocorr._core.units import METRES
 from geocorr.errors import InputError
-from geocorr.notes import Notes
-from geocorr.units import METRES
 
 _STEEPEST = 1.5  # rise over run; anything steeper over more than a riser's length is bad data
 _M_UNITS = ("m", "km", "mi", "usft", "ft")

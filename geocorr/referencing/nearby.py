@@ -5,12 +5,12 @@ import shapely
 from pyproj import CRS
 from scipy.spatial import KDTree
 
-from geocorr._typing import Bools, Floats, Ints, Objects
-from geocorr.intervals import consecutive
+from geocorr._core.arrays import Bools, Floats, Ints, Objects
+from geocorr._core.intervals import consecutive
+from geocorr._core.threads import threaded
 from geocorr.referencing.earth import split_edges, subdivision, transform
 from geocorr.referencing.overlay import borders, disc_span, images, reached, units_for
 from geocorr.referencing.route import Route
-from geocorr.threads import threaded
 
 _BLOCK = 500  # route edges at a time
 _EDGE_M = 40.0  # footprints are cut into short edges, to keep the search round each small

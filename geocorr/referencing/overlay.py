@@ -4,8 +4,8 @@ import numpy as np
 import shapely
 from pyproj import CRS
 
-from geocorr._typing import Floats, Ints, Objects
-from geocorr.intervals import Intervals
+from geocorr._core.arrays import Floats, Ints, Objects
+from geocorr._core.intervals import Intervals
 from geocorr.referencing.earth import WGS84, split_edges, transform
 from geocorr.referencing.route import Route, edges_of
 

@@ -11,7 +11,7 @@ import shapely
 from scipy.cluster.hierarchy import DisjointSet
 from scipy.spatial import KDTree
 
-from geocorr._typing import Floats, Objects
+from geocorr._core.arrays import Floats, Objects
 from geocorr.referencing.earth import lengths_along
 
 SAME_PLACE = 0.5  # metres

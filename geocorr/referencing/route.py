@@ -9,8 +9,8 @@ import shapely
 from numpy.typing import ArrayLike
 from pyproj import CRS
 
-from geocorr._typing import Floats, Ints, Objects
-from geocorr.intervals import consecutive
+from geocorr._core.arrays import Floats, Ints, Objects
+from geocorr._core.intervals import consecutive
 from geocorr.referencing.earth import WGS84, edge_lengths, plane_around, transform
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from geocorr._typing import Floats, Ints
+from geocorr._core.arrays import Floats, Ints
 
 CERTAIN = 1 - 2.0**-53  # the largest probability whose hazard is finite
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from geocorr._typing import Bools, Floats
+from geocorr._core.arrays import Bools, Floats
 from geocorr.reliability import formulas
 from geocorr.reliability.flaws import Flaws
 
@@ -32,7 +32,7 @@ class BurstModel:
 
     def __call__(self, flaws: Flaws) -> Floats:
         """Return the burst pressure in MPa, which is never negative."""
-        inside = flaws.but(
+        inside = flaws.with_changes(
             depth=np.clip(flaws.depth, 0.0, _THROUGH_WALL), length=np.maximum(flaws.length, 0.0)
         )
         return np.maximum(self.formula(inside), 0.0)

@@ -12,14 +12,14 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from geocorr._typing import Floats, Ints
-from geocorr.intervals import consecutive
+from geocorr._core.arrays import Floats, Ints
+from geocorr._core.intervals import consecutive
+from geocorr._core.threads import threaded
 from geocorr.reliability.bounds import from_hazard, hazard
 from geocorr.reliability.flaws import Flaws
 from geocorr.reliability.fragility import FlawTypes, fragilities, sliding
 from geocorr.reliability.limit_state import FAILURE, LimitState
 from geocorr.reliability.load import TINY, Lattice, log_spread
-from geocorr.threads import threaded
 
 LOWEST_PRESSURE = 0.25  # as a share of the MAOP
 _BLOCK = 400_000  # values at a time

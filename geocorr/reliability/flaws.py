@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from geocorr._typing import Floats, Ints
+from geocorr._core.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -43,19 +43,21 @@ class Flaws:
     def _arrays(self) -> list[Floats]:
         return [getattr(self, field.name) for field in fields(self)]
 
-    def but(self, **values: ArrayLike) -> Flaws:
+    def with_changes(self, **values: ArrayLike) -> Flaws:
         """Return a copy with some arrays replaced."""
         return replace(self, **{name: np.asarray(v, float) for name, v in values.items()})
 
     def compact(self) -> Flaws:
         """Shrink the pipe's constant arrays to scalars, which makes the arithmetic cheaper."""
         pipe = {n: getattr(self, n) for n in ("width", "diameter", "wall", "smys", "smts", "maop")}
-        return self.but(**{n: a.flat[0] for n, a in pipe.items() if np.all(a == a.flat[0])})
+        return self.with_changes(
+            **{n: a.flat[0] for n, a in pipe.items() if np.all(a == a.flat[0])}
+        )
 
     def with_wall_factor(self, factor: Floats) -> Flaws:
         """Scale the wall while the depth in mm stays as it is."""
         factor = np.maximum(factor, 1e-3)
-        return self.but(wall=self.wall * factor, depth=self.depth / factor)
+        return self.with_changes(wall=self.wall * factor, depth=self.depth / factor)
 
     def distinct(self) -> tuple[Flaws, Ints]:
         """Return the distinct flaws, and for each flaw its place among them."""

@@ -6,7 +6,7 @@ x depth over wall, L length, w width, Sy and Su yield and tensile strength.
 
 import numpy as np
 
-from geocorr._typing import Floats
+from geocorr._core.arrays import Floats
 from geocorr.reliability.flaws import Flaws
 
 FLOW_MARGIN = 69.0  # MPa; 10 ksi

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse, special
 
-from geocorr._typing import Floats, Ints
+from geocorr._core.arrays import Floats, Ints
 from geocorr.reliability.bounds import hazard
 from geocorr.reliability.flaws import Flaws, distinct_rows, groups
 from geocorr.reliability.limit_state import FAILURE, RUPTURE, LimitState
@@ -33,7 +33,7 @@ class FlawTypes:
         """Round the flaws: finely when they are few."""
         fine = 0.2 if len(flaws) <= _FEW else 1.0
         many_walls = len(np.unique(flaws.wall)) > 8
-        alike = flaws.but(
+        alike = flaws.with_changes(
             depth=np.round(flaws.depth / (0.01 * fine)) * 0.01 * fine,
             length=rounded(flaws.length, 0.08 * fine, 20),
             width=rounded(flaws.width, 0.7, 100) if uses_width else np.zeros(len(flaws)),
@@ -95,7 +95,7 @@ def _critical_depths(
 ) -> Floats:
     """Return the least true depth at which the event happens, as lengths by walls by loads."""
     depths = _DEPTHS * walls[:, None]
-    grid = pipe.but(depth=depths, length=lengths[:, None, None])
+    grid = pipe.with_changes(depth=depths, length=lengths[:, None, None])
     burst, rupture = state.log_capacities(grid, walls[:, None])
     capacity = np.maximum(burst, rupture) if event == RUPTURE else burst
     capacity = np.exp(np.minimum.accumulate(capacity, axis=-1))

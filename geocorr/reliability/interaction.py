@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geocorr._typing import Floats, Ints, Objects
+from geocorr._core.arrays import Floats, Ints, Objects
 from geocorr.reliability.burst import BurstModel
 from geocorr.reliability.flaws import Flaws, groups
 
@@ -57,7 +57,7 @@ def interact(
         width[deepest] = min(
             (centre + half).max() - (centre - half).min(), np.pi * flaws.diameter[deepest]
         )
-    return Interaction(flaws.but(depth=depth, length=length, width=width), lead)
+    return Interaction(flaws.with_changes(depth=depth, length=length, width=width), lead)
 
 
 def _components(rule: str, flaws: Flaws, start: Floats, clock: Floats) -> Ints:
@@ -90,7 +90,7 @@ def _weakest_run(model: BurstModel, flaws: Flaws, start: Floats) -> tuple[slice,
     # Flaws side by side would otherwise add up to more than the deepest of them.
     deepest = np.maximum.accumulate(flaws.depth[last], axis=1)
     depth = np.minimum((area[last + 1] - area[:-1, None]) / span, deepest)
-    burst = model(flaws[:, None].but(depth=depth, length=span))
+    burst = model(flaws[:, None].with_changes(depth=depth, length=span))
     first, size = np.unravel_index(burst.argmin(), burst.shape)
     return slice(first, last[first, size] + 1), float(depth[first, size])
 

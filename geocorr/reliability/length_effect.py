@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from geocorr._typing import Floats
+from geocorr._core.arrays import Floats
 from geocorr.reliability.bounds import from_hazard, hazard
 
 _FEWEST_PAIRS = 10

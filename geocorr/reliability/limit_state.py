@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from geocorr._typing import Floats, Ints
+from geocorr._core.arrays import Floats, Ints
 from geocorr.reliability.burst import BurstModel
 from geocorr.reliability.flaws import Flaws
 from geocorr.reliability.formulas import rupture_pressure
@@ -25,13 +25,13 @@ class LimitState:
     model: BurstModel
     uncertainty: Uncertainty
 
-    def but(self, **changes: Any) -> "LimitState":
+    def with_changes(self, **changes: Any) -> "LimitState":
         """Return a copy with some variables replaced."""
         return LimitState(self.model, replace(self.uncertainty, **changes))
 
     def sized_exactly(self) -> "LimitState":
         """Return a copy with no sizing errors."""
-        return self.but(depth_error=Variable(mean=0.0), length_error=Variable(mean=0.0))
+        return self.with_changes(depth_error=Variable(mean=0.0), length_error=Variable(mean=0.0))
 
     def log_capacities(self, flaws: Flaws, wall_factor: Floats) -> tuple[Floats, Floats]:
         """Return the logs of burst and rupture pressure over the MAOP, at nominal strength."""

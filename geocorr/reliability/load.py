@@ -13,7 +13,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from geocorr._typing import Floats, Ints
+from geocorr._core.arrays import Floats, Ints
 from geocorr.reliability.variables import Uncertainty, Variable, cell_masses
 
 TINY = 1e-300

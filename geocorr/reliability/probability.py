@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from geocorr._typing import Floats
+from geocorr._core.arrays import Floats
 from geocorr.reliability.flaws import Flaws, groups
 from geocorr.reliability.limit_state import LimitState
 from geocorr.reliability.quadrature import across
@@ -18,12 +18,12 @@ def failure_probabilities(state: LimitState, flaws: Flaws) -> Floats:
     if not len(flaws):
         return chances
     u, every = state.uncertainty, np.broadcast_to(0.0, len(flaws))
-    flaws = (flaws if state.model.uses_width else flaws.but(width=every)).compact()
+    flaws = (flaws if state.model.uses_width else flaws.with_changes(width=every)).compact()
     if u.depth_error.is_fixed and u.length_error.is_fixed:
         for rows in groups(every, state.model.steel_share(flaws.smys)):
             for chunk in np.array_split(rows, 1 + len(rows) // _CHUNK):
                 own = flaws[chunk]
-                true = own.but(
+                true = own.with_changes(
                     depth=own.depth + u.depth_error.mean, length=own.length + u.length_error.mean
                 )
                 chances[:, chunk] = state.given_size(true)
@@ -39,9 +39,10 @@ def _across_walls_and_widths(state: LimitState, flaws: Flaws) -> Floats:
         if not own.width.ndim:
             return log_pf_as_reported(state, own)
         return across(
-            lambda rows, width: log_pf_as_reported(state, own[rows].but(width=width)), own.width
+            lambda rows, width: log_pf_as_reported(state, own[rows].with_changes(width=width)),
+            own.width,
         )
 
     if not flaws.wall.ndim:
         return at_width(flaws)
-    return across(lambda rows, wall: at_width(flaws[rows].but(wall=wall)), flaws.wall)
+    return across(lambda rows, wall: at_width(flaws[rows].with_changes(wall=wall)), flaws.wall)

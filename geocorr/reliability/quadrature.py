@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from geocorr._typing import Bools, Floats, Ints
+from geocorr._core.arrays import Bools, Floats, Ints
 from geocorr.reliability.load import TINY
 
 NEGLIGIBLE = 1e-18  # smaller probabilities are computed, but not refined

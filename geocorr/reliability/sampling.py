@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from geocorr._typing import Floats
+from geocorr._core.arrays import Floats
 from geocorr.reliability.flaws import Flaws
 from geocorr.reliability.formulas import rupture_pressure
 from geocorr.reliability.limit_state import LimitState
@@ -14,7 +14,7 @@ _BLOCK = 200_000
 def outcomes(state: LimitState, flaws: Flaws, draws: dict[str, Floats]) -> Floats:
     """Tell which of failure, burst and rupture happen, given a value of every variable."""
     strength = np.maximum(draws["strength"], 1e-3)
-    true = flaws.but(
+    true = flaws.with_changes(
         depth=flaws.depth + draws["depth_error"],
         length=np.maximum(flaws.length + draws["length_error"], 0.0),
         diameter=flaws.diameter * draws["diameter"],

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from geocorr._typing import Floats
+from geocorr._core.arrays import Floats
 from geocorr.reliability.flaws import Flaws
 from geocorr.reliability.limit_state import FAILURE, LimitState
 from geocorr.reliability.probability import failure_probabilities
@@ -37,7 +37,7 @@ def importance(state: LimitState, flaw: Flaws) -> dict[str, float]:
 
     def beta(name: str, sign: int) -> float:
         shifted = _Shifted(**asdict(getattr(state.uncertainty, name)), shift=sign * _SHIFT)
-        pf = failure_probabilities(state.but(**{name: shifted}), flaw)
+        pf = failure_probabilities(state.with_changes(**{name: shifted}), flaw)
         return float(-special.ndtri(min(pf[FAILURE, 0], 1 - 1e-9)))
 
     random = [name for name in VARIABLES if not getattr(state.uncertainty, name).is_fixed]
@@ -49,5 +49,5 @@ def importance(state: LimitState, flaw: Flaws) -> dict[str, float]:
 
 def against_pressure(state: LimitState, flaw: Flaws, pressures: Floats) -> Floats:
     """Return one flaw's Pf with each of some pressures in place of the MAOP."""
-    copies = flaw[np.zeros(len(pressures), int)].but(maop=pressures)
+    copies = flaw[np.zeros(len(pressures), int)].with_changes(maop=pressures)
     return failure_probabilities(state, copies)[FAILURE]

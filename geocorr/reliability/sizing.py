@@ -7,7 +7,7 @@ the number of defects. Every step works on positive terms or their logarithms, t
 
 import numpy as np
 
-from geocorr._typing import Floats, Ints
+from geocorr._core.arrays import Floats, Ints
 from geocorr.reliability.flaws import Flaws, groups
 from geocorr.reliability.limit_state import LimitState
 from geocorr.reliability.quadrature import log_of, refined_curve
@@ -86,7 +86,7 @@ class _DepthTable:
         return log_of(_flushed(chance) @ _flushed(self._weights))
 
     def _given(self, depth: Floats, length: Floats) -> Floats:
-        flaws = self._pipe.but(depth=depth.ravel(), length=length.ravel())
+        flaws = self._pipe.with_changes(depth=depth.ravel(), length=length.ravel())
         return self._state.given_size(flaws).reshape(3, *depth.shape)
 
 

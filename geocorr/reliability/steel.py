@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from geocorr._typing import Floats
+from geocorr._core.arrays import Floats
 
 # Specified minimum yield and tensile strength in MPa, by API 5L name. ISO 3183 names the same
 # steels by their rounded yield strength (L360 is X52).

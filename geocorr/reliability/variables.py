@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize, special
 
-from geocorr._typing import Floats
+from geocorr._core.arrays import Floats
 
 Family = Literal["normal", "lognormal", "gumbel", "weibull", "fixed"]
 

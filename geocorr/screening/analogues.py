@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from geocorr._typing import Floats
+from geocorr._core.arrays import Floats
 
 # The report's size classes of 1/4 to 1, 3, 6 and 12 inches across: each one's upper limit in mm.
 SIZE_LIMITS = np.array([25.4, 76.2, 152.4, 304.8])

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geocorr._typing import Floats, Objects
+from geocorr._core.arrays import Floats, Objects
 
 OTHER = "other"
 TEXTURES = ("clay", "clay_loam", "sandy_clay_loam", OTHER)

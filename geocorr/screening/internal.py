@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from geocorr._typing import Floats
+from geocorr._core.arrays import Floats
 
 # NORSOK M-506 rev. 2: each temperature, and its constant Kt.
 _CONSTANTS = {

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from geocorr._typing import Floats
+from geocorr._core.arrays import Floats
 from geocorr.reliability.flaws import Flaws
 from geocorr.reliability.formulas import hardening
 

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from geocorr._typing import Floats, Ints
+from geocorr._core.arrays import Floats, Ints
+from geocorr._core.threads import threaded
 from geocorr.segmentation.line import SIGNALS, Cut, Line, Options, by_side, midway
 from geocorr.segmentation.solvers import mean_changes, running
-from geocorr.threads import threaded
 
 _BLOCK = 15
 _ENOUGH_BLOCKS = 100

@@ -10,7 +10,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 
-from geocorr._typing import Floats, Ints
+from geocorr._core.arrays import Floats, Ints
 
 _BEAM = 512
 

@@ -9,7 +9,7 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
-from geocorr._typing import Floats, Ints
+from geocorr._core.arrays import Floats, Ints
 from geocorr.segmentation.line import SIGNALS, Cut, Line, Options, by_side, midway
 from geocorr.segmentation.moran import Neighbours
 from geocorr.segmentation.solvers import Signal, Solution

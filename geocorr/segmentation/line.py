@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from geocorr._typing import Floats, Ints
-from geocorr.intervals import Intervals, bin_of
+from geocorr._core.arrays import Floats, Ints
+from geocorr._core.intervals import Intervals, bin_of
 
 SHORTEST_M = 1e-3
 SIGNALS = {"depth": "depth_pct", "length": "length_mm", "width": "width_mm"}

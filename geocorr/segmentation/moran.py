@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from geocorr._typing import Floats
+from geocorr._core.arrays import Floats
 
 
 class Moran(NamedTuple):

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from geocorr._typing import Floats
-from geocorr.intervals import bin_of
+from geocorr._core.arrays import Floats
+from geocorr._core.intervals import bin_of
 from geocorr.segmentation.fixed import static
 from geocorr.segmentation.line import Cut, Line, Options
 from geocorr.segmentation.solvers import rate_changes

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geocorr._typing import Floats, Ints
-from geocorr.threads import threaded
+from geocorr._core.arrays import Floats, Ints
+from geocorr._core.threads import threaded
 
 _RUPTURES_UP_TO = 4000  # points; it turns quadratic on longer signals with few changes
 _EXACT_UP_TO = 50_000

@@ -14,9 +14,9 @@ import pyogrio
 import shapely
 from numpy.random import Generator
 
-from geocorr._typing import Floats, Objects
-from geocorr.screening.library import store
-from geocorr.stages.records import records_of_table
+from geocorr._core.arrays import Floats, Objects
+from geocorr.screening.steps.records import records_of_table
+from geocorr.screening.store import store
 from geocorr.synthetic import terrain
 from geocorr.synthetic.fleet import fleet
 from geocorr.synthetic.listings import Odometer, clustered, girth_welds, listing, lognormal

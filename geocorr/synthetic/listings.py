@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.random import Generator
 
-from geocorr._typing import Floats
+from geocorr._core.arrays import Floats
 
 JOINT_M = 10.7
 

@@ -5,8 +5,8 @@ import pandas as pd
 from numpy.random import Generator
 from scipy.signal import lfilter
 
-from geocorr._typing import Floats, Ints
-from geocorr.intervals import Intervals
+from geocorr._core.arrays import Floats, Ints
+from geocorr._core.intervals import Intervals
 from geocorr.segmentation.line import Line
 
 

@@ -4,8 +4,8 @@ import numpy as np
 import shapely
 from numpy.random import Generator
 
-from geocorr._typing import Floats, Objects
-from geocorr.intervals import bin_of
+from geocorr._core.arrays import Floats, Objects
+from geocorr._core.intervals import bin_of
 
 CRS = "EPSG:3116"  # MAGNA-SIRGAS, Bogotá zone; its scale is 1.0000 here
 ORIGIN = (975_000.0, 1_012_000.0)

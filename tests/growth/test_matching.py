@@ -5,7 +5,7 @@ import pytest
 import geocorr
 from geocorr.growth.alignment import Trace, align
 from geocorr.synthetic.listings import girth_welds
-from geocorr.synthetic.runs import Truth, two_runs
+from geocorr.synthetic.repeat_runs import Truth, two_runs
 
 from helpers import defects, project, real, straight
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import geocorr
-from geocorr.outputs.record import notes_of
-from geocorr.synthetic.runs import Truth, two_runs
+from geocorr.schema.record import notes_of
+from geocorr.synthetic.repeat_runs import Truth, two_runs
 
 from helpers import defects, project, straight
 

@@ -3,8 +3,8 @@ from shapely import LineString, from_wkt
 
 import geocorr
 from geocorr import InputError
-from geocorr.notes import Notes
-from geocorr.stages.survey import read_survey
+from geocorr._core.notes import Notes
+from geocorr.survey.survey import read_survey
 
 from helpers import defects, layer, project
 

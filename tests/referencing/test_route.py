@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from shapely.ops import substring
 
 from geocorr import InputError
-from geocorr.inputs.layers import read_layer
-from geocorr.notes import Notes
+from geocorr._core.notes import Notes
+from geocorr.inputs.layers.vector import read_layer
 from geocorr.project.sources import Centreline
 from geocorr.referencing.building import build_route
 from geocorr.referencing.overlay import within_reach

@@ -33,7 +33,7 @@ def simulated(state, flaw, joint, samples):
         (limit_state("typical"), 11.0, (0.3, 0.55)),
         (limit_state("typical"), 17.0, (0.1, 0.15)),
         (
-            limit_state("typical", "cup").but(model_error=Variable("lognormal", 1, 0.05)),
+            limit_state("typical", "cup").with_changes(model_error=Variable("lognormal", 1, 0.05)),
             14,
             (0.1, 0.3),
         ),
@@ -58,7 +58,7 @@ def test_copies_of_a_defect_in_one_joint_fail_as_one():
 
 
 def test_joints_are_independent_under_a_fixed_pressure():
-    state = limit_state("amaya2020").but(pressure=Variable(), diameter=Variable())
+    state = limit_state("amaya2020").with_changes(pressure=Variable(), diameter=Variable())
     found = solved(state, flaws(np.linspace(0.3, 0.5, 20), 90), np.arange(20))
     assert found.pf == pytest.approx(found.upper)
 
@@ -69,7 +69,7 @@ def test_the_highest_pressure_meets_the_target(preset):
     flaw = flaws(np.linspace(0.2, 0.45, 30), 300, maop=12)
     share = solved(state, flaw, joint, curve=True).highest_pressure(np.array([1e-3]))[0]
     assert 0.5 < share < 1
-    lowered = solved(state, flaw.but(maop=flaw.maop * share), joint)
+    lowered = solved(state, flaw.with_changes(maop=flaw.maop * share), joint)
     assert lowered.pf[0] == pytest.approx(1e-3, rel=0.1)
 
 

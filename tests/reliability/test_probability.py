@@ -105,7 +105,7 @@ def test_against_openturns(depth, length):
     ],
 )
 def test_every_mode_agrees_with_sampling(changes):
-    state, samples = limit_state("typical").but(**changes), 400_000
+    state, samples = limit_state("typical").with_changes(**changes), 400_000
     flaw = flaws([0.6, 0.75, 0.72, 0.55], [150, 20, 66, 500], maop=11.5)
     sampled = sampled_probabilities(state, flaw, samples, seed=3)
     exact = failure_probabilities(state, flaw)

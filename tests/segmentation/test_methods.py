@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from geocorr.intervals import Intervals
+from geocorr._core.intervals import Intervals
 from geocorr.segmentation import METHODS
 from geocorr.segmentation.crops import elbow
 from geocorr.segmentation.line import Options

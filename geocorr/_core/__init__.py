@@ -1,0 +1,1 @@
+"""What every part shares: units, intervals, notes, settings and threads."""

@@ -1,0 +1,140 @@
+"""The kinds of value that a project file holds."""
+
+import datetime
+import re
+from collections.abc import Collection
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    PlainSerializer,
+    ValidationInfo,
+    model_validator,
+)
+
+from geocorr._core.units import quantity
+from geocorr.errors import suggestion
+
+
+class Settings(BaseModel):
+    """A table of the project file. Keys may be in any letter case; unknown ones are refused."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, table: Any) -> Any:
+        if not isinstance(table, dict):
+            return table
+        known = [field.alias or name for name, field in cls.model_fields.items()]
+        return with_known_keys(table, known)
+
+
+def with_known_keys(table: dict[str, Any], known: Collection[str]) -> dict[str, Any]:
+    """Return a table with its keys in standard spelling."""
+    tidy: dict[str, Any] = {}
+    for key, value in table.items():
+        name = _plain(str(key))
+        if name not in known:
+            raise ValueError(f'unknown key "{key}". {suggestion(name, known)}')
+        if name in tidy:
+            raise ValueError(f'"{name}" is given twice. Keep one')
+        tidy[name] = value
+    return tidy
+
+
+def _plain(text: str) -> str:
+    return re.sub(r"[\s-]+", "_", text.strip().lower())
+
+
+def one_of(choices: Collection[str]) -> BeforeValidator:
+    """Accept a name from a registry, in any letter case."""
+
+    def check(value: object) -> str:
+        name = _plain(str(value))
+        if name not in choices:
+            raise ValueError(f'"{value}" is not known. {suggestion(name, choices)}')
+        return name
+
+    return BeforeValidator(check)
+
+
+def within(low: float, high: float, unit: str = "") -> AfterValidator:
+    """Refuse a value that no pipeline has, which is most often a wrong unit."""
+
+    def check(value: float) -> float:
+        if not low <= value <= high:
+            shown = f"{value:g} {unit}".strip()
+            raise ValueError(f"{shown} is outside the limits of {low:g} to {high:g} {unit}".strip())
+        return value
+
+    return AfterValidator(check)
+
+
+def _reads(unit: str) -> BeforeValidator:
+    return BeforeValidator(partial(quantity, unit=unit))
+
+
+def written_in(unit: str) -> PlainSerializer:
+    """Store a quantity with its unit, so that it can be read back as a setting."""
+    return PlainSerializer(lambda value: f"{value:.12g} {unit}")
+
+
+def _share(value: object) -> object:
+    if not isinstance(value, str):
+        return value
+    number = value.replace(",", ".").strip()
+    try:
+        return float(number.removesuffix("%")) / (100 if number.endswith("%") else 1)
+    except ValueError:
+        raise ValueError(f'"{value}" is not a number or a percentage') from None
+
+
+def _date(value: object) -> object:
+    if isinstance(value, datetime.datetime):
+        return value.date()
+    if isinstance(value, datetime.date):
+        return value
+    text = re.sub(r"[T ]\d\d:\d\d.*|,", "", str(value).strip())
+    text = re.sub(r"[\s./-]+", " ", text)
+    dates = set()
+    for form in (
+        "%Y %m %d",
+        "%d %m %Y",
+        "%m %d %Y",
+        "%d %b %Y",
+        "%d %B %Y",
+        "%b %d %Y",
+        "%B %d %Y",
+    ):
+        try:
+            dates.add(datetime.datetime.strptime(text, form).date())
+        except ValueError:
+            continue
+    if len(dates) != 1:
+        problem = "could be day or month first" if dates else "is not a whole date"
+        raise ValueError(f'"{value}" {problem}. Write it as year-month-day: 2022-02-23')
+    return dates.pop()
+
+
+def _path(value: object, info: ValidationInfo) -> Path:
+    text = str(value).strip()
+    if not text or re.search(r"[\x00-\x1f]", text):
+        raise ValueError(f"{text!r} is not a path. Write paths with / or in 'single quotes'")
+    folder: Path = (info.context or {}).get("folder", Path.cwd())
+    return folder / Path(text.replace("\\", "/")).expanduser()
+
+
+Metres = Annotated[float, _reads("m"), written_in("m")]
+Millimetres = Annotated[float, _reads("mm"), written_in("mm")]
+Megapascals = Annotated[float, _reads("mpa"), written_in("MPa")]
+Share = Annotated[float, BeforeValidator(_share)]
+Date = Annotated[datetime.date, BeforeValidator(_date)]
+File = Annotated[Path, BeforeValidator(_path)]
+Text = Annotated[str, BeforeValidator(lambda value: str(value) if type(value) is int else value)]
+OneOrMany = BeforeValidator(lambda value: [value] if isinstance(value, dict | str) else value)

@@ -1,0 +1,99 @@
+"""The main job: read, reference, assess defects, segment, aggregate."""
+
+import os
+from collections.abc import Mapping
+from typing import Any, TypeAlias
+
+import pandas as pd
+from threadpoolctl import threadpool_limits
+
+from geocorr._core.notes import Notes, log
+from geocorr._core.phrases import count
+from geocorr.comparison.steps.judging import compare_methods
+from geocorr.consequence.steps.exposure import defect_risks, with_risk
+from geocorr.errors import ProjectError
+from geocorr.growth.steps.defect_rates import growth_rates
+from geocorr.growth.steps.outlook import look_ahead, segment_forecast
+from geocorr.planning.steps.digs import dig_list, with_criteria
+from geocorr.project import Project, load_project
+from geocorr.reliability.steps.defects import assess_defects
+from geocorr.result import Result
+from geocorr.segmentation.steps.cutting import cut_line
+from geocorr.segmentation.steps.segments import aggregate
+from geocorr.survey.provenance import provenance, record_tables
+from geocorr.survey.result_tables import as_layers, line_tables, output_route, run_tables
+from geocorr.survey.survey import Survey, read_survey
+
+ProjectLike: TypeAlias = Project | str | os.PathLike[str] | Mapping[str, Any]
+
+
+def as_project(project: ProjectLike) -> Project:
+    """Load a project unless it is loaded already."""
+    return project if isinstance(project, Project) else load_project(project)
+
+
+def assess(project: ProjectLike, *, crs: str | None = None) -> Result:
+    """Assess a line. Nothing is written until `Result.write` is called.
+
+    Parameters
+    ----------
+    project
+        A `Project`, or anything that `load_project` takes.
+    crs
+        The results' CRS, in place of the project file's or else the centreline's.
+
+    Raises
+    ------
+    GeocorrError
+        If an input cannot be read without guessing. The message names the fix.
+    """
+    project, notes = as_project(project), Notes()
+    if not project.inspection:
+        raise ProjectError(
+            f"{project.file or 'The project'} has no inspection. Add an [[inspection]] table "
+            "with a path, "
+            "or use `geocorr screen` for a line that cannot be inspected."
+        )
+    project = project.with_changes("output", crs=crs) if crs else project
+    record, survey = provenance(project), read_survey(project, notes)
+    route = output_route(survey.route, project.output.crs)
+    # Sums in one thread come out the same on any machine, and these matrices gain little from more.
+    with threadpool_limits(1):
+        tables = line_tables(survey) | _analyse(survey, notes) | record_tables(record, notes)
+    del survey  # a large one would double the peak of memory
+    return Result(as_layers(tables, route, project.output.measures), inputs=project.files())
+
+
+def _analyse(survey: Survey, notes: Notes) -> dict[str, pd.DataFrame]:
+    log.info("Assessing %s", count(len(survey.run.defects), "defect"))
+    defects = assess_defects(survey.run.defects, survey.project.reliability, notes)
+
+    log.info("Cutting the line into segments, and comparing them")
+    cuts = cut_line(survey, defects, notes)
+    tables = aggregate(survey, defects, cuts, notes)
+    tables |= compare_methods(survey, cuts, tables, notes) | cuts.tables
+
+    log.info("Looking ahead, and planning digs")
+    growth = growth_rates(survey, cuts.edges, notes)
+    outlook = look_ahead(survey, defects, growth, cuts, notes)
+    table = with_criteria(survey, defects.table, notes)
+    tables["digs"], table["dig_id"] = dig_list(survey, table, outlook, notes)
+    tables |= segment_forecast(outlook, cuts, tables) | growth.tables | outlook.tables
+
+    risks = defect_risks(survey, table, notes)
+    tables |= with_risk(tables, table, risks)
+    return run_tables(survey, table, growth.columns, outlook.columns, risks) | tables
+
+
+def check(project: ProjectLike) -> pd.DataFrame:
+    """Read every input, and return how each was understood, without assessing anything.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Rows of ``file``, ``item`` and ``reading``. Notes come last, with no file.
+    """
+    notes = Notes()
+    read_survey(as_project(project), notes)
+    rows = notes.readings + [("", level, text) for level, text in notes.rows]
+    return pd.DataFrame(rows, columns=["file", "item", "reading"])

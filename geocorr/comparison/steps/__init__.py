@@ -1,0 +1,1 @@
+"""The comparison, applied to a survey's segments."""

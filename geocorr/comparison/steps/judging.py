@@ -1,0 +1,74 @@
+"""The comparison of segmentations that is part of every run."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from geocorr._core.notes import Notes
+from geocorr.comparison import verdict
+from geocorr.comparison.scores import concentration, held_out_r2
+from geocorr.comparison.side_by_side import boundary_agreement, hidden_stretches, overlay
+from geocorr.comparison.soil import Soils, by_class, soil_evidence
+from geocorr.segmentation.steps.cutting import Cuts
+from geocorr.survey.survey import Survey
+
+_BY_CONDITION = ("changepoint", "risk", "crops")
+
+
+def compare_methods(
+    survey: Survey, cuts: Cuts, tables: dict[str, pd.DataFrame], notes: Notes
+) -> dict[str, pd.DataFrame]:
+    """Score each method, set soil against condition, and record the verdict."""
+    segments = {
+        method: tables[f"segments_{method}"] for method in survey.project.segmentation.methods
+    }
+    chainage, hazard = cuts.line.chainage, cuts.line.defects["hazard"].to_numpy()
+    found = _soil_classes(survey, cuts.line.defects, notes)
+    found["method_scores"] = pd.DataFrame(
+        {
+            "method": method,
+            "n_segments": len(table),
+            **{
+                f"{name}_length_m": table["length_m"].agg(name) for name in ("min", "median", "max")
+            },
+            "above_target_m": table["inspected_m"][table["status"] == "above target"].sum(),
+            "worst_tenth_share": concentration(table, chainage, hazard),
+            "held_out_r2": held_out_r2(cuts.line.defects, partial(cuts.again, method)),
+        }
+        for method, table in segments.items()
+    )
+    if text := verdict.on_methods(found["method_scores"]):
+        notes.find(text)
+
+    base = "soil" if survey.project.soil and "soil" in segments else "static"
+    others = [method for method in _BY_CONDITION if method in segments]
+    if base not in segments or not others:
+        return found
+    pieces = [overlay({base: segments[base], m: segments[m]}, chainage, hazard) for m in others]
+    agreed = [
+        boundary_agreement(cuts.edges[base], cuts.edges[m], cuts.line.inspected) for m in others
+    ]
+    found["overlay"] = pieces[0]
+    found["hidden"] = pd.concat(map(hidden_stretches, pieces), ignore_index=True)
+    found["boundary_agreement"] = pd.DataFrame(agreed).assign(a_method=base, b_method=others)
+    if base == "soil":
+        notes.find(verdict.on_boundaries(base, others[0], agreed[0]))
+    return found
+
+
+def _soil_classes(survey: Survey, defects: pd.DataFrame, notes: Notes) -> dict[str, pd.DataFrame]:
+    if not np.any(survey.soils.codes >= 0):
+        return {}
+    defects, subject = (
+        defects[defects["kind"] == "corrosion"],
+        "corrosion, whose wall side is not given",
+    )
+    if defects["side"].notna().any():
+        defects, subject = defects[defects["side"] == "external"], "external corrosion"
+    soils = Soils(survey.soils.edges, survey.soils.codes, survey.soils.names)
+    classes = by_class(soils, survey.run.inspected, defects)
+    notes.find(
+        verdict.on_soil(soil_evidence(soils, survey.run.inspected, defects), classes, subject)
+    )
+    return {"soil_classes": classes}

@@ -1,0 +1,1 @@
+"""Exposure and risk, applied to a survey."""

@@ -1,0 +1,1 @@
+"""Matching, rates and the forecast, applied to a survey."""

@@ -1,0 +1,1 @@
+"""GIS layers, with their geometry and CRS."""

@@ -1,0 +1,1 @@
+"""From a listing's cells to rows with a meaning."""

@@ -1,0 +1,66 @@
+"""The user's other columns, carried into the results under names that every format accepts."""
+
+import re
+from collections.abc import Collection
+
+import numpy as np
+import pandas as pd
+
+from geocorr._core.arrays import Bools
+from geocorr.errors import InputError
+from geocorr.inputs.listing.kinds import as_text
+from geocorr.inputs.tables.columns import Columns
+from geocorr.inputs.tables.numbers import texts_of
+from geocorr.inputs.words.vocabulary import words
+
+_RESERVED = {"fid", "geom", "geometry", "rowid", "oid", "objectid", "shape"}
+
+
+def other_columns(columns: Columns, rows: Bools) -> pd.DataFrame:
+    """Return the columns that play no role, as numbers where every cell is one."""
+    kept = ("id", "cluster", "kind", "run")
+    used = {name for role, name in columns.used.items() if role not in kept}
+    cells = columns.table.cells
+    names = [name for name in cells if name not in used and cells[name].notna()[rows].any()]
+    return pd.DataFrame({name: _typed(columns, name, rows) for name in names}, cells.index[rows])
+
+
+def _typed(columns: Columns, name: str, rows: Bools) -> pd.Series:
+    cells = columns.table.cells[name][rows]
+    texts = texts_of(cells).dropna()
+    if texts[:100].str.contains("^[A-Za-z]{4}").all() and len(texts) == cells.count():
+        return as_text(cells)
+    # Leading zeros and very long digit strings are identifiers, which a float would spoil.
+    if not texts.str.contains(r"^0\d|\d{16}|[^\d\s.,eE+−-]").any():
+        try:
+            numbers = columns.numbers(name)
+        except InputError:
+            return as_text(cells)
+        values = numbers.values[rows]
+        exact = not np.any(np.abs(values) >= 2**53)
+        if (
+            exact
+            and not numbers.unreadable[rows].any()
+            and not texts.str.contains(r"\d\s*\+").any()
+        ):
+            return pd.Series(values, cells.index)
+    return as_text(cells)
+
+
+def safe_names(headers: Collection[str], taken: Collection[str]) -> dict[str, str]:
+    """Give each header a distinct lower-case name that does not clash with geocorr's own.
+
+    >>> list(safe_names(["ERF", "Depth [%]", "depth %", "2nd", "fid"], taken=["erf"]).values())
+    ['source_erf', 'depth_pct', 'depth_pct_2', 'source_2_nd', 'source_fid']
+    """
+    names: dict[str, str] = {}
+    for header in headers:
+        stem = "_".join(words(header.replace("%", " pct ")))[:50].rstrip("_")
+        if stem in taken or stem in _RESERVED or not re.match(r"[^\W\d]", stem):
+            stem = f"source_{stem}".rstrip("_")
+        name, copy = stem, 1
+        while name in taken or name in names.values():
+            copy += 1
+            name = f"{stem}_{copy}"
+        names[header] = name
+    return names

@@ -1,0 +1,188 @@
+"""What a row's text says it is."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache, lru_cache
+
+from geocorr.inputs.words.vocabulary import cell_key, phrases, vocabulary, words
+
+METAL_LOSS = ("corrosion", "manufacturing")
+THREATS = ("dent", "crack", "gouge")
+UNKNOWN = "unknown"
+
+# An event and its comment often share a cell.
+_BREAK = re.compile(r"\s[-–/]\s|[,;:|(\n]")
+
+
+@dataclass(frozen=True)
+class Meaning:
+    """A label, understood.
+
+    `if_sized` is the kind to take instead when the row has a depth: a "mill anomaly" or a
+    "weld - corrosion" is metal loss only then.
+    """
+
+    kind: str
+    if_sized: str | None = None
+    cluster: bool = False
+    edge: str | None = None
+    side: str | None = None
+
+
+@cache
+def _patterns(group: str) -> dict[str, re.Pattern[str]]:
+    def pattern(entry: str) -> re.Pattern[str]:
+        options = sorted(phrases(entry), key=len, reverse=True)
+        return re.compile(r"\b(?:" + "|".join(options).replace("*", r"\w*") + r")\b")
+
+    return {tag: pattern(entry) for tag, entry in vocabulary("labels")[group].items()}
+
+
+def _tags(text: str, group: str) -> list[str]:
+    """List a group's tags in the order of the text; a phrase inside a longer one does not count."""
+    plain = " ".join(words(text))
+    found = [
+        (m.start(), -m.end(), tag) for tag, p in _patterns(group).items() for m in p.finditer(plain)
+    ]
+    tags, reached = [], 0
+    for _, end, tag in sorted(found):
+        if -end > reached:
+            tags.append(tag)
+            reached = -end
+    return tags
+
+
+@lru_cache(maxsize=65536)
+def meaning(*cells: str) -> Meaning:
+    """Understand a row's label, which may be spread over several columns.
+
+    >>> meaning("ANOM", "CORR").kind, meaning("Dent with metal loss").kind
+    ('corrosion', 'dent')
+    >>> meaning("Metal loss - mill anomaly").kind, meaning("Seam weld mill anomaly").kind
+    ('manufacturing', 'anomaly')
+    >>> meaning("Area End Sleeve")
+    Meaning(kind='sleeve', if_sized=None, cluster=False, edge='end', side=None)
+    """
+    parts = [part for cell in cells for part in _BREAK.split(cell) if part.strip()]
+    if parts:
+        parts = [_own_words(parts[0]) or parts[0], *map(_own_words, parts[1:])]
+    qualifiers = [tag for part in parts for tag in _tags(part, "qualifiers")]
+    findings = [tag for part in parts for tag in _tags(part, "findings")]
+    loss = "manufacturing" if "manufacturing" in qualifiers else "corrosion"
+    side = next((tag for tag in qualifiers if tag in ("internal", "external")), None)
+    edge = next((tag for tag in qualifiers if tag in ("start", "end")), None)
+    cluster = "cluster" in findings and "member" not in qualifiers
+
+    kind = _deciding(parts)
+    if kind in ("corrosion", "cluster"):
+        return Meaning(loss, cluster=cluster, side=side)
+    # The depth of a dent, crack or gouge is its own, even where metal loss is named with it.
+    says_loss = kind not in THREATS and bool({"corrosion", "cluster"} & set(findings))
+    if kind == "sleeve" and "unbuilt" in qualifiers:
+        kind = "repair"
+    if kind is not None:
+        return Meaning(kind, loss if says_loss else None, cluster, edge, side)
+    if "manufacturing" in qualifiers or "flaw" in qualifiers or side:
+        return Meaning("anomaly", loss, side=side)
+    if "total" in qualifiers:
+        return Meaning("total")
+    return Meaning("repair" if "repair" in qualifiers else UNKNOWN, edge=edge)
+
+
+def _own_words(part: str) -> str:
+    """Drop what a label says of neighbours, and "ID 45", which names no side."""
+    plain = re.sub(r"\bid \d+$", "", " ".join(words(part)))
+    neighbours = _patterns("neighbours")
+    return "" if neighbours["after"].search(plain) else neighbours["before"].split(plain)[0].strip()
+
+
+def _deciding(parts: Sequence[str]) -> str | None:
+    """Return the kind named by the first part that names one."""
+    vague = None
+    for part in parts:
+        if findings := _tags(part, "findings"):
+            return findings[0]
+        pieces = [tag for tag in _tags(part, "parts") if tag != "other"]
+        flawed = {"flaw", "manufacturing"} & set(_tags(part, "qualifiers"))
+        if pieces and flawed and pieces[0] in ("girth_weld", "seam"):
+            return "anomaly"
+        if pieces and not flawed:
+            # "Valve weld" is a weld at a valve, whichever word comes first.
+            kind = (
+                "girth_weld" if pieces[-1] == "girth_weld" and "seam" not in pieces else pieces[0]
+            )
+            return "other" if kind == "seam" else kind
+        if _tags(part, "parts") and not flawed:
+            vague = "other"
+    return vague
+
+
+def given_meaning(kind: str) -> Meaning:
+    """Return the meaning of a kind that the user assigned to a label."""
+    if kind in ("sleeve_start", "sleeve_end"):
+        return Meaning("sleeve", edge=kind.removeprefix("sleeve_"))
+    return Meaning("corrosion", cluster=True) if kind == "cluster" else Meaning(kind)
+
+
+def says_repaired(note: str) -> bool:
+    """Tell whether a note says, beyond doubt, that strength was restored.
+
+    >>> [says_repaired(note) for note in ("Under sleeve", "Repaired?", "to be repaired")]
+    [True, False, False]
+    """
+    return "?" not in note and set(_tags(note, "notes")) == {"done"}
+
+
+def denies_repair(note: str) -> bool:
+    """Tell whether a row of a repairs table shows work that is not done or adds no strength.
+
+    >>> [denies_repair(note) for note in ("Sleeve and recoat", "Planned sleeve", "Grinding")]
+    [False, True, True]
+    """
+    tags = _tags(note, "qualifiers")
+    findings = _tags(note, "findings")
+    weak = "weak" in tags or "recoat" in findings
+    return "unbuilt" in tags or (weak and "sleeve" not in findings)
+
+
+def changes_wall(label: str) -> bool:
+    """Tell whether a label marks the place where the wall thickness changes."""
+    return "wall_change" in _tags(label, "qualifiers")
+
+
+def is_plain_label(text: str) -> bool:
+    """Tell a comment that only names a kind, such as "Dent", from one that says more.
+
+    >>> is_plain_label("External corrosion"), is_plain_label("near dent")
+    (True, False)
+    """
+    rest = " ".join(words(text))
+    for pattern in (*_patterns("findings").values(), *_patterns("qualifiers").values()):
+        rest = pattern.sub("", rest)
+    return bool(words(text)) and not rest.strip()
+
+
+def whole_cell(cell: object) -> str | None:
+    """Name a cell that is one of the vocabulary's short answers, such as "Y" or "MID"."""
+    return _short_answers().get(cell_key(cell))
+
+
+@cache
+def _short_answers() -> dict[str, str]:
+    return {p: tag for tag, entry in vocabulary("labels")["cells"].items() for p in phrases(entry)}
+
+
+def side_named(cell: object, yes_means: str | None = None) -> str | None:
+    """Return "internal", "external" or "neither"; None if the cell is not understood.
+
+    >>> side_named("OD"), side_named("NO", yes_means="internal"), side_named("top")
+    ('external', 'external', None)
+    """
+    answer = whole_cell(cell)
+    if answer in ("yes", "no"):
+        other = {"internal": "external", "external": "internal"}.get(yes_means or "")
+        return yes_means if answer == "yes" else other
+    sides = {"internal", "external"} & set(_tags(str(cell), "qualifiers"))
+    answer = None if answer == "statistic" else answer
+    return answer or ("neither" if len(sides) == 2 else next(iter(sides), None))

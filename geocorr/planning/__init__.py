@@ -1,0 +1,1 @@
+"""What to dig, and when: the repair criteria and the plan."""

@@ -1,0 +1,1 @@
+"""The dig plan, applied to a survey."""

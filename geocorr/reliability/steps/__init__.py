@@ -1,0 +1,1 @@
+"""Burst pressure and Pf, applied to a survey."""

@@ -1,0 +1,112 @@
+"""Numbers as they are shown to people, in metric or US units."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from geocorr._core.phrases import BLANK, probability
+from geocorr._core.units import factor
+from geocorr.report.palette import Scale
+from geocorr.schema.layers import Layers
+from geocorr.schema.record import settings_of
+
+TITLES = {
+    "whole": "Whole line", "soil": "Soil", "static": "Fixed length", "changepoint": "Changepoints",
+    "crops": "CROPS", "risk": "Hazard (risk)", "valves": "Valve to valve",
+}  # fmt: skip
+
+
+def title_of(method: str) -> str:
+    """Name a segmentation for a reader.
+
+    >>> title_of("changepoint_external")
+    'Changepoints, external'
+    """
+    base, _, side = method.partition("_")
+    return TITLES.get(base, base) + (f", {side}" if side else "")
+
+
+def number(value: float | None, digits: int = 0) -> str:
+    """Show a number with thousands separators."""
+    return BLANK if value is None or pd.isna(value) else f"{value:,.{digits}f}"
+
+
+def amount(value: float) -> str:
+    """Show a quantity of any size to about two digits.
+
+    >>> [amount(value) for value in (1234.5, 2.5, 0.031, 4e-6)]
+    ['1,234', '2.5', '0.031', '4.0e-6']
+    """
+    if pd.isna(value) or value < 0.01:
+        return probability(value)
+    return number(value) if value >= 9.95 else f"{value:.2g}"
+
+
+def percent(share: float) -> str:
+    """Show a share."""
+    return BLANK if pd.isna(share) else f"{share:.0%}"
+
+
+def clock(degrees: float) -> str:
+    """Show a position round the pipe as on a clock face.
+
+    >>> clock(217.5), clock(359.9)
+    ('7:15', '12:00')
+    """
+    if pd.isna(degrees):
+        return BLANK
+    hours, minutes = divmod(round(degrees * 2) % 720, 60)
+    return f"{hours or 12}:{minutes:02}"
+
+
+@dataclass(frozen=True)
+class Display:
+    """The units and colour scale of one result."""
+
+    us: bool
+    scale: Scale
+
+    @classmethod
+    def of(cls, layers: Layers) -> "Display":
+        """Follow the project file that made a result."""
+        us = settings_of(layers, "output").get("units") == "us"
+        return cls(us, Scale(settings_of(layers, "forecast")["target"]))
+
+    def chainage(self, metres: float) -> str:
+        """Show a position as a kilometre or a station.
+
+        >>> Display(False, Scale(1e-3)).chainage(1234.4), Display(True, Scale(1e-3)).chainage(1000)
+        ('1.234', '32+81')
+        """
+        if not self.us:
+            return f"{metres / 1000:.3f}"
+        hundreds, feet = divmod(round(abs(metres) * factor("m", "ft")), 100)
+        return f"{'-' if metres < -0.15 else ''}{hundreds}+{feet:02}"
+
+    @property
+    def axis(self) -> str:
+        """What a position is called."""
+        return "station" if self.us else "km"
+
+    def span(self, start: float, end: float) -> str:
+        """Show a stretch."""
+        return f"{self.axis} {self.chainage(start)} to {self.chainage(end)}"
+
+    def length(self, metres: float) -> str:
+        """Show a length of pipe."""
+        short, long = ("ft", "mi") if self.us else ("m", "km")
+        if metres * factor("m", long) >= 1:
+            return f"{metres * factor('m', long):,.2f} {long}"
+        return f"{number(metres * factor('m', short), int(0 < metres < 10))} {short}"
+
+    def size(self, mm: float) -> str:
+        """Show a defect's size or a wall."""
+        if pd.isna(mm):
+            return BLANK
+        return f"{mm * factor('mm', 'in'):.3g} in" if self.us else f"{mm:.4g} mm"
+
+    def pressure(self, mpa: float) -> str:
+        """Show a pressure."""
+        if pd.isna(mpa):
+            return BLANK
+        return f"{mpa * factor('mpa', 'psi'):,.0f} psi" if self.us else f"{mpa:.2f} MPa"

@@ -1,0 +1,147 @@
+"""What the map's scripts are given: chainages and compact arrays, with the route only once."""
+
+import base64
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from numpy.typing import ArrayLike
+
+from geocorr._core.intervals import segment_edges
+from geocorr.report.display import Display, title_of
+from geocorr.report.palette import COLOURS, HCA, UNKNOWN, soil_colours
+from geocorr.report.risk_view import risk_scale, risk_unit
+from geocorr.report.summary import records
+from geocorr.schema.layers import SEGMENTS, Layers, methods_in
+from geocorr.schema.record import settings_of
+
+_SEGMENT_COLUMNS = (
+    "inspected_m", "n_defects", "max_depth_pct", "pf_lower", "pf", "pf_upper", "rank", "hca_m",
+    "max_pressure_mpa", "pf_sound", "target_per_km", "crosses_year",
+    "risk_per_km", "consequence",
+)  # fmt: skip
+# Each defect column, and the step to which it is rounded.
+_DEFECT_COLUMNS = {
+    "chainage_m": 0.01, "source_row": 1, "depth_pct": 0.1, "length_mm": 0.1, "width_mm": 0.1,
+    "clock_deg": 0.5, "wall_mm": 0.01, "burst_mpa": 0.001, "erf": 0.001,
+}  # fmt: skip
+_SHOWN_FEATURES = ("valve", "marker", "dent", "crack", "gouge")
+
+
+def packed(values: ArrayLike, step: float | None = None) -> dict[str, Any]:
+    """Encode numbers as the smallest whole-number array that holds them at a step, or as floats."""
+    numbers = pd.Series(values).to_numpy(float, na_value=np.nan)
+    if step is None:
+        return {"type": "f8", "bytes": base64.b64encode(numbers.astype("<f8")).decode()}
+    steps = np.rint(numbers / step)
+    base = np.nanmin(steps, initial=0)
+    for kind in ("u1", "u2", "u4"):
+        if np.nanmax(steps - base, initial=0) < (blank := np.iinfo(kind).max):
+            data = np.nan_to_num(steps - base, nan=blank).astype(f"<{kind}")
+            return {
+                "type": kind,
+                "base": base,
+                "step": step,
+                "bytes": base64.b64encode(data).decode(),
+            }
+    return packed(numbers)
+
+
+def lonlat_route(layers: Layers) -> np.ndarray:
+    """Return the centreline's vertices in WGS 84, running on past 180 if it crosses there."""
+    lonlat = shapely.get_coordinates(layers["centreline"].geometry.to_crs(4326).iloc[0])
+    return np.column_stack([np.unwrap(lonlat[:, 0], period=360), lonlat[:, 1]])
+
+
+def map_data(layers: Layers) -> dict[str, Any]:
+    """Gather everything that the map shows."""
+    show, colours, output = Display.of(layers), soil_colours(layers), settings_of(layers, "output")
+    (lon, lat), risk = lonlat_route(layers).T, risk_scale(layers)
+    features, soils = layers["features"], {name: at for at, name in enumerate(colours)}
+    return {
+        "us": show.us,
+        "scale": {"breaks": show.scale.breaks, "colours": COLOURS, "unknown": UNKNOWN, "hca": HCA},
+        "target": show.scale.target,
+        "tiles": {"url": output.get("tiles"), "credit": output.get("tiles_credit", "")},
+        "route": {
+            "lon": packed(lon, 1e-7),
+            "lat": packed(lat, 1e-7),
+            "at": packed(layers["vertices"]["chainage_m"]),
+        },
+        "methods": {method: _segments(layers, method, soils) for method in methods_in(layers)},
+        "defects": _defects(layers["defects"]),
+        "soilNames": list(colours),
+        "soilColours": list(colours.values()),
+        "soils": _ranges(layers["soil_ranges"], soil=layers["soil_ranges"]["soil"].map(soils)),
+        "soilAreas": _areas(layers.get("soil_areas"), "soil"),
+        "corridor": _areas(layers.get("pir_corridor"), "pir_m"),
+        "buildings": _buildings(layers),
+        "risk": risk and {"breaks": risk.breaks, "unit": risk_unit(layers)},
+        "hcaAreas": _areas(layers.get("hca_areas"), "name"),
+        "hca": records(layers["hca_ranges"][["name", "reason", "from_m", "to_m"]]),
+        "years": layers["forecast"]["year"].unique().tolist(),
+        "digs": records(
+            layers["digs"][
+                ["dig_id", "year", "from_m", "to_m", "chainage_m", "n_defects", "reason"]
+            ]
+        ),
+        "inspected": records(layers["inspected"][["from_m", "to_m"]]),
+        "features": records(
+            features[features["kind"].isin(_SHOWN_FEATURES)][["kind", "label", "chainage_m"]]
+        ),
+    }
+
+
+def _ranges(table: pd.DataFrame, **columns: pd.Series) -> dict[str, Any]:
+    return {"edges": packed(segment_edges(table))} | {
+        name: packed(values) for name, values in columns.items()
+    }
+
+
+def _segments(layers: Layers, method: str, soils: dict[str, int]) -> dict[str, Any]:
+    table = layers[SEGMENTS + method]
+    columns = {name: table[name] for name in _SEGMENT_COLUMNS if name in table}
+    forecast = layers["forecast"][layers["forecast"]["method"] == method]
+    by_year = {
+        f"log_{name}{when}": packed(np.log10(np.maximum(forecast[name + when], 1e-30)), 0.001)
+        for name in ("pf_lower", "pf", "pf_upper")
+        for when in ("", "_after")
+    }
+    return {
+        "title": title_of(method),
+        **_ranges(table, soil=table["soil"].map(soils), **columns),
+        **by_year,
+    }
+
+
+def _defects(defects: pd.DataFrame) -> dict[str, Any]:
+    return {name: packed(defects[name], step) for name, step in _DEFECT_COLUMNS.items()} | {
+        "log_pf": packed(np.log10(np.maximum(defects["pf"], 1e-30)), 0.001),
+        "side": packed(defects["side"].map({"internal": 0, "external": 1}), 1),
+        "repaired": packed(defects["repaired"], 1),
+        "milled": packed(defects["kind"] == "manufacturing", 1),
+    }
+
+
+def _buildings(layers: Layers) -> dict[str, Any]:
+    places = layers["buildings"].geometry.to_crs(4326) if "buildings" in layers else []
+    lon, lat = shapely.get_coordinates(places).T
+    return {"lon": packed(lon, 1e-6), "lat": packed(lat, 1e-6)}
+
+
+def _areas(layer: gpd.GeoDataFrame | None, name: str) -> list[dict[str, Any]]:
+    """Return each area's name, and its rings as rows of latitude and longitude."""
+    if layer is None:
+        return []
+    return [
+        {
+            "name": label if pd.notna(label) else None,
+            "rings": [
+                shapely.get_coordinates(ring)[:, ::-1].round(5).tolist()
+                for ring in shapely.get_rings(shapely.get_parts(shape))
+            ],
+        }
+        for label, shape in zip(layer[name], layer.geometry.to_crs(4326), strict=True)
+    ]

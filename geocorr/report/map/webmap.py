@@ -1,0 +1,76 @@
+"""The interactive map: one HTML file that needs no network."""
+
+import re
+from importlib.resources import files
+
+from markupsafe import Markup
+
+from geocorr.report.display import Display, title_of
+from geocorr.report.map.map_data import map_data
+from geocorr.report.pages import as_json, render
+from geocorr.report.palette import COLOURS
+from geocorr.report.risk_view import matrix
+from geocorr.schema.layers import Layers, methods_in
+from geocorr.schema.record import conclusions_of, name_of, notes_of, settings_of
+
+_FIRST_SHOWN = ("soil", "static", "valves", "whole")
+_SECOND_SHOWN = ("risk", "changepoint", "crops", "static")
+
+
+def leaflet() -> dict[str, Markup]:
+    """Return Leaflet's script and styles, without their links to other files."""
+    folder = files("xstatic.pkg.leaflet") / "data"
+    script, style = (
+        (folder / f"leaflet.{kind}").read_text(encoding="utf-8") for kind in ("js", "css")
+    )
+    script = re.sub(r"//# sourceMappingURL=.*", "", script)
+    return {
+        "leaflet_js": Markup(script),
+        "leaflet_css": Markup(re.sub(r"url\([^)]*\)", "none", style)),
+    }
+
+
+def folium_maps(*names: str) -> Markup:
+    """Return the script that makes a Leaflet map ``map_<name>`` in the element of that ID.
+
+    No data passes through folium, which would evaluate ``{{ }}`` in it and load from CDNs.
+    """
+    import folium
+
+    figure = folium.Figure()
+    for name in names:
+        pane = folium.Map(
+            location=(0, 0), tiles=None, prefer_canvas=True, zoomSnap=0.25, maxZoom=22,
+            zoomAnimation=False, markerZoomAnimation=False, fadeAnimation=False,
+        )  # fmt: skip
+        pane._id = name
+        figure.add_child(pane)
+    figure.render()
+    return Markup(figure.script.render())
+
+
+def map_page(layers: Layers) -> str:
+    """Return the page."""
+    show, methods = Display.of(layers), methods_in(layers)
+    has_soil = layers["soil_ranges"]["soil"].notna().any()
+    usable = [method for method in methods if has_soil or method != "soil"] or methods
+    first = next((m for m in _FIRST_SHOWN if m in usable), usable[0])
+    second = next((m for m in (*_SECOND_SHOWN, *usable) if m in usable and m != first), first)
+    return render(
+        "map.html.j2",
+        name=name_of(layers),
+        line=layers["centreline"].iloc[0],
+        n_defects=len(layers["defects"]),
+        show=show,
+        titles={method: title_of(method) for method in methods},
+        shown={"a": first, "b": second},
+        legend=list(zip(show.scale.labels, COLOURS, strict=True)),
+        years=layers["forecast"]["year"].unique().tolist(),
+        matrix=matrix(layers),
+        own_tiles="tiles" in settings_of(layers, "output"),
+        warnings=notes_of(layers, "warning"),
+        findings=conclusions_of(layers),
+        data=as_json(map_data(layers)),
+        maps=folium_maps("a", "b"),
+        **leaflet(),
+    )

@@ -1,0 +1,81 @@
+"""The one colour scale of the map, the report and the GIS styles."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+
+import pandas as pd
+
+from geocorr.schema.layers import Layers
+
+# Lightness falls steadily from safe to critical, so the order survives any colour blindness and a
+# grey printer. No colour is green: a low Pf is not a promise.
+COLOURS = ("#faf0be", "#f5dc78", "#f6bb4e", "#ee913c", "#d03a3c", "#8c1c68", "#35104f")
+UNKNOWN = "#8b949e"
+HCA = "#1f8fd6"
+# A screening ranks pipe that nobody has measured, so it shares no colour with Pf.
+RANK_COLOURS = ("#0c2c84", "#1d7fb8", "#5fc0b4", "#d5eec6")
+RANK_LABELS = ("worst quarter", "second", "third", "best quarter")
+INK = "#1c2530"
+
+_SOILS = (
+    "#c9b79c",
+    "#9fb8a0",
+    "#b9c2cf",
+    "#b3abc9",
+    "#c7a79d",
+    "#94b7bd",
+    "#bcc596",
+    "#cbb0c1",
+    "#aaa595",
+)
+_BELOW_TARGET = 4  # classes
+
+
+def soil_colours(layers: Layers) -> dict[str, str]:
+    """Give soils muted colours, which repeat when there are many."""
+    names = [
+        n
+        for layer in ("soil_ranges", "soil_areas")
+        if layer in layers
+        for n in layers[layer]["soil"].dropna()
+    ]
+    return {name: _SOILS[at % len(_SOILS)] for at, name in enumerate(dict.fromkeys(names))}
+
+
+def rank_class(ranks: pd.Series) -> pd.Series:
+    """Return the quarter, from 0, that each rank lies in."""
+    return (ranks - 1) * len(RANK_COLOURS) // len(ranks)
+
+
+@dataclass(frozen=True)
+class Scale:
+    """Decades of probability, with the target on a boundary."""
+
+    target: float
+    ceiling: float = 0.5
+
+    @property
+    def breaks(self) -> list[float]:
+        """The boundaries between the colours."""
+        highest = min(self.target * 10 ** (len(COLOURS) - 1 - _BELOW_TARGET), self.ceiling)
+        steps = math.floor(math.log10(highest / self.target) + 1e-9)
+        return [float(f"{self.target * 10.0**power:.6g}") for power in range(steps - 5, steps + 1)]
+
+    @property
+    def labels(self) -> list[str]:
+        """What each colour stands for."""
+        ends = [
+            f"{value:.1e}".replace(".0e", "e").replace("e-0", "e-").replace("e+0", "e")
+            for value in self.breaks
+        ]
+        between = [f"{low} to {high}" for low, high in pairwise(ends)]
+        return [f"up to {ends[0]}", *between, f"over {ends[-1]}"]
+
+    def colour(self, value: float) -> str:
+        """Return the colour of a probability; NaN is unknown.
+
+        >>> [Scale(1e-3).colour(p) == COLOURS[at] for p, at in ((0, 0), (1e-3, 3), (2e-3, 4))]
+        [True, True, True]
+        """
+        return UNKNOWN if math.isnan(value) else COLOURS[sum(value > end for end in self.breaks)]

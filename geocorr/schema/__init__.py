@@ -1,0 +1,1 @@
+"""The result's layers and columns, and the frames that pass between steps."""

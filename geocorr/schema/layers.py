@@ -1,0 +1,74 @@
+"""The names, types and descriptions of a result's layers, which are kept in ``layers.toml``."""
+
+import tomllib
+from collections.abc import Mapping
+from functools import cache
+from importlib.resources import files
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+Layers: TypeAlias = Mapping[str, pd.DataFrame]
+
+SEGMENTS = "segments_"
+SCREENING = "segments_screening"
+_TEXT = pd.StringDtype("pyarrow", na_value=np.nan)
+
+
+@cache
+def schema() -> dict[str, Any]:
+    """Load every layer's entry."""
+    return tomllib.loads((files("geocorr.schema") / "layers.toml").read_text(encoding="utf-8"))
+
+
+def entry(layer: str) -> dict[str, Any]:
+    """Return one layer's entry; a layer that the user added has an empty one."""
+    family = "segments" if layer.startswith(SEGMENTS) else None
+    return schema().get(layer) or schema().get(family or "", {"about": "", "columns": {}})
+
+
+def shape_of(layer: str) -> str | None:
+    """Return "line", "point" or "area", or None for a plain table."""
+    return entry(layer).get("shape")
+
+
+def column_names(layer: str) -> list[str]:
+    """List the columns that a layer can have, in order."""
+    return list(entry(layer)["columns"])
+
+
+def arrow_fields(layer: str) -> list[pa.Field]:
+    """Return every column that a layer can have, with its type and description."""
+    types = {"real": pa.float64(), "int": pa.int32(), "bool": pa.bool_(), "text": pa.string()}
+    parts = {name: text.split(": ", 1) for name, text in entry(layer)["columns"].items()}
+    return [
+        pa.field(name, types[kind], metadata={"GDAL:OGR:comment": about})
+        for name, (kind, about) in parts.items()
+    ]
+
+
+def methods_in(layers: Layers) -> list[str]:
+    """List a result's segmentations."""
+    return [name.removeprefix(SEGMENTS) for name in layers if name.startswith(SEGMENTS)]
+
+
+def typed(layer: str, table: pd.DataFrame) -> pd.DataFrame:
+    """Put a table's columns in order and give them their types, even where all are NULL."""
+    kinds = {name: text.split(":")[0] for name, text in entry(layer)["columns"].items()}
+    names = [name for name in kinds if name in table] + [n for n in table if n not in kinds]
+    table = table.reset_index(drop=True)
+    return pd.DataFrame({name: _cast(table[name], kinds.get(name)) for name in names}, copy=False)
+
+
+def _cast(column: pd.Series, kind: str | None) -> pd.Series:
+    if kind == "int":
+        return column.astype("Int32" if column.isna().any() else "int32")
+    if kind == "real":
+        column = column.astype(float)
+        return column.where(np.isfinite) if np.isinf(column).any() else column
+    if kind == "bool":
+        return column.astype("boolean" if column.isna().any() else bool)
+    is_text = kind == "text" or pd.api.types.infer_dtype(column) in ("string", "empty")
+    return column.astype(_TEXT) if is_text else column

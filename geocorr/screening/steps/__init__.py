@@ -1,0 +1,1 @@
+"""Screening, applied to a survey."""

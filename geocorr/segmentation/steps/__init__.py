@@ -1,0 +1,1 @@
+"""The segmentation methods, applied to a survey."""

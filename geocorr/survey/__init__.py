@@ -1,0 +1,1 @@
+"""The inputs placed on the line: runs, pipe, repairs, soils and zones."""

@@ -1,0 +1,93 @@
+"""Everything that a project gives, read and put on the chainage axis."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from geocorr._core.arrays import Floats
+from geocorr._core.intervals import Intervals, bin_of
+from geocorr._core.notes import Notes, log
+from geocorr.consequence.rules import DESIGN_FACTORS
+from geocorr.errors import ProjectError
+from geocorr.inputs.layers.vector import read_layer
+from geocorr.project import Project
+from geocorr.referencing.building import build_route
+from geocorr.referencing.classes import Classes
+from geocorr.referencing.route import Route
+from geocorr.survey.runs import Run, place_run
+from geocorr.survey.surroundings import read_soils
+from geocorr.survey.zones import Zones, read_zones
+
+
+@dataclass(frozen=True)
+class Survey:
+    """A project's inputs, with `runs` earliest first and `soil_areas` in the route's plane."""
+
+    project: Project
+    route: Route
+    runs: list[Run]
+    soils: Classes
+    soil_areas: pd.Series
+    zones: Zones
+
+    @property
+    def run(self) -> Run:
+        """The latest inspection, which is the one assessed."""
+        return self.runs[-1]
+
+    @cached_property
+    def any_hca(self) -> Intervals:
+        """Every stretch in an HCA, counted once."""
+        return self.zones.union()
+
+    def target_between(self, edges: Floats) -> Floats:
+        """Return each segment's target: the strictest of any class or HCA that it touches."""
+        usual, targets = self.project.forecast.target, self.project.consequence.targets
+        cuts = np.unique(
+            np.r_[edges, self.zones.classes.edges, self.any_hca.edges].clip(edges[0], edges[-1])
+        )
+        middles = (cuts[:-1] + cuts[1:]) / 2
+        own = np.array([targets.get(f"class_{n}", usual) for n in range(5)])[
+            self.zones.class_at(middles)
+        ]
+        own = np.where(self.any_hca.contains(middles), np.minimum(own, targets.get("hca", 1)), own)
+        found = np.ones(len(edges) - 1)
+        np.minimum.at(found, bin_of(edges, middles), own)
+        return found
+
+
+def read_survey(project: Project, notes: Notes) -> Survey:
+    """Read and reference every input."""
+    log.info("Reading %s", project.centreline.label)
+    route = build_route(read_layer(project.centreline, notes, "Line"), project.centreline, notes)
+    for number, section in enumerate(project.pipeline.section, 1):
+        if section.start >= route.end or section.end <= route.start:
+            raise ProjectError(
+                f"pipeline.section[{number}] lies off the line, which runs from {route.start:,.0f} "
+                f"to {route.end:,.0f} m. Correct its from and to."
+            )
+    runs = []
+    for inspection in project.runs:
+        log.info("Reading %s", inspection.label)
+        runs.append(place_run(inspection, project.pipeline, route, notes))
+    pa.default_memory_pool().release_unused()  # the listings' text, which Arrow would hold on to
+    if project.soil or project.hca or project.buildings:
+        log.info("Joining soils and HCAs")
+    soils, soil_areas = read_soils(project.soil, route, notes)
+    zones = read_zones(project, route, notes)
+    if project.consequence.design_factor_by_class:
+        runs = [_with_class_factors(run, zones) for run in runs]
+    return Survey(project, route, runs, soils, soil_areas, zones)
+
+
+def _with_class_factors(run: Run, zones: Zones) -> Run:
+    factors = pd.Series(
+        zones.class_at(run.defects["chainage_m"].to_numpy()), run.defects.index
+    ).map(DESIGN_FACTORS)
+    return replace(
+        run,
+        defects=run.defects.assign(design_factor=np.minimum(run.defects["design_factor"], factors)),
+    )

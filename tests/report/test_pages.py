@@ -1,0 +1,228 @@
+import pandas as pd
+import pytest
+import shapely
+
+import geocorr
+from geocorr.report.palette import Scale
+
+from helpers import AWKWARD_NAMES, ROOT, defects, layer, project
+
+NAME = " ".join(AWKWARD_NAMES)
+
+
+def settle(page):
+    page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+
+
+def click_line(page, chainage, pane=0):
+    settle(page)
+    x, y = page.evaluate(f"panes[{pane}].pointAt({chainage})")
+    page.locator(".folium-map").nth(pane).click(position={"x": x, "y": y})
+    return page.locator(".leaflet-popup-content").inner_text()
+
+
+def drawn_colour(page, chainage):
+    settle(page)
+    pixel = page.evaluate(
+        f"[...panes[0].context.getImageData(...panes[0].pointAt({chainage}), 1, 1).data]"
+    )
+    return "#" + bytes(pixel[:3]).hex()
+
+
+@pytest.fixture
+def page(visit, demo_folder):
+    return visit(demo_folder / "map.html")
+
+
+def test_the_demo_map_is_small(demo_folder):
+    assert (demo_folder / "map.html").stat().st_size < 5e6
+
+
+def test_switching_method_recolours_and_a_click_shows_the_segment(page, demo):
+    scale = Scale(1e-3)
+    page.evaluate("state.layers.defects = false")
+    for method in ("static", "whole"):
+        page.select_option("#method_a", method)
+        segment = demo.segments(method).query("from_m <= 14500 < to_m").iloc[0]
+        assert drawn_colour(page, 14_500) == scale.colour(segment["pf_per_km"])
+    page.select_option("#method_a", "static")
+    popup = click_line(page, 14_500)
+    assert "14.000 to 15.000" in popup
+    assert f"rank {demo.segments('static')['rank'][14]}" in popup
+    page.keyboard.press("Escape")
+    assert "not inspected" in click_line(page, 24_500)
+
+
+def test_brushing_moves_both_maps_and_a_map_moves_the_chart(page):
+    box = page.locator("#chart").bounding_box()
+    start, end = (box["x"] + x for x in page.evaluate("[chart.x(10000), chart.x(12000)]"))
+    page.mouse.move(start, box["y"] + 40)
+    settle(page)
+    assert float(page.inner_text("#readout").split()[1]) == pytest.approx(10, abs=0.06)
+    page.mouse.down()
+    page.mouse.move(end, box["y"] + 40)
+    page.mouse.up()
+    assert page.evaluate("state.range") == pytest.approx([10_000, 12_000], abs=60)
+    for low, high in page.evaluate("panes.map(pane => pane.span())"):
+        assert 8000 < low < 10_060
+        assert 11_940 < high < 14_000
+    page.locator("#map_b .leaflet-control-zoom-out").click()
+    settle(page)
+    assert page.evaluate("map_a.getZoom() - map_b.getZoom()") == 0
+    assert page.evaluate("state.range[1] - state.range[0]") > 3500
+
+
+def test_table_filters_and_go_to(page, demo):
+    worst = demo.segments("risk").query("rank == 1").iloc[0]
+    page.locator("#ranking tbody tr").first.press("Enter")
+    assert f"risk:{worst['segment_id']} · rank 1" in page.inner_text(".leaflet-popup-content")
+    page.click("#ranking th >> text=Defects")
+    assert (
+        page.locator("#ranking tbody td").nth(3).inner_text()
+        == f"{demo.segments('risk')['n_defects'].max():,}"
+    )
+
+    page.click("#filters summary")
+    page.fill("#depth", "30")
+    page.select_option("#side", "1")
+    deep = demo.defects.query("depth_pct >= 30 and side == 'external'")
+    assert page.inner_text("#shown").startswith(f"{len(deep):,} of 47,663")
+    defect = deep.nlargest(1, "pf").iloc[0]
+    page.fill("#chainage", f"{defect['chainage_m']:.2f} m")
+    page.press("#chainage", "Enter")
+    popup = click_line(page, defect["chainage_m"])
+    assert f"Defect {defect['defect_id']} · row {defect['source_row']}" in popup
+    assert f"{defect['burst_mpa']:.2f} MPa" in popup
+
+
+def test_the_bounds_switch(visit, tmp_path):
+    rows = defects(range(0, 1000, 2), 20, 20)
+    result = geocorr.assess(
+        project(rows, reliability={"preset": "amaya2020"}, segmentation={"methods": "static"})
+    )
+    page = visit(result.write(tmp_path, only="map")[0])
+    for label, column in (
+        ("Lower bound", "pf_lower"),
+        ("Upper bound", "pf_upper"),
+        ("Estimate", "pf"),
+    ):
+        page.click(f"text={label}")
+        assert float(page.locator("#ranking tbody td").nth(5).inner_text()) == pytest.approx(
+            result.segments("static")[column][0], rel=0.05
+        )
+
+
+def test_tiles_are_requested_only_after_a_click(visit, tmp_path):
+    requests = []
+    result = geocorr.assess(
+        project(defects([1]), output={"tiles": "http://tiles.invalid/{z}/{x}/{y}.png"})
+    )
+    page = visit(result.write(tmp_path, only="map")[0], requests=requests)
+    assert not requests
+    with page.expect_request("http://tiles.invalid/**"):
+        page.select_option("#base", "own")
+
+
+@pytest.mark.parametrize("name", ["map.html", "report.html"])
+def test_pages_fit_a_phone(visit, demo_folder, name):
+    assert (
+        visit(demo_folder / name, 375, 700).evaluate("document.documentElement.scrollWidth") <= 375
+    )
+
+
+def test_the_report_opens_with_the_answer_and_has_every_figure(visit, demo_folder, demo):
+    page = visit(demo_folder / "report.html")
+    worst = demo.segments("risk").query("rank == 1").iloc[0]
+    assert f"The worst is km {worst['from_m'] / 1000:.3f}" in page.inner_text(".lead")
+    titles = set(page.locator("figure h3").all_inner_texts())
+    assert {
+        "Calibration",
+        "Filtered signals",
+        "Spatial autocorrelation",
+        "Cost curves",
+        "Correlation distance",
+    } <= titles
+    assert "not confirmed against a standard" in page.inner_text("#notes")
+
+
+def test_awkward_names_stay_text(visit, tmp_path):
+    area = layer(shapely.box(-9, -9, 3000, 9), soil=[NAME])
+    rows = pd.concat(
+        [
+            defects([500], 60, kind="corrosion"),
+            pd.DataFrame({"distance_m": [1500], "kind": f"Valve {NAME}"}),
+        ]
+    )
+    result = geocorr.assess(
+        project(
+            rows, pipeline={"name": NAME}, soil={"data": area}, hca=[{"data": area, "name": NAME}]
+        )
+    )
+    result.write(tmp_path)
+    page = visit(tmp_path / "map.html")
+    assert page.inner_text("h1") == NAME
+    assert NAME in click_line(page, 1500)
+    page.keyboard.press("Escape")
+    assert click_line(page, 500).count(NAME) == 2
+    report = visit(tmp_path / "report.html")
+    assert report.inner_text("body").count(NAME) >= 4
+    assert page.locator("b").count() == report.locator("b").count() == 0
+
+
+def test_a_notebook_shows_the_map(visit, tmp_path):
+    cell = tmp_path / "cell.html"
+    cell.write_text(
+        '<meta charset="utf-8">' + geocorr.assess(project(defects([1])))._repr_html_(), "utf-8"
+    )
+    assert visit(cell).frame_locator("iframe").locator("#shown").inner_text() == "1 of 1 shown"
+
+
+def test_the_year_slider_dig_flags_and_risk_switch(visit, tmp_path):
+    result = geocorr.assess(
+        project(
+            defects([500, 1500], [55, 30], 150),
+            inspection={"date": "2020-01-01"},
+            forecast={"rate": "0.2 mm/year"},
+            buildings={"data": layer(shapely.Point(1500, 40))},
+            segmentation={"methods": "static"},
+        )
+    )
+    page = visit(result.write(tmp_path, only="map")[0])
+    forecast = result.layers["forecast"].query("year == 2026")
+
+    def shown():
+        rows = [row.split("\t") for row in page.locator("#ranking tbody tr").all_inner_texts()]
+        return [float(row[5]) for row in sorted(rows, key=lambda row: row[1])]
+
+    assert page.evaluate("dueDigs().length") == 1
+    page.fill("#year", "6")
+    assert page.inner_text("#year_shown") == "2026"
+    assert shown() == pytest.approx(list(forecast["pf_per_km"]), rel=0.06)
+    assert drawn_colour(page, 1200) == Scale(1e-3).colour(forecast["pf_per_km"].iloc[1])
+    x, y = page.evaluate("panes[0].flagAt(dueDigs()[1])")
+    page.locator(".folium-map").first.click(position={"x": x, "y": y})
+    assert f"Dig 2 · {result.layers['digs']['year'][1]}" in page.inner_text(".leaflet-popup")
+    page.check("#after")
+    assert shown() == [0, 0]
+
+    page.click("#value >> text=Risk")
+    assert page.is_hidden("#time")
+    assert page.inner_text("#legend_title").startswith("Risk today")
+    assert shown() == pytest.approx(list(result.segments("static")["risk_per_km"]), rel=0.06)
+    page.click("text=Estimate")
+    assert page.inner_text("#year_shown") == "2020"
+    assert shown() == pytest.approx(list(result.segments("static")["pf_per_km"]), rel=0.06)
+
+
+def test_the_report_names_targets_by_place_and_missing_soils(visit, tmp_path):
+    area = {"data": layer(shapely.box(0, -9, 500, 9))}
+    settings = project(defects([1]), hca=[area], consequence={"targets": {"hca": 1e-5}})
+    page = visit(geocorr.assess(settings).write(tmp_path, only="report")[0])
+    assert "1.0e-5 in an HCA" in page.inner_text("#targets")
+    assert "No soil is known" in page.inner_text("body")
+
+
+def test_the_screening_table_fits_beside_its_map(visit, tmp_path):
+    result = geocorr.screen(ROOT / "layers" / "uninspected.toml")
+    page = visit(result.write(tmp_path, only="map")[0])
+    assert page.evaluate("byId('ranking').scrollWidth - byId('ranking').clientWidth") == 0
