@@ -29,9 +29,13 @@ AWKWARD_NAMES = [
 
 
 def real(name):
-    path = ROOT.parent / "shared" / "data" / name
+    """Return a real file. Without their folder the test skips; with it, a missing file fails."""
+    shared = ROOT.parent / "shared"
+    if not shared.exists():
+        pytest.skip("the real files are not beside this checkout")
+    path = shared / "data" / name
     if not path.exists():
-        pytest.skip(f"the real file {name} is not beside this checkout")
+        pytest.fail(f"the real file {name} is missing from {shared}")
     return path
 
 

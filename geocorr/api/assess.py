@@ -77,7 +77,7 @@ def _analyse(survey: Survey, notes: Notes) -> dict[str, pd.DataFrame]:
     growth = growth_rates(survey, cuts.edges, notes)
     outlook = look_ahead(survey, defects, growth, cuts, notes)
     table = with_criteria(survey, defects.table, notes)
-    tables["digs"], table["dig_id"] = dig_list(survey, table, outlook, notes)
+    tables["digs"], table = dig_list(survey, table, outlook, notes)
     tables |= segment_forecast(outlook, cuts, tables) | growth.tables | outlook.tables
 
     risks = defect_risks(survey, table, notes)

@@ -6,6 +6,8 @@ from scipy import special
 from geocorr._core.arrays import Floats, Ints
 
 CERTAIN = 1 - 2.0**-53  # the largest probability whose hazard is finite
+_SMALLEST = 1e-300  # keeps a logarithm finite
+_SAME_BOUNDS = 1e-5  # in the log of their ratio: the lattice's single precision resolves no less
 
 
 def hazard(pf: Floats) -> Floats:
@@ -52,3 +54,23 @@ def modes(chances: Floats) -> dict[str, Floats]:
     """Split the nested chances of failure, burst and rupture into outcomes that add up to Pf."""
     failure, burst, rupture = np.minimum.accumulate(chances, axis=0)
     return {"pf_leak": failure - burst, "pf_burst": burst - rupture, "pf_rupture": rupture}
+
+
+def place_between(value: Floats, low: Floats, high: Floats) -> Floats:
+    """Return where a hazard lies between its bounds on a log scale, from 0 to 1.
+
+    Bounds that all but meet give 1, the cautious end.
+
+    >>> place_between(np.array([1e-4, 5.0]), np.array([1e-5, 5.0]), np.array([1e-3, 5.0]))
+    array([0.5, 1. ])
+    """
+    log_value, log_low, log_high = np.log(np.maximum([value, low, high], _SMALLEST))
+    gap = log_high - log_low
+    apart = gap > _SAME_BOUNDS
+    place = (log_value - log_low) / np.where(apart, gap, 1.0)
+    return np.where(apart, np.clip(place, 0, 1), 1.0)
+
+
+def at_place(place: Floats, low: Floats, high: Floats) -> Floats:
+    """Return the hazard at a place between two bounds. This undoes `place_between`."""
+    return low ** (1 - place) * high**place

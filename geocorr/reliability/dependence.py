@@ -15,7 +15,7 @@ from scipy import sparse
 from geocorr._core.arrays import Floats, Ints
 from geocorr._core.intervals import consecutive
 from geocorr._core.threads import threaded
-from geocorr.reliability.bounds import from_hazard, hazard
+from geocorr.reliability.bounds import at_place, from_hazard, hazard, place_between
 from geocorr.reliability.flaws import Flaws
 from geocorr.reliability.fragility import FlawTypes, fragilities, sliding
 from geocorr.reliability.limit_state import FAILURE, LimitState
@@ -112,7 +112,7 @@ class Dependence:
             members = sparse.csr_array((np.ones(len(pieces)), (segment, pieces)), shape=shape)
             together = hazard(from_hazard(members @ of_pieces) @ grid.over_pressure)
             rough, exact = partition.extremes(alone), partition.extremes(own)
-            placed = _carried_over(together[:, -1], rough, exact)
+            placed = at_place(place_between(together[:, -1], *rough), *exact)
             lower = partition.extremes(pf)[0]
             upper = np.maximum(from_hazard(exact[1]), lower)
             value = np.clip(from_hazard(placed), lower, upper)
@@ -135,14 +135,6 @@ class Dependence:
 
         threaded(fill, range(0, len(sizes), step))
         return result
-
-
-def _carried_over(value: Floats, rough: Floats, exact: Floats) -> Floats:
-    """Put a hazard at the same place between the exact bounds as it has between the rough ones."""
-    value, low, high = np.log(np.maximum([value, *rough], TINY))
-    apart = high - low > 1e-5
-    place = np.where(apart, np.clip((value - low) / np.where(apart, high - low, 1), 0, 1), 1.0)
-    return exact[0] ** (1 - place) * exact[1] ** place
 
 
 class _Grid:

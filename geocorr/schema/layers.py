@@ -39,6 +39,11 @@ def column_names(layer: str) -> list[str]:
     return list(entry(layer)["columns"])
 
 
+def column_types(layer: str) -> dict[str, str]:
+    """Return the type of each column that a layer can have: real, int, bool or text."""
+    return {name: text.split(":")[0] for name, text in entry(layer)["columns"].items()}
+
+
 def arrow_fields(layer: str) -> list[pa.Field]:
     """Return every column that a layer can have, with its type and description."""
     types = {"real": pa.float64(), "int": pa.int32(), "bool": pa.bool_(), "text": pa.string()}
@@ -56,7 +61,7 @@ def methods_in(layers: Layers) -> list[str]:
 
 def typed(layer: str, table: pd.DataFrame) -> pd.DataFrame:
     """Put a table's columns in order and give them their types, even where all are NULL."""
-    kinds = {name: text.split(":")[0] for name, text in entry(layer)["columns"].items()}
+    kinds = column_types(layer)
     names = [name for name in kinds if name in table] + [n for n in table if n not in kinds]
     table = table.reset_index(drop=True)
     return pd.DataFrame({name: _cast(table[name], kinds.get(name)) for name in names}, copy=False)

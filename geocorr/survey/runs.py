@@ -25,6 +25,7 @@ from geocorr.referencing.calibration import (
     fitted,
 )
 from geocorr.referencing.route import Route
+from geocorr.schema.frames import FEATURES, PLACED_DEFECTS
 from geocorr.survey.clusters import cluster_members
 from geocorr.survey.pipe import with_pipe
 from geocorr.survey.repairs import repaired
@@ -113,7 +114,16 @@ def place_run(source: Inspection, pipeline: Pipeline, route: Route, notes: Notes
             "inspected "
             f"(row {listed(defects.index[outside], 3)}). They are assessed all the same."
         )
-    return Run(source, label, defects, features, problems, listing.extras, inspected, control)
+    return Run(
+        source,
+        label,
+        PLACED_DEFECTS.checked(defects),
+        FEATURES.checked(features),
+        problems,
+        listing.extras,
+        inspected,
+        control,
+    )
 
 
 def _calibration(listing: Listing, source: Inspection, route: Route, notes: Notes) -> Calibration:

@@ -8,6 +8,7 @@ from geocorr._core.intervals import bin_of, segment_edges
 from geocorr._core.notes import Notes
 from geocorr.errors import ProjectError
 from geocorr.project.consequence import MODES
+from geocorr.schema.frames import RISK_COLUMNS, RISK_DIGS, RISK_SEGMENTS
 from geocorr.segmentation.steps.segments import assessed_length, ranks
 from geocorr.survey.survey import Survey
 
@@ -51,7 +52,7 @@ def defect_risks(survey: Survey, defects: pd.DataFrame, notes: Notes) -> pd.Data
         found["risk_cost"] = (chances * loss).sum(axis=0)
     if known := [name for name in MEASURES if name in found]:
         found["risk"] = found[known[-1]]
-    return found
+    return RISK_COLUMNS.checked(found)
 
 
 def _exposed(survey: Survey, chainage: Floats, notes: Notes) -> dict[str, Floats]:
@@ -106,14 +107,16 @@ def with_risk(
         sums = sums.reindex(s.index, fill_value=0.0).where(s["pf"].notna(), axis=0)
         per_km = sums["risk"].to_numpy() * 1000 / assessed_length(s)
         weight = sums.pop("weight")
-        found[name] = s.assign(
-            **sums,
-            consequence=sums["risk"] / weight.where(weight > 0),
-            risk_per_km=per_km,
-            risk_rank=ranks(per_km),
+        found[name] = RISK_SEGMENTS.checked(
+            s.assign(
+                **sums,
+                consequence=sums["risk"] / weight.where(weight > 0),
+                risk_per_km=per_km,
+                risk_rank=ranks(per_km),
+            )
         )
     digs = tables["digs"]
     removed = (
         own["risk"].groupby(defects["dig_id"].to_numpy()).sum().reindex(digs["dig_id"]).to_numpy()
     )
-    return found | {"digs": digs.assign(risk=removed, risk_rank=ranks(removed))}
+    return found | {"digs": RISK_DIGS.checked(digs.assign(risk=removed, risk_rank=ranks(removed)))}

@@ -14,6 +14,7 @@ from geocorr._core.units import factor
 from geocorr.errors import ProjectError
 from geocorr.growth.rates import FEWEST_PAIRS, Fit, Rate, fit_rates, rate_classes
 from geocorr.growth.steps.run_pairs import match_runs
+from geocorr.schema.frames import MATCH_COLUMNS
 from geocorr.survey.survey import Survey
 
 _FEWEST_CONTROLS = 10
@@ -114,7 +115,9 @@ def _measure(survey: Survey, growth: Growth, segments: dict[str, Floats], notes:
         change = change - _bias(change[frozen.to_numpy() & np.isfinite(change)], survey, notes)
     rates = change / 100 * new["wall_mm"].to_numpy() / _interval(survey)
     growth.columns = own[["status", "confidence"]].set_axis(["match", "match_confidence"], axis=1)
-    growth.columns = growth.columns.assign(previous_depth_pct=before, measured_rate_mm_yr=rates)
+    growth.columns = MATCH_COLUMNS.checked(
+        growth.columns.assign(previous_depth_pct=before, measured_rate_mm_yr=rates)
+    )
     growth.tables["defect_matches"] = pairs.drop(columns=["old", "new"]).sort_values(
         "chainage_m", kind="stable"
     )

@@ -13,9 +13,10 @@ from geocorr.growth.critical import critical_depth, critical_moments, two_areas
 from geocorr.growth.steps.defect_rates import Growth
 from geocorr.growth.yearly_pf import Forecast
 from geocorr.planning.plan import Dig, digs_to_reach, plan_digs, repair_years
-from geocorr.reliability.bounds import bounds, from_hazard, hazard, per_km
+from geocorr.reliability.bounds import at_place, bounds, from_hazard, hazard, per_km, place_between
 from geocorr.reliability.dependence import Partition
 from geocorr.reliability.steps.defects import Assessed
+from geocorr.schema.frames import FORECAST_SEGMENTS, OUTLOOK_COLUMNS
 from geocorr.segmentation.fixed import static
 from geocorr.segmentation.line import Options
 from geocorr.segmentation.steps.cutting import Cuts
@@ -94,7 +95,7 @@ def look_ahead(
             rate_mm_yr=growth.each("mean"), rate_sd_mm_yr=growth.each("sd"), pf_final=pf[-1]
         )
         tables["defect_forecast"] = _defect_forecast(defects, growth, pf, listed, calendar)
-    return Outlook(hazards, digs, calendar, edges, columns, tables)
+    return Outlook(hazards, digs, calendar, edges, OUTLOOK_COLUMNS.checked(columns), tables)
 
 
 def _views(
@@ -216,8 +217,12 @@ def segment_forecast(
             )
         )
         over = before["pf_per_km"] > s["target_per_km"].to_numpy()
-        found[f"segments_{method}"] = s.assign(
-            crosses_year=np.where(over.any(axis=0), outlook.calendar[over.argmax(axis=0)], np.nan)
+        found[f"segments_{method}"] = FORECAST_SEGMENTS.checked(
+            s.assign(
+                crosses_year=np.where(
+                    over.any(axis=0), outlook.calendar[over.argmax(axis=0)], np.nan
+                )
+            )
         )
     return found | {"forecast": pd.concat(parts, ignore_index=True)}
 
@@ -230,16 +235,14 @@ def _by_year(
     Today's hazard keeps its place between the bounds. What growth adds is taken as independent,
     since each defect has its own rate; that errs on the safe side.
     """
-    low, value, high = np.log(
-        np.maximum(hazard(segments[["pf_lower", "pf", "pf_upper"]].to_numpy().T), 1e-300)
-    )
-    place = np.where(high - low > 1e-9, (value - low) / np.maximum(high - low, 1e-9), 1.0)
+    low, value, high = hazard(segments[["pf_lower", "pf", "pf_upper"]].to_numpy().T)
+    place = place_between(value, low, high)
     rows, today = [], within.extremes(hazards[0])
     for year, own in enumerate(hazards):
         if kept is not None:
             own, today = own * kept[year], within.extremes(hazards[0] * kept[year])
         lower, upper = within.extremes(own)
-        grown = today[0] ** (1 - place) * today[1] ** place + upper - today[1]
+        grown = at_place(place, *today) + upper - today[1]
         rows.append([lower, np.clip(grown, lower, upper), upper])
     lower, pf, upper = np.where(
         segments["pf"].isna(), np.nan, from_hazard(np.array(rows))

@@ -37,6 +37,7 @@ from geocorr.inputs.words.headers import LOOSE, fit, parse_header
 from geocorr.inputs.words.labels import METAL_LOSS, THREATS, UNKNOWN, changes_wall
 from geocorr.inputs.words.vocabulary import cell_key
 from geocorr.project.sources import LISTING_ROLES, Inspection
+from geocorr.schema.frames import LISTING_ROWS
 
 _LONGEST_MM = 1e6
 _ROWS_TRIED = 200
@@ -129,7 +130,9 @@ def read_listing(source: Inspection, diameter: float, notes: Notes) -> Listing:
     extras = other_columns(columns, rows["is_loss"].to_numpy())
     if len(extras.columns):
         notes.read(table.label, "carried over", listed((f'"{name}"' for name in extras), 60))
-    return Listing(table.label, rows, extras, coordinates, odometer is not None)
+    return Listing(
+        table.label, LISTING_ROWS.checked(rows), extras, coordinates, odometer is not None
+    )
 
 
 def _check_one_table(columns: Columns, source: Inspection, wordy: Bools) -> None:

@@ -12,6 +12,7 @@ from geocorr.growth.welds import nearest
 from geocorr.planning.criteria import repair_criteria
 from geocorr.planning.plan import Dig
 from geocorr.reliability.bounds import from_hazard
+from geocorr.schema.frames import DIGS, PLANNED_DEFECTS
 from geocorr.survey.survey import Survey
 
 _MARGIN_M = 0.5
@@ -44,8 +45,8 @@ def with_criteria(survey: Survey, defects: pd.DataFrame, notes: Notes) -> pd.Dat
 
 def dig_list(
     survey: Survey, defects: pd.DataFrame, outlook: Outlook, notes: Notes
-) -> tuple[pd.DataFrame, Floats]:
-    """Return the digs, earliest and then worst first, and each defect's ``dig_id``."""
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Return the digs, earliest and then worst first, and the defects with their ``dig_id``."""
     chainage = defects["chainage_m"].to_numpy()
     far_end = chainage + survey.run.direction * defects["length_mm"].to_numpy() / 1000
     flagged = defects["criterion"].notna().to_numpy()
@@ -93,7 +94,7 @@ def dig_list(
         defects["response"][flagged & ~(dig_ids <= np.sum(digs["year"] == outlook.calendar[0]))],
         notes,
     )
-    return digs, dig_ids
+    return DIGS.checked(digs), PLANNED_DEFECTS.checked(defects.assign(dig_id=dig_ids))
 
 
 def _members(digs: list[Dig], defects: pd.DataFrame, far_end: Floats) -> list[Ints]:

@@ -18,6 +18,7 @@ from geocorr.reliability.limit_state import FAILURE, LimitState
 from geocorr.reliability.probability import failure_probabilities
 from geocorr.reliability.sampling import sampled_probabilities
 from geocorr.reliability.variables import VARIABLES
+from geocorr.schema.frames import ASSESSED_DEFECTS
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,11 @@ def assess_defects(defects: pd.DataFrame, settings: Reliability, notes: Notes) -
     )
     _describe(settings, table, notes)
     return Assessed(
-        table, state, flaws, chances, (table["counted"] & ~table["repaired"]).to_numpy()
+        ASSESSED_DEFECTS.checked(table),
+        state,
+        flaws,
+        chances,
+        (table["counted"] & ~table["repaired"]).to_numpy(),
     )
 
 

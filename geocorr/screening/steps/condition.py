@@ -11,6 +11,7 @@ from geocorr._core.notes import Notes
 from geocorr.errors import ProjectError, quoted, suggestion
 from geocorr.reliability.bounds import from_hazard
 from geocorr.reliability.flaws import Flaws
+from geocorr.schema.frames import SCREENED_SEGMENTS
 from geocorr.screening import external, internal
 from geocorr.screening.analogues import SIZE_LIMITS, SIZES
 from geocorr.screening.steps.similar_lines import Analogues, find_analogues
@@ -125,7 +126,7 @@ def screen_line(survey: Survey, notes: Notes) -> dict[str, pd.DataFrame]:
         "pf_per_km": from_hazard(mean(each * found.flaws)),
     }
     return {
-        "segments_screening": segments,
+        "segments_screening": SCREENED_SEGMENTS.checked(segments),
         "screening_years": pd.DataFrame(by_year),
         **analogues.tables,
     }

@@ -20,6 +20,7 @@ from geocorr.referencing.overlay import crossings
 from geocorr.referencing.route import Route
 from geocorr.reliability.bounds import hazard
 from geocorr.reliability.steps.defects import Assessed
+from geocorr.schema.frames import DEFECTS_TO_CUT
 from geocorr.segmentation import METHODS
 from geocorr.segmentation.line import SIGNALS, Line, Options
 from geocorr.survey.surroundings import shapes_of
@@ -100,7 +101,14 @@ def _line(survey: Survey, defects: Assessed, notes: Notes) -> Line:
     bodies = Intervals.union(at - 1e-6, at + 1e-6, gap=_ONE_VALVE_M)
     valves = (bodies.starts + bodies.ends) / 2
     valves = valves[(valves > route.start + _TRAP_M) & (valves < route.end - _TRAP_M)]
-    return Line(route.start, route.end, table, survey.run.inspected, survey.soils.edges, valves)
+    return Line(
+        route.start,
+        route.end,
+        DEFECTS_TO_CUT.checked(table),
+        survey.run.inspected,
+        survey.soils.edges,
+        valves,
+    )
 
 
 def _wall_changes(survey: Survey) -> Floats:

@@ -11,6 +11,7 @@ from geocorr.reliability.dependence import Dependence, Partition, SetProbability
 from geocorr.reliability.length_effect import Correlation, fit_correlation, length_effect
 from geocorr.reliability.limit_state import BURST, FAILURE, RUPTURE
 from geocorr.reliability.steps.defects import Assessed, sound_pipe
+from geocorr.schema.frames import SEGMENT_ROWS
 from geocorr.segmentation.steps.cutting import Cuts
 from geocorr.survey.pipe import pipe_at
 from geocorr.survey.survey import Survey
@@ -36,7 +37,9 @@ def aggregate(
     for name, table in zip(cuts.edges, found, strict=True):
         if side := cuts.sides.get(name):
             table = _with_side(table, defects, side, cuts.edges[name])
-        tables[f"segments_{name}"] = _with_length_effect(table, sections, correlation)
+        tables[f"segments_{name}"] = SEGMENT_ROWS.checked(
+            _with_length_effect(table, sections, correlation)
+        )
     curve = {
         "lag_m": correlation.lags,
         "observed": correlation.observed,

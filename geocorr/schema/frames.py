@@ -1,0 +1,153 @@
+"""The frames that pass between steps, in the order of the flow.
+
+A step checks each frame that it hands on, and makes a new frame to add a column. A column that
+reaches the result has its type and meaning in ``layers.toml``; the others have them here.
+"""
+
+from geocorr.schema.contract import Frame
+
+# Read and place. These frames are indexed by the row's number in the user's file.
+
+LISTING_ROWS = Frame(
+    "a listing's rows",
+    layer="defects",
+    complete=("kind", "label", "cluster", "is_loss", "noted_repair"),
+    nullable=(
+        "odometer_m", "edge", "side", "depth_pct", "depth_mm", "length_mm", "width_mm",
+        "clock_deg", "wall_mm", "smys_mpa", "smts_mpa", "problem",
+    ),
+    optional=("joint_key", "id_key", "cluster_key"),
+    working={
+        "label": "text: What the listing calls the row",
+        "cluster": "bool: The row stands for several defects",
+        "edge": "text: start or end, for a feature given by two rows",
+        "is_loss": "bool: The row is, or may be, metal loss",
+        "noted_repair": "bool: The row's own text says that it was repaired",
+        "depth_mm": "real: Depth, where the listing gives a length and not a share of the wall",
+        "problem": "text: Why a metal-loss row cannot be assessed",
+        "joint_key": "text: The vendor's joint number",
+        "id_key": "text: The vendor's number for the row",
+        "cluster_key": "text: The vendor's number for the row's cluster",
+    },
+)  # fmt: skip
+
+FEATURES = LISTING_ROWS.extended(
+    "a run's features",
+    complete=("along_m", "chainage_m"),
+    working={"along_m": "real: The odometer, or the chainage in a listing with only coordinates"},
+)
+
+PLACED_DEFECTS = FEATURES.extended(
+    "placed defects",
+    complete=(
+        "depth_pct", "length_mm", "wall_mm", "diameter_mm", "smys_mpa", "smts_mpa", "maop_mpa",
+        "design_factor", "repaired", "counted", "joint",
+    ),
+    sorted_by="chainage_m",
+)  # fmt: skip
+
+# Assess and segment.
+
+ASSESSED_DEFECTS = PLACED_DEFECTS.extended(
+    "assessed defects",
+    complete=("burst_mpa", "in_range", "pf", "pf_leak", "pf_burst", "pf_rupture", "pf_sound"),
+    nullable=("dimension_class", "erf", "beta"),
+    optional=("group_id", "group_depth_pct", "group_length_mm", "group_width_mm"),
+)
+
+DEFECTS_TO_CUT = Frame(
+    "the defects that a segmentation method is given",
+    layer="defects",
+    complete=("chainage_m", "kind", "joint", "depth_pct", "length_mm", "hazard", "girth_m"),
+    nullable=("side", "width_mm", "around_m"),
+    working={
+        "hazard": "real: -ln(1 - Pf), or 0 if repaired or not counted",
+        "girth_m": "real: Distance all the way round the pipe",
+        "around_m": "real: Distance round the pipe from its top",
+    },
+    sorted_by="chainage_m",
+)
+
+SEGMENT_ROWS = Frame(
+    "segments",
+    layer="segments",
+    complete=(
+        "segment_id", "from_m", "to_m", "length_m", "inspected_m", "hca_m", "n_defects",
+        "n_repaired", "target_per_km", "status", "maop_mpa",
+    ),
+    nullable=(
+        "soil", "max_depth_pct", "mean_depth_pct", "mean_length_mm", "mean_width_mm", "pf_lower",
+        "pf", "pf_upper", "pf_per_km", "pf_leak", "pf_burst", "pf_rupture", "pf_sound", "beta",
+        "rank", "max_pressure_mpa", "pf_independent", "pf_eq8", "pf_eq10", "pf_rice",
+    ),
+    optional=("side_defects", "side_pf_lower", "side_pf", "side_pf_upper"),
+    sorted_by="from_m",
+)  # fmt: skip
+
+# Look ahead and plan. A frame of columns for the defects has one row for each, in their order.
+
+MATCH_COLUMNS = Frame(
+    "what the run before shows of each defect",
+    layer="defects",
+    optional=("match", "match_confidence", "previous_depth_pct", "measured_rate_mm_yr"),
+)
+
+OUTLOOK_COLUMNS = Frame(
+    "each defect's outlook",
+    layer="defects",
+    complete=("critical_depth_pct",),
+    optional=("rate_mm_yr", "rate_sd_mm_yr", "pf_final"),
+)
+
+FORECAST_SEGMENTS = SEGMENT_ROWS.extended("segments with a forecast", nullable=("crosses_year",))
+
+PLANNED_DEFECTS = ASSESSED_DEFECTS.extended(
+    "defects with their criteria and digs", nullable=("response", "criterion", "dig_id")
+)
+
+DIGS = Frame(
+    "digs",
+    layer="digs",
+    complete=(
+        "dig_id", "year", "from_m", "to_m", "n_defects", "reason", "pf", "hca_m", "defect_id",
+        "chainage_m", "depth_pct", "length_mm",
+    ),
+    nullable=("criterion", "odometer_m", "side", "clock_deg"),
+    optional=(
+        "weld_name", "weld_odometer_m", "weld_offset_m", "marker_name", "marker_odometer_m",
+        "marker_offset_m",
+    ),
+    sorted_by="year",
+)  # fmt: skip
+
+# Consequence. What is known depends on the layers and costs that the project gives.
+
+_RISKS = ("risk_buildings", "risk_people", "risk_cost", "risk")
+
+RISK_COLUMNS = Frame(
+    "each defect's exposure and risk",
+    layer="defects",
+    optional=("pir_m", "location_class", "buildings_exposed", "people_exposed", *_RISKS),
+)
+
+RISK_SEGMENTS = FORECAST_SEGMENTS.extended(
+    "segments with risk",
+    nullable=("risk", "consequence", "risk_per_km", "risk_rank"),
+    optional=_RISKS,
+)
+
+RISK_DIGS = DIGS.extended("digs with risk", complete=("risk", "risk_rank"))
+
+# Screening, which takes the place of everything after placing.
+
+SCREENED_SEGMENTS = Frame(
+    "screened segments",
+    layer="segments_screening",
+    complete=(
+        "segment_id", "from_m", "to_m", "length_m", "hca_m", "rank", "basis", "pf", "pf_per_km",
+        "pf_per_flaw", "remaining_wall_mm", "burst_mpa",
+    ),
+    nullable=("soil",),
+    optional=("flaws_per_km", "external_loss_mm", "internal_loss_mm"),
+    sorted_by="from_m",
+)  # fmt: skip
