@@ -20,6 +20,9 @@ from geocorr.report.html import screening_pages
 from geocorr.report.summary import worst_segments
 from geocorr.report.tables import hidden_table, score_table, soil_table
 from geocorr.schema.record import conclusions_of, name_of
+from geocorr.segmentation.registry import (
+    without_sides,
+)
 
 from .terminal import plain
 
@@ -56,8 +59,7 @@ def print_result(result: Result) -> None:
             *map(probability, (s.pf_lower, s.pf, s.pf_upper)),
             probability(s.pf_per_km) + ("*" if s.status == "above target" else " "),
         )
-        for method in result.methods
-        if "_" not in method
+        for method in without_sides(result.methods)
         for s in worst_segments(result.layers, method, _SHOWN).itertuples()
     ]
     title = (

@@ -37,7 +37,7 @@ def explain(result: Result | str | os.PathLike[str], item: int | str) -> str:
     """
     result = as_result(result)
     defects = result.defects
-    match = re.fullmatch(r"(?:([a-z_]+?)[\s:/#_-]*)?(\d+)", str(item).strip().lower())
+    match = re.fullmatch(r"(?:([a-z]\w*(?=:)|[a-z_]+?)[\s:/#_-]*)?(\d+)", str(item).strip().lower())
     if match is None:
         raise InputError(
             f'"{item}" is not an ID. Give a defect_id such as 17, or a segment such as soil:4.'

@@ -17,6 +17,9 @@ from geocorr.report.display import Display, title_of
 from geocorr.report.palette import COLOURS, HCA, UNKNOWN
 from geocorr.schema.layers import SEGMENTS, Layers, column_names, methods_in, shape_of
 from geocorr.schema.record import name_of
+from geocorr.segmentation.registry import (
+    for_overview,
+)
 
 MARK = "Written by geocorr"
 _KMZ_DEFECTS = 5000  # Google Earth slows to a halt with many more
@@ -125,7 +128,7 @@ def _kml(layers: Layers) -> Iterator[str]:
             f"{show.span(a, b)}: {probability(pf)} per km"
             for a, b, pf in s[["from_m", "to_m", "pf_per_km"]].to_numpy()
         ]
-        shown = method == ("static" if "static" in methods else methods[0])
+        shown = method == for_overview(methods)[0]
         yield from _folder(
             title_of(method), "segments", s, names, s["pf_per_km"].map(show.scale.colour), shown
         )

@@ -24,10 +24,12 @@ from geocorr.report.display import Display, number
 from geocorr.report.map.overview import overview_page, paths
 from geocorr.report.palette import COLOURS, UNKNOWN, Scale
 from geocorr.report.tables import TextTable
-from geocorr.schema.layers import SEGMENTS, arrow_fields, entry, typed
+from geocorr.schema.layers import SEGMENTS, arrow_fields, entry, methods_in, typed
+from geocorr.segmentation.registry import (
+    for_overview,
+)
 
 _MERGED = ("centreline", "defects", "digs", "hca_ranges")
-_SHOWN_FIRST = ("static", "soil", "changepoint", "risk", "crops", "valves", "whole")
 
 
 def _select(path: Path, sql: str) -> pd.DataFrame:
@@ -37,7 +39,7 @@ def _select(path: Path, sql: str) -> pd.DataFrame:
 
 def _shown_method(path: Path) -> str:
     names = layer_names(path)
-    return next(method for method in _SHOWN_FIRST if SEGMENTS + method in names)
+    return for_overview(methods_in(names))[0]
 
 
 def line_figures(path: Path) -> dict[str, object]:

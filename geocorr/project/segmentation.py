@@ -6,8 +6,8 @@ from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from geocorr._core.fields import Metres, OneOrMany, Settings, one_of, within
 from geocorr.project.sources import TableSource
-from geocorr.segmentation import METHODS
 from geocorr.segmentation.line import SIGNALS, Options
+from geocorr.segmentation.registry import METHODS
 
 _Distinct = AfterValidator(lambda names: tuple(dict.fromkeys(names)))
 _Method = Annotated[str, one_of(METHODS)]

@@ -9,11 +9,10 @@ from geocorr._core.units import factor
 from geocorr.report.palette import Scale
 from geocorr.schema.layers import Layers
 from geocorr.schema.record import settings_of
-
-TITLES = {
-    "whole": "Whole line", "soil": "Soil", "static": "Fixed length", "changepoint": "Changepoints",
-    "crops": "CROPS", "risk": "Hazard (risk)", "valves": "Valve to valve",
-}  # fmt: skip
+from geocorr.segmentation.registry import (
+    method_of,
+    name_and_side,
+)
 
 
 def title_of(method: str) -> str:
@@ -22,8 +21,9 @@ def title_of(method: str) -> str:
     >>> title_of("changepoint_external")
     'Changepoints, external'
     """
-    base, _, side = method.partition("_")
-    return TITLES.get(base, base) + (f", {side}" if side else "")
+    _, side = name_and_side(method)
+    title = method_of(method).title
+    return f"{title}, {side}" if side else title
 
 
 def number(value: float | None, digits: int = 0) -> str:

@@ -11,6 +11,9 @@ from geocorr.report.palette import COLOURS, Scale
 from geocorr.report.tables import TextTable
 from geocorr.schema.layers import SEGMENTS, Layers, methods_in
 from geocorr.schema.record import settings_of
+from geocorr.segmentation.registry import (
+    for_overview,
+)
 
 _COLUMNS = 4
 
@@ -55,7 +58,7 @@ def matrix(layers: Layers) -> Matrix | None:
     )
     if unit is None or scale is None:
         return None
-    method = "static" if "static" in methods else methods[0]
+    method = for_overview(methods)[0]
     s = layers[SEGMENTS + method].dropna(subset="pf")
     top = np.floor(np.log10(max(s["consequence"].fillna(0).max(), 1e-9)))
     limits = 10.0 ** np.arange(top - _COLUMNS + 2, top + 1)

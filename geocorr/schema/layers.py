@@ -1,7 +1,7 @@
 """The names, types and descriptions of a result's layers, which are kept in ``layers.toml``."""
 
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cache
 from importlib.resources import files
 from typing import Any, TypeAlias
@@ -54,7 +54,7 @@ def arrow_fields(layer: str) -> list[pa.Field]:
     ]
 
 
-def methods_in(layers: Layers) -> list[str]:
+def methods_in(layers: Iterable[str]) -> list[str]:
     """List a result's segmentations."""
     return [name.removeprefix(SEGMENTS) for name in layers if name.startswith(SEGMENTS)]
 

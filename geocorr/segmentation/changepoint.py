@@ -10,6 +10,7 @@ from scipy import special
 from geocorr._core.arrays import Floats, Ints
 from geocorr._core.threads import threaded
 from geocorr.segmentation.line import SIGNALS, Cut, Line, Options, by_side, midway
+from geocorr.segmentation.method import Method, Priority
 from geocorr.segmentation.solvers import mean_changes, running
 
 _BLOCK = 15
@@ -113,3 +114,6 @@ def _mark_used(breaks: list[dict[str, Any]], chainage: Floats, min_defects: int)
         found["used"] = np.abs(np.array(taken) - before).min() >= min_defects
         if found["used"]:
             taken.append(before)
+
+
+METHOD = Method(changepoint, "Changepoints", "sizes", Priority(worst_spots=30, overview=40))

@@ -11,6 +11,7 @@ import pandas as pd
 
 from geocorr._core.arrays import Floats, Ints
 from geocorr.segmentation.line import SIGNALS, Cut, Line, Options, by_side, midway
+from geocorr.segmentation.method import Method, Priority
 from geocorr.segmentation.moran import Neighbours
 from geocorr.segmentation.solvers import Signal, Solution
 
@@ -119,3 +120,6 @@ def _moran(defects: pd.DataFrame, sizes: pd.DataFrame) -> pd.DataFrame:
             found = near.moran(values.fillna(values.mean()).to_numpy())
             rows.append(span | {"signal": column.split("_")[0]} | found._asdict())
     return pd.DataFrame(rows)
+
+
+METHOD = Method(crops, "CROPS", "sizes", Priority(worst_spots=20, overview=20))

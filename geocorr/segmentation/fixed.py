@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from geocorr._core.arrays import Floats
 from geocorr.errors import ProjectError
 from geocorr.segmentation.line import Cut, Line, Options
+from geocorr.segmentation.method import Method, Priority
 
 MAX_SEGMENTS = 200_000
 
@@ -26,9 +28,24 @@ def static(line: Line, options: Options) -> Cut:
             f"segmentation.static_length of {step:g} m makes {size:,.0f} segments, over the limit "
             f"of {MAX_SEGMENTS:,}. Choose a longer one."
         )
-    return Cut(step * np.arange(np.ceil(line.start / step), line.end / step))
+    return Cut(multiples(step, line.start, line.end))
+
+
+def multiples(step: float, start: float, end: float) -> Floats:
+    """Return the multiples of a length that lie between two chainages.
+
+    >>> multiples(1000, 500, 3000)
+    array([1000., 2000.])
+    """
+    return step * np.arange(np.ceil(start / step), end / step)
 
 
 def valves(line: Line, options: Options) -> Cut:
     """Cut at every valve."""
     return Cut(line.valves)
+
+
+WHOLE = Method(whole, "Whole line", "nothing")
+SOIL = Method(soil, "Soil", "layout", Priority(worst_spots=10, overview=50))
+STATIC = Method(static, "Fixed length", "layout", Priority(worst_spots=40, overview=60))
+VALVES = Method(valves, "Valve to valve", "layout", Priority(overview=10))

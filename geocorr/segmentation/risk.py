@@ -6,6 +6,7 @@ from geocorr._core.arrays import Floats
 from geocorr._core.intervals import bin_of
 from geocorr.segmentation.fixed import static
 from geocorr.segmentation.line import Cut, Line, Options
+from geocorr.segmentation.method import Method, Priority
 from geocorr.segmentation.solvers import rate_changes
 
 _FEWEST_ALLOWED = 5  # segments; enough for two bad spots on a short line
@@ -52,3 +53,6 @@ def _cells(
     amounts = np.bincount(bin_of(edges, chainage[inside]), shares[inside], len(edges) - 1)
     keep = np.flatnonzero(np.r_[True, (amounts[:-1] > 0) | (amounts[1:] > 0)])
     return np.r_[edges[keep], end], amounts[keep].astype(float)
+
+
+METHOD = Method(risk, "Hazard (risk)", "hazard", Priority(worst_spots=50, overview=30))

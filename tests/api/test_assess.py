@@ -4,7 +4,7 @@ import pytest
 import shapely
 
 import geocorr
-from geocorr.segmentation import METHODS
+from geocorr.segmentation.registry import METHODS
 from geocorr.synthetic import example, listings, terrain
 
 from helpers import LOCAL, ROOT, defects, ground_length, layer, project, straight

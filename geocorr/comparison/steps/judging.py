@@ -10,10 +10,12 @@ from geocorr.comparison import verdict
 from geocorr.comparison.scores import concentration, held_out_r2
 from geocorr.comparison.side_by_side import boundary_agreement, hidden_stretches, overlay
 from geocorr.comparison.soil import Soils, by_class, soil_evidence
+from geocorr.segmentation.registry import (
+    for_overview,
+    method_of,
+)
 from geocorr.segmentation.steps.cutting import Cuts
 from geocorr.survey.survey import Survey
-
-_BY_CONDITION = ("changepoint", "risk", "crops")
 
 
 def compare_methods(
@@ -42,7 +44,7 @@ def compare_methods(
         notes.find(text)
 
     base = "soil" if survey.project.soil and "soil" in segments else "static"
-    others = [method for method in _BY_CONDITION if method in segments]
+    others = [method for method in for_overview(segments) if method_of(method).by_condition]
     if base not in segments or not others:
         return found
     pieces = [overlay({base: segments[base], m: segments[m]}, chainage, hazard) for m in others]

@@ -15,6 +15,10 @@ from geocorr.errors import ProjectError
 from geocorr.growth.rates import FEWEST_PAIRS, Fit, Rate, fit_rates, rate_classes
 from geocorr.growth.steps.run_pairs import match_runs
 from geocorr.schema.frames import MATCH_COLUMNS
+from geocorr.segmentation.registry import (
+    method_of,
+    without_sides,
+)
 from geocorr.survey.survey import Survey
 
 _FEWEST_CONTROLS = 10
@@ -175,7 +179,7 @@ def _fits(
         **{
             f"segments_{m}": bin_of(edges, chainage) + 1
             for m, edges in segments.items()
-            if m != "whole" and "_" not in m
+            if m in without_sides(segments) and method_of(m).makes_breaks
         },
     }
     rows = [

@@ -17,8 +17,7 @@ from geocorr.reliability.bounds import at_place, bounds, from_hazard, hazard, pe
 from geocorr.reliability.dependence import Partition
 from geocorr.reliability.steps.defects import Assessed
 from geocorr.schema.frames import FORECAST_SEGMENTS, OUTLOOK_COLUMNS
-from geocorr.segmentation.fixed import static
-from geocorr.segmentation.line import Options
+from geocorr.segmentation.fixed import multiples
 from geocorr.segmentation.steps.cutting import Cuts
 from geocorr.segmentation.steps.segments import assessed_length, partition
 from geocorr.survey.survey import Survey
@@ -46,7 +45,7 @@ def look_ahead(
     settings, date, chainage = survey.project.forecast, survey.run.source.date, cuts.line.chainage
     years = settings.years if len(growth.rates) > 1 else 0
     calendar = (date.year if date else 0) + np.arange(years + 1)
-    edges = cuts.line.edges(static(cuts.line, Options()).breaks)
+    edges = cuts.line.edges(multiples(1000.0, cuts.line.start, cuts.line.end))
     section, inspected = (
         bin_of(edges, chainage),
         survey.run.inspected.overlap(edges[:-1], edges[1:]),

@@ -8,15 +8,15 @@ from geocorr.report.pages import render
 from geocorr.report.summary import worst_segments
 from geocorr.schema.layers import SEGMENTS, Layers, methods_in
 from geocorr.schema.record import name_of, notes_of, settings_of
+from geocorr.segmentation.registry import for_worst_spots
 
-_SHARPEST_FIRST = ("risk", "static", "changepoint", "crops", "soil")
 _ROWS = 8
 
 
 def report_page(layers: Layers) -> str:
     """Return the page."""
     methods = methods_in(layers)
-    method = next((m for m in _SHARPEST_FIRST if m in methods), methods[0])
+    method = for_worst_spots(methods)[0]
     segments = layers[SEGMENTS + method]
     ranked = worst_segments(layers, method, len(segments))
     ranked = ranked[ranked["pf"] > 0]

@@ -11,6 +11,11 @@ from geocorr.report.display import Display, title_of
 from geocorr.report.html.plots import Axis, Plot
 from geocorr.report.palette import COLOURS, HCA, INK, UNKNOWN, soil_colours
 from geocorr.schema.layers import SEGMENTS, Layers, methods_in
+from geocorr.segmentation.registry import (
+    for_overview,
+    method_of,
+    name_and_side,
+)
 
 SIDES = {"external": "#b12f5d", "internal": "#17608f", "unknown side": INK}
 ALERT = COLOURS[4]
@@ -83,7 +88,7 @@ def bounds(layers: Layers) -> Figure:
     """Draw each segmentation's Pf between its bounds."""
     plots = []
     for method in methods_in(layers):
-        if "_" not in method:
+        if name_and_side(method)[1] is None:
             s = layers[SEGMENTS + method].dropna(subset="pf")
             plot = Plot(
                 title_of(method), chainage_axis(layers), probability_axis(layers), height=118
@@ -109,7 +114,8 @@ def bounds(layers: Layers) -> Figure:
 def sizes_over_soils(layers: Layers) -> Figure:
     """Draw the mean size in each segment, over the soils."""
     methods = methods_in(layers)
-    method = next((m for m in ("changepoint", "crops", "static") if m in methods), methods[0])
+    ranked = for_overview(methods)
+    method = next((name for name in ranked if method_of(name).follows == "sizes"), ranked[0])
     s, ranges, colours, plots = (
         layers[SEGMENTS + method],
         layers["soil_ranges"],

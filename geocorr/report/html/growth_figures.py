@@ -11,6 +11,9 @@ from geocorr.report.html.plots import Axis, Plot
 from geocorr.report.palette import INK, UNKNOWN
 from geocorr.report.tables import TextTable
 from geocorr.schema.layers import Layers
+from geocorr.segmentation.registry import (
+    for_overview,
+)
 
 _PLAN_COLOURS = (ALERT, SIDES["internal"], UNKNOWN, INK)
 
@@ -144,7 +147,7 @@ def measured_rates(layers: Layers) -> Figure:
 def over_the_years(layers: Layers) -> Figure:
     """Draw the worst segment's Pf, and the digs needed, year by year."""
     forecast, counts = layers["forecast"], layers["plan_comparison"]
-    method = "static" if (forecast["method"] == "static").any() else forecast["method"].iloc[0]
+    method = for_overview(forecast["method"].unique())[0]
     worst = (
         forecast[forecast["method"] == method]
         .groupby("year")[["pf_per_km", "pf_per_km_after"]]

@@ -12,9 +12,11 @@ from geocorr.report.palette import COLOURS
 from geocorr.report.risk_view import matrix
 from geocorr.schema.layers import Layers, methods_in
 from geocorr.schema.record import conclusions_of, name_of, notes_of, settings_of
-
-_FIRST_SHOWN = ("soil", "static", "valves", "whole")
-_SECOND_SHOWN = ("risk", "changepoint", "crops", "static")
+from geocorr.segmentation.registry import (
+    for_overview,
+    for_worst_spots,
+    method_of,
+)
 
 
 def leaflet() -> dict[str, Markup]:
@@ -49,13 +51,23 @@ def folium_maps(*names: str) -> Markup:
     return Markup(figure.script.render())
 
 
+def _shown_methods(layers: Layers) -> tuple[str, str]:
+    """Choose what the two maps open on: soil or another layout, beside the condition."""
+    methods = methods_in(layers)
+    has_soil = layers["soil_ranges"]["soil"].notna().any()
+    usable = [name for name in methods if has_soil or name != "soil"] or methods
+    by_layout = [name for name in for_overview(usable) if not method_of(name).by_condition]
+    first = "soil" if "soil" in usable else [*by_layout, *usable][0]
+    sharpest = for_worst_spots(usable)
+    by_condition = [name for name in sharpest if method_of(name).by_condition]
+    others = [name for name in (*by_condition, *sharpest, *usable) if name != first]
+    return first, others[0] if others else first
+
+
 def map_page(layers: Layers) -> str:
     """Return the page."""
     show, methods = Display.of(layers), methods_in(layers)
-    has_soil = layers["soil_ranges"]["soil"].notna().any()
-    usable = [method for method in methods if has_soil or method != "soil"] or methods
-    first = next((m for m in _FIRST_SHOWN if m in usable), usable[0])
-    second = next((m for m in (*_SECOND_SHOWN, *usable) if m in usable and m != first), first)
+    first, second = _shown_methods(layers)
     return render(
         "map.html.j2",
         name=name_of(layers),

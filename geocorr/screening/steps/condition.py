@@ -17,7 +17,7 @@ from geocorr.screening.analogues import SIZE_LIMITS, SIZES
 from geocorr.screening.steps.similar_lines import Analogues, find_analogues
 from geocorr.screening.strength import ANALOGUE_COV, MODEL_COV, flaw_hazard, groove_burst
 from geocorr.segmentation.fixed import static
-from geocorr.segmentation.line import Line, Options
+from geocorr.segmentation.line import Line
 from geocorr.survey.pipe import pipe_at
 from geocorr.survey.survey import Survey
 
@@ -138,7 +138,7 @@ def _edges(survey: Survey) -> Floats:
     breaks = (
         survey.soils.edges
         if survey.project.soil
-        else static(line, Options(survey.project.segmentation.static_length)).breaks
+        else static(line, survey.project.segmentation).breaks
     )
     return line.edges(
         np.r_[breaks, [end for s in survey.project.pipeline.section for end in (s.start, s.end)]]

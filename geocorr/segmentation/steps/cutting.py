@@ -21,8 +21,8 @@ from geocorr.referencing.route import Route
 from geocorr.reliability.bounds import hazard
 from geocorr.reliability.steps.defects import Assessed
 from geocorr.schema.frames import DEFECTS_TO_CUT
-from geocorr.segmentation import METHODS
 from geocorr.segmentation.line import SIGNALS, Line, Options
+from geocorr.segmentation.registry import METHODS
 from geocorr.survey.surroundings import shapes_of
 from geocorr.survey.survey import Survey
 
@@ -55,7 +55,7 @@ class Cuts:
             # The whole path again would double the time, so keep the elbow's penalty per defect.
             penalties = self.tables["crops_costs"].query("is_elbow")["penalty"]
             options = replace(options, crops_penalty=float(penalties.median() * rows.mean()))
-        cut = METHODS[method](replace(self.line, defects=self.line.defects[rows]), options)
+        cut = METHODS[method].cut(replace(self.line, defects=self.line.defects[rows]), options)
         return self.line.edges(np.r_[cut.breaks, self.extra[method]])
 
 
@@ -80,7 +80,7 @@ def cut_line(survey: Survey, defects: Assessed, notes: Notes) -> Cuts:
         {m: np.concatenate([[], *map(places.__getitem__, k)]) for m, k in wanted.items()},
     )
     for method, extra in cuts.extra.items():
-        cut = METHODS[method](line, options)
+        cut = METHODS[method].cut(line, options)
         cuts.edges[method] = line.edges(np.r_[cut.breaks, extra])
         for side, breaks in cut.sides.items():
             cuts.edges[f"{method}_{side}"] = line.edges(np.r_[breaks, extra])

@@ -1,0 +1,49 @@
+"""The segmentation methods by name, and the choices that pages make among them."""
+
+from collections.abc import Iterable
+
+from geocorr.segmentation import changepoint, crops, fixed, risk
+from geocorr.segmentation.method import Method
+
+METHODS: dict[str, Method] = {
+    "whole": fixed.WHOLE,
+    "soil": fixed.SOIL,
+    "static": fixed.STATIC,
+    "changepoint": changepoint.METHOD,
+    "crops": crops.METHOD,
+    "risk": risk.METHOD,
+    "valves": fixed.VALVES,
+}
+
+
+def name_and_side(segmentation: str) -> tuple[str, str | None]:
+    """Split a segmentation's name into its method and the wall side that it was cut by.
+
+    >>> name_and_side("changepoint_external"), name_and_side("by_joint")
+    (('changepoint', 'external'), ('by_joint', None))
+    """
+    name, _, side = segmentation.rpartition("_")
+    return (name, side) if side in ("internal", "external") else (segmentation, None)
+
+
+def method_of(segmentation: str) -> Method:
+    """Return a segmentation's method. A stored result may hold one that is not registered here."""
+    name, _ = name_and_side(segmentation)
+    return METHODS.get(name) or Method(fixed.whole, title=name, follows="layout")
+
+
+def without_sides(segmentations: Iterable[str]) -> list[str]:
+    """Leave out the segmentations that were cut by one wall side alone."""
+    return [name for name in segmentations if name_and_side(name)[1] is None]
+
+
+def for_worst_spots(segmentations: Iterable[str]) -> list[str]:
+    """Order methods by how sharply they point at bad stretches, best first."""
+    names = without_sides(segmentations)
+    return sorted(names, key=lambda name: -method_of(name).priority.worst_spots)
+
+
+def for_overview(segmentations: Iterable[str]) -> list[str]:
+    """Order methods by how well they picture the whole line, best first."""
+    names = without_sides(segmentations)
+    return sorted(names, key=lambda name: -method_of(name).priority.overview)
