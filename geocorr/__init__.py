@@ -10,7 +10,8 @@ from geocorr._version import __version__
 from geocorr.errors import GeocorrError, InputError, OutputError, ProjectError
 
 if TYPE_CHECKING:
-    from geocorr.api.assess import assess, check
+    from geocorr.api.assess import assess
+    from geocorr.api.check import check
     from geocorr.api.compare import Comparison, compare
     from geocorr.api.demo import copy_demo
     from geocorr.api.explain import explain
@@ -28,7 +29,7 @@ _MODULES = {
     "Result": "result",
     "assess": "api.assess",
     "assess_network": "api.network",
-    "check": "api.assess",
+    "check": "api.check",
     "compare": "api.compare",
     "copy_demo": "api.demo",
     "explain": "api.explain",

@@ -83,17 +83,3 @@ def _analyse(survey: Survey, notes: Notes) -> dict[str, pd.DataFrame]:
     risks = defect_risks(survey, table, notes)
     tables |= with_risk(tables, table, risks)
     return run_tables(survey, table, growth.columns, outlook.columns, risks) | tables
-
-
-def check(project: ProjectLike) -> pd.DataFrame:
-    """Read every input, and return how each was understood, without assessing anything.
-
-    Returns
-    -------
-    pandas.DataFrame
-        Rows of ``file``, ``item`` and ``reading``. Notes come last, with no file.
-    """
-    notes = Notes()
-    read_survey(as_project(project), notes)
-    rows = notes.readings + [("", level, text) for level, text in notes.rows]
-    return pd.DataFrame(rows, columns=["file", "item", "reading"])
