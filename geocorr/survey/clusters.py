@@ -8,8 +8,13 @@ from geocorr._core.notes import Notes
 from geocorr._core.phrases import count
 from geocorr.reliability.interaction import arc_between
 
-_SLACK_M = 0.002
+# How far a member may pass its cluster's figures, which are rounded.
+_BOX_SLACK_M = 0.002
 _KEY_SLACK_M = 0.5
+_DEPTH_SLACK_PCT = 0.5
+_CLOCK_SLACK_DEG = 5.0
+# A vendor who lists members does so for most clusters. A few that seem to have some are chance.
+_LEAST_SHARE_WITH_MEMBERS = 0.25
 _NO_KEY = r"(?i)0|-\d*|n|no|none|null|false|n/?a"
 
 
@@ -18,13 +23,12 @@ def cluster_members(defects: pd.DataFrame, label: str, notes: Notes) -> Bools:
     members = np.zeros(len(defects), bool)
     if not defects["cluster"].any():
         return members
-    live = ~defects["repaired"].to_numpy()
-    is_cluster = defects["cluster"].to_numpy() & live
-    single = ~defects["cluster"].to_numpy() & live
+    is_cluster = (defects["cluster"] & ~defects["repaired"]).to_numpy()
+    is_single = (~defects["cluster"] & ~defects["repaired"]).to_numpy()
     if "cluster_key" in defects:
-        members = _by_key(defects, is_cluster, single)
+        members = _by_key(defects, is_cluster, is_single)
     if not members.any():
-        members = _inside(defects, is_cluster, single)
+        members = _by_place(defects, is_cluster, is_single)
     if members.any():
         notes.assume(
             f"{label}: {count(members.sum(), 'defect')} belong to listed clusters. Segments count "
@@ -33,46 +37,55 @@ def cluster_members(defects: pd.DataFrame, label: str, notes: Notes) -> Bools:
     return members
 
 
-def _by_key(defects: pd.DataFrame, is_cluster: Bools, single: Bools) -> Bools:
+def _by_key(defects: pd.DataFrame, is_cluster: Bools, is_single: Bools) -> Bools:
     """Find members by their cluster's number, which may start again on every joint."""
-    keys = defects["cluster_key"].mask(defects["cluster_key"].str.fullmatch(_NO_KEY).fillna(False))
+    keys = defects["cluster_key"]
+    keys = keys.mask(keys.str.fullmatch(_NO_KEY).fillna(False))
+    if "id_key" in defects:  # members may point to their cluster's own number
+        keys = keys.fillna(defects["id_key"].where(is_cluster))
     rows = pd.DataFrame(
         {
-            "key": keys.fillna(defects.get("id_key", keys).where(is_cluster)).to_numpy(object),
-            "at": defects["along_m"].to_numpy(),
-            "reach": defects["length_mm"].to_numpy() / 1000 + _KEY_SLACK_M,
+            "key": keys.to_numpy(object),
+            "along": defects["along_m"].to_numpy(),
             "depth": defects["depth_pct"].to_numpy(),
         }
     )
-    singles, clusters = (rows[mask].dropna().sort_values("at") for mask in (single, is_cluster))
+    reach = defects["length_mm"].to_numpy() / 1000 + _KEY_SLACK_M
+    boxes = rows.assign(start=rows["along"], reach=reach).rename(columns={"depth": "deepest"})
+    singles = rows[is_single].dropna().sort_values("along")
+    clusters = boxes[is_cluster].dropna().sort_values("along")
     members = np.zeros(len(defects), bool)
     if len(singles) and len(clusters):
-        clusters = clusters.assign(start=clusters["at"])
-        pairs = pd.merge_asof(singles, clusters, on="at", by="key", direction="nearest")
-        within = (pairs["at"] - pairs["start"]).abs() <= pairs["reach_y"]
+        pairs = pd.merge_asof(singles, clusters, on="along", by="key", direction="nearest")
+        is_near = (pairs["along"] - pairs["start"]).abs() <= pairs["reach"]
         # A cluster sized by its mean depth cannot stand for a deeper member.
-        members[singles.index] = within & (pairs["depth_x"] <= pairs["depth_y"] + 0.5)
+        members[singles.index] = is_near & (pairs["depth"] <= pairs["deepest"] + _DEPTH_SLACK_PCT)
     return members
 
 
-def _inside(defects: pd.DataFrame, is_cluster: Bools, single: Bools) -> Bools:
+def _by_place(defects: pd.DataFrame, is_cluster: Bools, is_single: Bools) -> Bools:
     """Find members by place. One defect alone in a cluster's box is a neighbour, not a member."""
-    start, depth, clock = (defects[n].to_numpy() for n in ("along_m", "depth_pct", "clock_deg"))
+    start = defects["along_m"].to_numpy()
     end = start + defects["length_mm"].to_numpy() / 1000
-    span = np.degrees(2 * defects["width_mm"] / defects["diameter_mm"]).to_numpy()
-    side = pd.factorize(defects["side"])[0]
-    singles = np.flatnonzero(single)[np.argsort(start[single], kind="stable")]
+    depth = defects["depth_pct"].to_numpy()
+    clock = defects["clock_deg"].to_numpy()
+    width_deg = np.degrees(2 * defects["width_mm"] / defects["diameter_mm"]).to_numpy()
+    side, _ = pd.factorize(defects["side"])
+
     clusters = np.flatnonzero(is_cluster)
-    firsts = np.searchsorted(start[singles], start[clusters] - _SLACK_M)
-    lasts = np.searchsorted(start[singles], end[clusters], side="right")
-    members, with_members = np.zeros(len(defects), bool), 0
-    for at, first, last in zip(clusters, firsts, lasts, strict=True):
-        near = singles[first:last]
+    singles = np.flatnonzero(is_single)[np.argsort(start[is_single], kind="stable")]
+    firsts = np.searchsorted(start[singles], start[clusters] - _BOX_SLACK_M)
+    stops = np.searchsorted(start[singles], end[clusters], side="right")
+    members = np.zeros(len(defects), bool)
+    n_with_members = 0
+    for cluster, first, stop in zip(clusters, firsts, stops, strict=True):
+        near = singles[first:stop]
         # Vendors give a cluster's clock at its centre, an edge or its deepest point.
-        aside = arc_between(clock[near], clock[at]) > span[at] + 5
-        fits = (end[near] <= end[at] + _SLACK_M) & (depth[near] <= depth[at] + 0.5) & ~aside
-        near = near[fits & (side[near] == side[at])]
-        members[near] |= len(near) >= 2
-        with_members += len(near) >= 2
-    # A vendor who lists members does so for most clusters. A few that seem to have some are chance.
-    return members & (4 * with_members >= len(clusters))
+        is_aside = arc_between(clock[near], clock[cluster]) > width_deg[cluster] + _CLOCK_SLACK_DEG
+        ends_inside = end[near] <= end[cluster] + _BOX_SLACK_M
+        is_no_deeper = depth[near] <= depth[cluster] + _DEPTH_SLACK_PCT
+        inside = near[ends_inside & is_no_deeper & ~is_aside & (side[near] == side[cluster])]
+        if len(inside) >= 2:
+            members[inside] = True
+            n_with_members += 1
+    return members & (n_with_members >= _LEAST_SHARE_WITH_MEMBERS * len(clusters))

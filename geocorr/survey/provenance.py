@@ -19,8 +19,10 @@ def provenance(project: Project) -> dict[str, str]:
     """Return the versions, a hash of each input, and every setting. Settings are JSON values."""
     record = {"format_version": str(FORMAT_VERSION), "geocorr_version": __version__}
     folder = project.file.parent if project.file else Path.cwd()
+    # The project file is recorded by its settings, and only a screening reads the library.
+    unhashed = (project.file, project.screening.library if project.inspection else None)
     for path in project.files():
-        if path != project.file and (path != project.screening.library or not project.inspection):
+        if path not in unhashed:
             record[f"sha256.{relative_path(path, folder)}"] = sha256(existing(path))
     state = project.reliability.limit_state
     settings = project.model_dump(by_alias=True, exclude_none=True)

@@ -21,7 +21,7 @@ _ROUNDING_M = 1e-6
 
 
 def repaired(
-    defects: pd.DataFrame, rows: pd.DataFrame, own: Repairs | None, label: str, notes: Notes
+    defects: pd.DataFrame, rows: pd.DataFrame, table: Repairs | None, label: str, notes: Notes
 ) -> Bools:
     """Tell which defects are repaired, by the listing's `rows` and notes and the user's table."""
     sleeves = _listed_sleeves(rows[rows["kind"] == "sleeve"], label, notes)
@@ -41,9 +41,9 @@ def repaired(
             "the sleeve beside it, so it is assessed as unrepaired."
         )
     done = under | (noted & ~beside)
-    if own is not None:
-        with nested("repairs", own, notes) as inner:
-            along, ranges = _own_repairs(own, inner)
+    if table is not None:
+        with nested("repairs", table, notes) as inner:
+            along, ranges = _tabled_repairs(table, inner)
         done |= ranges.contains(defects[f"{along}_m"].to_numpy())
     notes.read(label, "repaired", count(done.sum(), "defect"))
     return done
@@ -76,32 +76,45 @@ def _listed_sleeves(rows: pd.DataFrame, label: str, notes: Notes) -> Intervals:
     return _closed(*np.reshape(spans, (-1, 2)).T)
 
 
-def _own_repairs(source: Repairs, notes: Notes) -> tuple[str, Intervals]:
+def _tabled_repairs(source: Repairs, notes: Notes) -> tuple[str, Intervals]:
+    """Return what the user's table of repairs is measured along, and the stretches it restores."""
     columns = Columns(read_areas(source, notes), source, notes)
     starts, ends = read_ranges(columns)
-    header = set(parse_header(columns.used["from"]).words)
-    said = "odometer" if header & {"odometer", "log"} else None
-    along = source.along or said or ("chainage" if header & {"chainage", "station", "kp"} else None)
-    if along is None:
-        raise InputError(
-            f"{columns.label}: say what its from and to are measured along:\n"
-            '  along = "odometer"\nor\n  along = "chainage"'
-        )
-    restores = np.ones(len(starts), bool)
-    cells = columns.table.cells
-    statuses = {name: rank for name, rank in columns.candidates("comment").items() if rank < LOOSE}
-    if names := list(columns.candidates("kind") | columns.candidates("repair_type") | statuses):
-        texts = zip(*(as_text(cells[name]).fillna("") for name in names), strict=True)
-        restores = ~np.array([denies_repair("; ".join(row)) for row in texts], bool)
-    if (long := restores & (ends - starts > _LONGEST_SLEEVE_M)).any():
+    along = source.along or _measured_along(columns)
+    restores = _restoring_rows(columns)
+    rows = columns.table.cells.index
+    is_long = restores & (ends - starts > _LONGEST_SLEEVE_M)
+    if is_long.any():
         notes.warn(
-            f"{columns.label}: row {listed(cells.index[long])} is over {_LONGEST_SLEEVE_M:g} m "
+            f"{columns.label}: row {listed(rows[is_long])} is over {_LONGEST_SLEEVE_M:g} m "
             "long, and every defect in it counts as repaired. Check its from and to."
         )
     notes.read(columns.label, "repairs", f"{restores.sum():,} along the {along}")
     if not restores.all():
         notes.warn(
-            f"{columns.label}: row {listed(cells.index[~restores])} is work that adds no strength, "
+            f"{columns.label}: row {listed(rows[~restores])} is work that adds no strength, "
             "such as a recoat, or is not yet done. Defects there are assessed as unrepaired."
         )
     return along, _closed(starts[restores], ends[restores])
+
+
+def _measured_along(columns: Columns) -> str:
+    header_words = set(parse_header(columns.used["from"]).words)
+    if header_words & {"odometer", "log"}:
+        return "odometer"
+    if header_words & {"chainage", "station", "kp"}:
+        return "chainage"
+    raise InputError(
+        f"{columns.label}: say what its from and to are measured along:\n"
+        '  along = "odometer"\nor\n  along = "chainage"'
+    )
+
+
+def _restoring_rows(columns: Columns) -> Bools:
+    cells = columns.table.cells
+    statuses = {name: rank for name, rank in columns.candidates("comment").items() if rank < LOOSE}
+    names = columns.candidates("kind") | columns.candidates("repair_type") | statuses
+    if not names:
+        return np.ones(len(cells), bool)
+    texts = zip(*(as_text(cells[name]).fillna("") for name in names), strict=True)
+    return ~np.array([denies_repair("; ".join(row)) for row in texts], bool)

@@ -45,30 +45,26 @@ class Survey:
 
     def target_between(self, edges: Floats) -> Floats:
         """Return each segment's target: the strictest of any class or HCA that it touches."""
-        usual, targets = self.project.forecast.target, self.project.consequence.targets
-        cuts = np.unique(
-            np.r_[edges, self.zones.classes.edges, self.any_hca.edges].clip(edges[0], edges[-1])
-        )
+        usual = self.project.forecast.target
+        by_place = self.project.consequence.targets
+        cuts = np.r_[edges, self.zones.classes.edges, self.any_hca.edges]
+        cuts = np.unique(cuts.clip(edges[0], edges[-1]))
         middles = (cuts[:-1] + cuts[1:]) / 2
-        own = np.array([targets.get(f"class_{n}", usual) for n in range(5)])[
-            self.zones.class_at(middles)
+        by_class = [
+            by_place.get(f"class_{number}", usual) for number in self.zones.class_at(middles)
         ]
-        own = np.where(self.any_hca.contains(middles), np.minimum(own, targets.get("hca", 1)), own)
-        found = np.ones(len(edges) - 1)
-        np.minimum.at(found, bin_of(edges, middles), own)
-        return found
+        by_hca = np.where(self.any_hca.contains(middles), by_place.get("hca", np.inf), np.inf)
+        targets = np.full(len(edges) - 1, np.inf)
+        np.minimum.at(targets, bin_of(edges, middles), np.minimum(by_class, by_hca))
+        return targets
 
 
 def read_survey(project: Project, notes: Notes) -> Survey:
     """Read and reference every input."""
     log.info("Reading %s", project.centreline.label)
-    route = build_route(read_layer(project.centreline, notes, "Line"), project.centreline, notes)
-    for number, section in enumerate(project.pipeline.section, 1):
-        if section.start >= route.end or section.end <= route.start:
-            raise ProjectError(
-                f"pipeline.section[{number}] lies off the line, which runs from {route.start:,.0f} "
-                f"to {route.end:,.0f} m. Correct its from and to."
-            )
+    centreline = read_layer(project.centreline, notes, "Line")
+    route = build_route(centreline, project.centreline, notes)
+    _check_sections(project, route)
     runs = []
     for inspection in project.runs:
         log.info("Reading %s", inspection.label)
@@ -83,11 +79,17 @@ def read_survey(project: Project, notes: Notes) -> Survey:
     return Survey(project, route, runs, soils, soil_areas, zones)
 
 
+def _check_sections(project: Project, route: Route) -> None:
+    for number, section in enumerate(project.pipeline.section, 1):
+        if section.start >= route.end or section.end <= route.start:
+            raise ProjectError(
+                f"pipeline.section[{number}] lies off the line, which runs from {route.start:,.0f} "
+                f"to {route.end:,.0f} m. Correct its from and to."
+            )
+
+
 def _with_class_factors(run: Run, zones: Zones) -> Run:
-    factors = pd.Series(
-        zones.class_at(run.defects["chainage_m"].to_numpy()), run.defects.index
-    ).map(DESIGN_FACTORS)
-    return replace(
-        run,
-        defects=run.defects.assign(design_factor=np.minimum(run.defects["design_factor"], factors)),
-    )
+    """Lower each defect's design factor to that of its class location."""
+    classes = pd.Series(zones.class_at(run.defects["chainage_m"].to_numpy()), run.defects.index)
+    factors = np.minimum(run.defects["design_factor"], classes.map(DESIGN_FACTORS))
+    return replace(run, defects=run.defects.assign(design_factor=factors))
