@@ -11,7 +11,8 @@ from geocorr._core.intervals import Intervals
 from geocorr._core.notes import Notes
 from geocorr.referencing.building import build_route
 from geocorr.referencing.nearby import Nearby
-from geocorr.survey.zones import Circles, read_zones
+from geocorr.survey.circles import Circles
+from geocorr.survey.zones import read_zones
 from geocorr.synthetic import terrain
 
 from common import timed
@@ -30,7 +31,7 @@ circles = Circles(route, project.pipeline)
 
 def ours():
     nearby = Nearby(route, points, np.arange(SIZE), buildings.crs, 201.2)
-    return circles.reaches(nearby, circles.radius(circles.middles)).where((np.ones(SIZE), 20))
+    return circles.reaches(nearby, circles.edge_radii()).where((np.ones(SIZE), 20))
 
 
 def by_joining(sides):

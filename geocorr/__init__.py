@@ -16,15 +16,16 @@ if TYPE_CHECKING:
     from geocorr.api.demo import copy_demo
     from geocorr.api.explain import explain
     from geocorr.api.init import init_project
+    from geocorr.api.library import Library
     from geocorr.api.network import assess_network
-    from geocorr.api.screen import Library, screen
+    from geocorr.api.screen import screen
     from geocorr.project import Project, load_project
     from geocorr.result import Result, read_result
 
 # Loaded on first use, so that `geocorr --help` does not wait for the GIS libraries.
 _MODULES = {
     "Comparison": "api.compare",
-    "Library": "api.screen",
+    "Library": "api.library",
     "Project": "project",
     "Result": "result",
     "assess": "api.assess",

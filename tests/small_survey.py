@@ -9,9 +9,11 @@ from geocorr._core.intervals import Intervals
 from geocorr.referencing.classes import Classes
 from geocorr.referencing.route import Route
 from geocorr.schema.frames import FEATURES, PLACED_DEFECTS
+from geocorr.survey.circles import Circles
+from geocorr.survey.hca_layers import HcaRange
 from geocorr.survey.runs import Run
 from geocorr.survey.survey import Survey
-from geocorr.survey.zones import Circles, Zones
+from geocorr.survey.zones import Zones
 
 from helpers import LOCAL, PIPELINE
 
@@ -90,9 +92,8 @@ def small_survey(
         )
         for number, (source, rows) in enumerate(zip(project.runs, defects, strict=True))
     ]
-    zones = Zones(Circles(route, project.pipeline), Classes.none(0, length))
-    if hca:
-        zones.ranges.append(("HCA", "supplied", "in the table", stretches(*hca)))
+    ranges = (HcaRange("HCA", "supplied", "in the table", stretches(*hca)),) if hca else ()
+    zones = Zones(Circles(route, project.pipeline), Classes.none(0, length), ranges)
     by_name = {name: stretches(ends) for name, ends in (soils or {}).items()}
     classes = Classes.layered(0, length, by_name) if soils else Classes.none(0, length)
     return Survey(project, route, runs, classes, pd.Series(dtype=object), zones)

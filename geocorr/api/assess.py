@@ -16,12 +16,13 @@ from geocorr.growth.steps.defect_rates import growth_rates
 from geocorr.growth.steps.outlook import look_ahead, segment_forecast
 from geocorr.planning.steps.digs import dig_list, with_criteria
 from geocorr.project import Project, load_project
+from geocorr.referencing.geometry import as_layers, output_route
 from geocorr.reliability.steps.defects import assess_defects
 from geocorr.result import Result
 from geocorr.segmentation.steps.cutting import cut_line
 from geocorr.segmentation.steps.segments import aggregate
 from geocorr.survey.provenance import provenance, record_tables
-from geocorr.survey.result_tables import as_layers, line_tables, output_route, run_tables
+from geocorr.survey.result_tables import line_tables, run_tables
 from geocorr.survey.survey import Survey, read_survey
 
 ProjectLike: TypeAlias = Project | str | os.PathLike[str] | Mapping[str, Any]

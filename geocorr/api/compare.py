@@ -10,11 +10,11 @@ from geocorr._core.intervals import Intervals, segment_edges
 from geocorr.comparison import verdict
 from geocorr.comparison.side_by_side import boundary_agreement, hidden_stretches, overlay
 from geocorr.errors import InputError
+from geocorr.referencing.geometry import as_layers, stored_route
 from geocorr.reliability.bounds import hazard
 from geocorr.result import Result, as_result
 from geocorr.schema.layers import SEGMENTS
 from geocorr.schema.record import notes_of
-from geocorr.survey.result_tables import as_layers, stored_route
 
 
 @dataclass(frozen=True)

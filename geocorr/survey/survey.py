@@ -18,7 +18,7 @@ from geocorr.referencing.building import build_route
 from geocorr.referencing.classes import Classes
 from geocorr.referencing.route import Route
 from geocorr.survey.runs import Run, place_run
-from geocorr.survey.surroundings import read_soils
+from geocorr.survey.soils import read_soils
 from geocorr.survey.zones import Zones, read_zones
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from geocorr._core.arrays import Floats
+from geocorr._core.arrays import Floats, Ints
 from geocorr._core.intervals import bin_of, segment_edges
 from geocorr._core.notes import Notes
 from geocorr.errors import ProjectError
@@ -27,7 +27,7 @@ def defect_risks(survey: Survey, defects: pd.DataFrame, notes: Notes) -> pd.Data
     zones = survey.zones
     is_gas = survey.project.pipeline.product == "gas"
     chainage = defects["chainage_m"].to_numpy()
-    columns = {}
+    columns: dict[str, Floats | Ints] = {}
     if is_gas:
         columns["pir_m"] = zones.circles.radius(chainage)
     if "class_locations" in zones.tables:
