@@ -1,13 +1,26 @@
+"""Fixtures for the whole suite. Costly ones are made once, and shared between pytest's workers.
+
+geocorr is imported only inside fixtures, so that the settings below come before NumPy loads.
+"""
+
+import gc
 import os
+import pickle
 import shutil
 import subprocess
+import sys
 
+import locket
 import pytest
 from hypothesis import settings
 
-import geocorr
+from installing import ROOT, build_wheel, install
 
-from helpers import ROOT, real
+# The workers fill the cores already, and idle BLAS threads spin.
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+# uv installs no bytecode. If none is kept, every new process compiles pandas and SciPy again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+sys.dont_write_bytecode = False
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
@@ -18,25 +31,86 @@ QUIET = (
 )
 
 
-@pytest.fixture(scope="session")
-def demo():
-    return geocorr.assess(ROOT / "layers" / "project.toml")
+def pytest_collection_modifyitems(items):
+    """Start the demo first, and put the files that need it last, so that no worker waits for it."""
+    waiting = {item.path for item in items if uses(item, "demo_run")}
+    items.sort(key=lambda item: (not item.get_closest_marker("longest"), item.path in waiting))
+
+
+def pytest_collection_finish():
+    gc.freeze()  # spares the collector from searching the imported libraries again and again
+
+
+def uses(item, fixture):
+    return fixture in getattr(item, "fixturenames", ())
 
 
 @pytest.fixture(scope="session")
-def demo_folder(demo, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("demo")
-    demo.write(folder)
-    return folder
+def once(tmp_path_factory):
+    """Return `make(folder)`, calling it only in the first worker that asks for the name."""
+    shared = tmp_path_factory.getbasetemp()
+    if "PYTEST_XDIST_WORKER" in os.environ:
+        shared = shared.parent
+
+    def made_once(name, make):
+        folder = shared / name
+        stored = shared / f"{name}.pickle"
+        with locket.lock_file(shared / f"{name}.lock"):
+            if not stored.exists():
+                shutil.rmtree(folder, ignore_errors=True)  # left by a worker that failed
+                folder.mkdir()
+                stored.write_bytes(pickle.dumps(make(folder)))
+        return pickle.loads(stored.read_bytes())
+
+    return made_once
 
 
 @pytest.fixture(scope="session")
-def real_result():
+def installed_wheel(once):
+    """The folder into which a wheel of this checkout is installed."""
+    return once("wheel", lambda folder: install(build_wheel(folder), folder))
+
+
+@pytest.fixture(scope="session")
+def demo_run(once, request):
+    """The suite's one run of ``geocorr demo``: from the wheel, if any test installs that."""
+    environment = dict(os.environ)
+    if any(uses(item, "installed_wheel") for item in request.session.items):
+        environment["PYTHONPATH"] = str(request.getfixturevalue("installed_wheel"))
+
+    def run(folder):
+        command = [sys.executable, "-W", "error::RuntimeWarning", ROOT / "tests" / "run_demo.py"]
+        done = subprocess.run(
+            command, cwd=folder, env=environment, capture_output=True, encoding="utf-8"
+        )
+        done.folder = folder
+        return done
+
+    done = once("demo", run)
+    assert done.returncode == 0, done.stderr
+    return done
+
+
+@pytest.fixture(scope="session")
+def demo(demo_run):
+    return pickle.loads((demo_run.folder / "result.pickle").read_bytes())
+
+
+@pytest.fixture(scope="session")
+def demo_folder(demo_run):
+    return demo_run.folder / "geocorr-demo" / "results"
+
+
+@pytest.fixture(scope="session")
+def real_result(once):
+    import geocorr
+
+    from helpers import real
+
     project = geocorr.load_project(real("real/project.toml"))
-    methods = project.segmentation.model_copy(
-        update={"methods": (*project.segmentation.methods, "risk")}
-    )
-    return geocorr.assess(project.model_copy(update={"segmentation": methods}))
+    methods = (*project.segmentation.methods, "risk")
+    project = project.with_changes("segmentation", methods=methods)
+    return once("real", lambda _: geocorr.assess(project))
 
 
 def needs(found, what):

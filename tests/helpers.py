@@ -1,9 +1,6 @@
 """Small synthetic projects, and the way to the real files."""
 
-import subprocess
-import sys
 import typing
-from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
@@ -17,7 +14,9 @@ from geocorr.reliability.flaws import Flaws
 from geocorr.reliability.limit_state import LimitState
 from geocorr.reliability.variables import PRESETS
 
-ROOT = Path(__file__).parents[1]
+from installing import ROOT
+from processes import geocorr_command as geocorr_command
+
 GEOD = Geod(ellps="WGS84")
 # Transverse Mercator with a scale of 1 at its origin: near it, grid metres are ground metres.
 LOCAL = "+proj=tmerc +lat_0=45 +lon_0=9 +k=1 +ellps=WGS84 +units=m"
@@ -78,11 +77,6 @@ def project_on_disk(folder, listing=None, extra=""):
     )
     (folder / "project.toml").write_text(text + extra, encoding="utf-8")
     return folder / "project.toml"
-
-
-def geocorr_command(*arguments, **options):
-    command = [sys.executable, "-m", "geocorr", *map(str, arguments)]
-    return subprocess.run(command, capture_output=True, encoding="utf-8", check=False, **options)
 
 
 def ground_length(lines):

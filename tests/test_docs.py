@@ -1,10 +1,10 @@
-import os
 import re
 import runpy
+import shlex
+import shutil
 import subprocess
-import sys
+import sysconfig
 import tomllib
-from pathlib import Path
 
 import pytest
 
@@ -12,6 +12,7 @@ import geocorr
 from geocorr.project import Project
 
 from helpers import ROOT, setting_names
+from processes import geocorr_command, python_code
 
 DOCS = ROOT / "docs"
 
@@ -22,20 +23,26 @@ def blocks(page, language):
     return found
 
 
-@pytest.mark.skipif(os.name == "nt", reason="the tutorial is written for a POSIX shell")
 def test_the_tutorial(tmp_path):
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    script = "".join(blocks("tutorial.md", "sh"))
-    done = subprocess.run(
-        ["sh", "-ec", script],
-        cwd=tmp_path,
-        env=os.environ | {"PATH": path},
-        capture_output=True,
-        text=True,
-    )
-    assert done.returncode == 0, done.stderr
-    assert "47,663 assessed" in done.stdout
-    assert "Hidden stretches" in done.stdout
+    script = "".join(blocks("tutorial.md", "sh")).replace("\\\n", "")
+    printed = ""
+    for line in script.splitlines():
+        match shlex.split(line):
+            case ["geocorr", *arguments]:
+                done = geocorr_command(*arguments, cwd=tmp_path)
+            case ["python", "-c", code]:
+                done = python_code(code, cwd=tmp_path)
+            case _:
+                pytest.fail(f"this test cannot run: {line}")
+        assert done.returncode == 0, done.stderr
+        printed += done.stdout
+    assert "47,663 assessed" in printed
+    assert "Hidden stretches" in printed
+
+
+def test_the_tutorials_command_is_installed():
+    program = shutil.which("geocorr", path=sysconfig.get_path("scripts"))
+    assert "explain" in subprocess.check_output([program, "--help"], text=True)
 
 
 def test_the_api_example(tmp_path, monkeypatch):

@@ -1,58 +1,60 @@
 import os
-import shutil
 import subprocess
 import sys
+from importlib.metadata import distributions
+from pathlib import PurePosixPath
 
 import pytest
 
-from helpers import ROOT, geocorr_command
+from installing import PACKAGES, ROOT, install
 
 
-def uv(*arguments):
-    subprocess.run([sys.executable, "-m", "uv", "-q", *map(str, arguments)], check=True)
-
-
-def wheel(folder):
-    source = folder / "source"
-    for name in ("geocorr", "cli", "layers"):
-        shutil.copytree(ROOT / name, source / name, ignore=shutil.ignore_patterns("__pycache__"))
-    for name in ("pyproject.toml", "README.md", "LICENSE"):
-        shutil.copy(ROOT / name, source)
-    uv("build", "--python", sys.executable, "--out-dir", folder / "dist", source)
-    return next((folder / "dist").glob("*.whl"))
-
-
-def git_url(folder):
+def git(*arguments):
     if not (ROOT / ".git").exists():
         pytest.skip("this is not a git checkout")
-    head = subprocess.check_output(["git", "-C", ROOT, "rev-parse", "HEAD"], text=True).strip()
-    return f"git+{ROOT.as_uri()}@{head}"
+    return subprocess.check_output(["git", "-C", ROOT, *arguments], text=True).splitlines()
 
 
-@pytest.mark.parametrize("package", [wheel, git_url])
-def test_the_demo_runs_from_an_installed_package(package, tmp_path):
-    site = tmp_path / "site"
-    uv(
-        "pip",
-        "install",
-        "--python",
-        sys.executable,
-        "--no-deps",
-        "--target",
-        site,
-        package(tmp_path),
-    )
-    options = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(site)}}
-    code = (
-        "import geocorr.cli as cli, geocorr.layers as layers; print(cli.__file__, layers.__file__)"
-    )
-    assert (
-        subprocess.check_output([sys.executable, "-c", code], text=True, **options).count(str(site))
-        == 2
-    )
+def installed_name(name):
+    folder, *rest = PurePosixPath(name).parts
+    return "/".join([PACKAGES[folder], *rest])
+
+
+def assert_holds_exactly(site, source_names):
+    """Check that no file is missing or stray, and that Python finds them under their names."""
+    (distribution,) = distributions(path=[str(site)])
+    names = {path.as_posix() for path in distribution.files if ".dist-info" not in path.parts[0]}
+    scripts = {name for name in names if name.startswith(("bin/", "Scripts/"))}
+    assert {PurePosixPath(name).stem for name in scripts} == {"geocorr"}
+    assert names - scripts == set(map(installed_name, source_names))
     assert not (site / "cli").exists()
 
-    done = geocorr_command("demo", **options)
-    assert done.returncode == 0, done.stderr
-    written = {path.name for path in (tmp_path / "geocorr-demo" / "results").iterdir()}
+    code = "import geocorr.cli as a, geocorr.layers as b; print(a.__file__, b.__file__)"
+    environment = os.environ | {"PYTHONPATH": str(site)}
+    files = subprocess.check_output([sys.executable, "-c", code], cwd=site.parent, env=environment)
+    assert os.fsdecode(files).count(str(site)) == 2
+
+
+@pytest.mark.longest
+def test_the_demo_runs_from_an_installed_wheel(installed_wheel, demo_run, demo_folder):
+    assert demo_run.returncode == 0, demo_run.stderr
+    assert demo_run.stdout.startswith(str(installed_wheel))
+    written = {path.name for path in demo_folder.iterdir()}
     assert {"result.gpkg", "map.html", "report.html", "summary.json"} <= written
+
+
+@pytest.mark.longest
+def test_the_wheel_holds_every_source_file_and_no_other(installed_wheel):
+    names = git("ls-files", "--cached", "--others", "--exclude-standard", *PACKAGES)
+    assert_holds_exactly(installed_wheel, [name for name in names if (ROOT / name).exists()])
+
+
+def test_a_git_url_installs_the_same_files_as_the_wheel(tmp_path):
+    """So the demo, which runs from the wheel, runs from this too."""
+    (head,) = git("rev-parse", "HEAD")
+    site = install(f"git+{ROOT.as_uri()}@{head}", tmp_path)
+    committed = git("ls-tree", "-r", "--name-only", head, *PACKAGES)
+    assert_holds_exactly(site, committed)
+    edited = git("diff", "--name-only", "--no-renames", head)
+    for name in set(committed) - set(edited):
+        assert (site / installed_name(name)).read_bytes() == (ROOT / name).read_bytes(), name

@@ -14,6 +14,7 @@ import geocorr
 from geocorr._core.workers import run_locally
 
 from helpers import defects, geocorr_command, project_on_disk
+from processes import quick_context
 
 
 def lines(folder, size):
@@ -30,7 +31,7 @@ def assert_same_tables(folder, result):
         pd.testing.assert_frame_equal(table, result.layers[name], check_exact=True)
 
 
-def test_many_lines_with_a_bad_one_and_a_rerun(tmp_path, visit, validate_gpkg):
+def test_many_lines_with_a_bad_one_and_a_rerun(tmp_path, visit, validate_gpkg, monkeypatch):
     paths, out = lines(tmp_path, 4), tmp_path / "out"
     (paths[1].parent / "run.csv").write_text("nonsense")
     done = geocorr_command("run", *paths, "-o", out)
@@ -53,6 +54,8 @@ def test_many_lines_with_a_bad_one_and_a_rerun(tmp_path, visit, validate_gpkg):
     defects([5]).to_csv(paths[1].parent / "run.csv", index=False)
     paths[2].write_text(paths[2].read_text() + "[forecast]\ntarget = 1e-4\n")
     (out / "line_3" / "map.html").unlink()
+    context = quick_context()  # the command above has started its workers in the usual way
+    monkeypatch.setattr("multiprocessing.get_context", lambda _: context)
     again = geocorr.assess_network(paths, out, workers=1).set_index("line")
     assert list(again.index) == ["line_3", "line_2", "line_0", "line_1"]
     assert list(again["status"]) == ["assessed", "assessed", "unchanged", "assessed"]
@@ -73,8 +76,15 @@ def test_a_lost_workers_job_is_run_again(tmp_path, monkeypatch):
     assert [found[job] for job in jobs] == ["a", "once", None, "b"]
 
 
-def test_a_dask_cluster_that_loses_a_worker(tmp_path):
-    distributed = pytest.importorskip("distributed")
+@pytest.fixture
+def distributed(monkeypatch):
+    module = pytest.importorskip("distributed")
+    monkeypatch.setattr("distributed.process.get_mp_context", quick_context)
+    monkeypatch.setattr("distributed.nanny.get_mp_context", quick_context)
+    return module
+
+
+def test_a_dask_cluster_that_loses_a_worker(tmp_path, distributed):
     paths, killed = lines(tmp_path, 4), []
     with distributed.LocalCluster(
         n_workers=2,

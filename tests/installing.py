@@ -1,0 +1,33 @@
+"""Building and installing geocorr as a user would get it."""
+
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).parents[1]
+# Each folder of the checkout, and where it is installed.
+PACKAGES = {"geocorr": "geocorr", "cli": "geocorr/cli", "layers": "geocorr/layers"}
+
+
+def uv(*arguments):
+    command = [sys.executable, "-m", "uv", "-q", *map(str, arguments), "--python", sys.executable]
+    subprocess.run(command, check=True)
+
+
+def build_wheel(folder):
+    """Build a source distribution from a copy of the checkout, and a wheel from that."""
+    source = folder / "source"
+    for name in PACKAGES:
+        shutil.copytree(ROOT / name, source / name, ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("pyproject.toml", "README.md", "LICENSE"):
+        shutil.copy(ROOT / name, source)
+    uv("build", "--out-dir", folder / "dist", source)
+    return next((folder / "dist").glob("*.whl"))
+
+
+def install(package, folder):
+    """Install a package without its dependencies, and return the folder for ``PYTHONPATH``."""
+    site = folder / "site"
+    uv("pip", "install", "--no-deps", "--no-compile-bytecode", "--target", site, package)
+    return site
