@@ -8,7 +8,6 @@ import ruptures
 from skchange.detectors import FPOP
 
 from geocorr.segmentation.crops import PENALTIES, window
-from geocorr.segmentation.line import Options
 from geocorr.segmentation.registry import METHODS
 from geocorr.segmentation.solvers import Signal, Solution, mean_changes
 from geocorr.synthetic.signals import f1_score, known_changes
@@ -51,7 +50,10 @@ for method, runs in (("changepoint", 100), ("crops", 10)):
         for changes in (0, 15):
             cases = [known_changes(10_000, changes, correlation, rng) for _ in range(runs)]
             found[changes] = [
-                (line.edges(METHODS[method].cut(line, Options()).breaks)[1:-1], true)
+                (
+                    line.edges(METHODS[method].cut(line, METHODS[method].options()).breaks)[1:-1],
+                    true,
+                )
                 for line, true in cases
             ]
         cuts, f1 = [len(b) for b, _ in found[0]], np.mean([f1_score(*case) for case in found[15]])

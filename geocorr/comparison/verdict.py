@@ -4,6 +4,7 @@ import pandas as pd
 
 from geocorr.comparison.side_by_side import Agreement
 from geocorr.comparison.soil import FEWEST_DEFECTS, Evidence
+from geocorr.segmentation.registry import method_of
 
 
 def _p(value: float) -> str:
@@ -44,7 +45,8 @@ def on_soil(evidence: dict[str, Evidence], classes: pd.DataFrame, subject: str) 
 
 def on_methods(scores: pd.DataFrame) -> str | None:
     """Say which method gathers the expected failures best."""
-    shares = scores.set_index("method")["worst_tenth_share"].dropna().drop("whole", errors="ignore")
+    shares = scores.set_index("method")["worst_tenth_share"].dropna()
+    shares = shares[[method_of(name).makes_breaks for name in shares.index]]
     if len(shares) < 2:
         return None
     ranked = ", ".join(

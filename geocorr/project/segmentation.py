@@ -2,51 +2,43 @@
 
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, Field, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
-from geocorr._core.fields import Metres, OneOrMany, Settings, one_of, within
+from geocorr._core.fields import OneOrMany, Settings, one_of
 from geocorr.project.sources import TableSource
-from geocorr.segmentation.line import SIGNALS, Options
-from geocorr.segmentation.registry import METHODS
+from geocorr.segmentation.options import WithoutRepeats
+from geocorr.segmentation.registry import METHODS, every_option
 
-_Distinct = AfterValidator(lambda names: tuple(dict.fromkeys(names)))
 _Method = Annotated[str, one_of(METHODS)]
-_Signal = Annotated[str, one_of(SIGNALS)]
-_Places = Annotated[
-    tuple[Annotated[str, one_of(("valves", "hca", "wall", "layer"))], ...], OneOrMany
-]
+_Place = Annotated[str, one_of(("valves", "hca", "wall", "layer"))]
+_Places = Annotated[tuple[_Place, ...], OneOrMany]
+_DEFAULT_METHODS = tuple(name for name, method in METHODS.items() if method.by_default)
 
 
-class Segmentation(Settings):
-    """The methods and their settings."""
+class _Choice(Settings):
+    """A base of its own, so that `methods` is the first key of the table."""
 
-    methods: Annotated[tuple[_Method, ...], OneOrMany, Field(min_length=1), _Distinct] = (
-        "whole", "soil", "static", "changepoint",
-    )  # fmt: skip
-    static_length: Annotated[Metres, within(1, 1e7, "m")] = Options.static_length
-    min_defects: Annotated[int, within(2, 1e6)] = Options.min_defects
-    signals: Annotated[tuple[_Signal, ...], OneOrMany, Field(min_length=1), _Distinct] = (
-        Options.signals
+    methods: Annotated[tuple[_Method, ...], OneOrMany, Field(min_length=1), WithoutRepeats] = (
+        _DEFAULT_METHODS
     )
-    sensitivity: Annotated[float, within(0.1, 10)] = Options.sensitivity
-    risk_length: Annotated[Metres, within(1, 1e4, "m")] = Options.risk_length
-    crops_penalty: Annotated[float, within(1e-6, 1e12)] | None = None
-    crops_changes: Annotated[int, within(0, 10_000)] | None = None
+
+
+class Segmentation(every_option(), _Choice):  # type: ignore[misc]  # a base made at run time
+    """The methods to run, the options that each of them declares, and extra breaks."""
+
     breaks: dict[_Method, _Places] | None = None
     break_layer: TableSource | None = None
     valves: TableSource | None = None
 
     @field_validator("breaks", mode="before")
     @classmethod
-    def _for_each_method(cls, breaks: Any) -> Any:
+    def _breaks_by_method(cls, breaks: Any) -> Any:
         if isinstance(breaks, dict):
             return breaks
-        return {method: breaks for method in METHODS if method != "whole"}
+        return {name: breaks for name, method in METHODS.items() if method.makes_breaks}
 
     @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        if self.crops_penalty is not None and self.crops_changes is not None:
-            raise ValueError("give crops_penalty or crops_changes, not both")
+    def _has_break_layer(self) -> Self:
         if self._names_layer and not self.break_layer:
             raise ValueError('breaks at "layer" need break_layer = { path = "..." }')
         return self
@@ -56,7 +48,8 @@ class Segmentation(Settings):
         return any("layer" in places for places in (self.breaks or {}).values())
 
     def breaks_for(self, method: str) -> tuple[str, ...]:
-        """Name a method's extra breaks. By default a break layer cuts all but ``whole``."""
+        """Name a method's extra breaks. By default a break layer cuts every method that cuts."""
         places = (self.breaks or {}).get(method, ())
-        everywhere = self.break_layer and not self._names_layer and method != "whole"
-        return (*places, "layer") if everywhere else places
+        if self.break_layer and not self._names_layer and METHODS[method].makes_breaks:
+            return (*places, "layer")
+        return places

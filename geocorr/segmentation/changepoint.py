@@ -9,8 +9,9 @@ from scipy import special
 
 from geocorr._core.arrays import Floats, Ints
 from geocorr._core.threads import threaded
-from geocorr.segmentation.line import SIGNALS, Cut, Line, Options, by_side, midway
+from geocorr.segmentation.line import Cut, Line, by_side, midway
 from geocorr.segmentation.method import Method, Priority
+from geocorr.segmentation.options import SensitivityOptions, SizeOptions
 from geocorr.segmentation.solvers import mean_changes, running
 
 _BLOCK = 15
@@ -19,7 +20,11 @@ _INTERVAL = 7.35  # the 95% point of twice a changepoint's log-likelihood ratio 
 _COLUMNS = ["side", "chainage_m", "from_m", "to_m", "changed", "shift_sd", "used"]
 
 
-def changepoint(line: Line, options: Options) -> Cut:
+class ChangepointOptions(SensitivityOptions, SizeOptions):
+    """It has no keys but shared ones."""
+
+
+def changepoint(line: Line, options: ChangepointOptions) -> Cut:
     """Find the changes on each wall side of each inspected stretch, and merge them."""
     found: list[dict[str, Any]] = []
     for stretch in line.stretches():
@@ -42,9 +47,9 @@ def changepoint(line: Line, options: Options) -> Cut:
     return Cut(with_gaps(table["used"]), sides, {"changepoint_breaks": table})
 
 
-def _breaks(defects: pd.DataFrame, options: Options) -> Iterator[dict[str, Any]]:
+def _breaks(defects: pd.DataFrame, options: ChangepointOptions) -> Iterator[dict[str, Any]]:
     """Yield each change, with what changed, by how much, and an interval for its position."""
-    sizes = defects[[SIGNALS[name] for name in options.signals]]
+    sizes = defects[options.columns]
     sizes = sizes.loc[:, sizes.max() > sizes.min()]
     if len(sizes) < max(2 * options.min_defects, 2 * _BLOCK) or sizes.empty:
         return
@@ -116,4 +121,11 @@ def _mark_used(breaks: list[dict[str, Any]], chainage: Floats, min_defects: int)
             taken.append(before)
 
 
-METHOD = Method(changepoint, "Changepoints", "sizes", Priority(worst_spots=30, overview=40))
+METHOD = Method(
+    changepoint,
+    "Changepoints",
+    "sizes",
+    Priority(worst_spots=30, overview=40),
+    ChangepointOptions,
+    by_default=True,
+)

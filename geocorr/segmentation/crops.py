@@ -5,26 +5,43 @@ Its moving average makes neighbouring values alike, so it also finds changes in 
 
 import math
 from collections import defaultdict
+from typing import Annotated, Self
 
 import numpy as np
 import pandas as pd
+from pydantic import model_validator
 
 from geocorr._core.arrays import Floats, Ints
-from geocorr.segmentation.line import SIGNALS, Cut, Line, Options, by_side, midway
+from geocorr._core.fields import within
+from geocorr.segmentation.line import Cut, Line, by_side, midway
 from geocorr.segmentation.method import Method, Priority
 from geocorr.segmentation.moran import Neighbours
+from geocorr.segmentation.options import SizeOptions
 from geocorr.segmentation.solvers import Signal, Solution
 
 PENALTIES = (1.0, 10_000.0)
 _MOST_MORAN_POINTS = 1001
 
 
-def crops(line: Line, options: Options) -> Cut:
+class CropsOptions(SizeOptions):
+    """A penalty or a number of changes, to use in place of the elbow."""
+
+    crops_penalty: Annotated[float, within(1e-6, 1e12)] | None = None
+    crops_changes: Annotated[int, within(0, 10_000)] | None = None
+
+    @model_validator(mode="after")
+    def _penalty_or_changes(self) -> Self:
+        if self.crops_penalty is not None and self.crops_changes is not None:
+            raise ValueError("give crops_penalty or crops_changes, not both")
+        return self
+
+
+def crops(line: Line, options: CropsOptions) -> Cut:
     """Segment each filtered signal of each wall side, and merge the breaks."""
     tables: dict[str, list[pd.DataFrame]] = defaultdict(list)
     gaps, sides = line.inspected.edges, {}
     for side, defects in by_side(line.defects):
-        sizes = defects[[SIGNALS[name] for name in options.signals]].dropna(axis=1, how="all")
+        sizes = defects[options.columns].dropna(axis=1, how="all")
         if len(defects) < max(2 * options.min_defects, window(0)):
             continue
         chainage = defects["chainage_m"].to_numpy()
@@ -56,7 +73,7 @@ def window(size: int) -> int:
     return max(31, math.ceil(size / 100)) | 1
 
 
-def _changes(signal: Signal, options: Options) -> tuple[Ints, pd.DataFrame]:
+def _changes(signal: Signal, options: CropsOptions) -> tuple[Ints, pd.DataFrame]:
     if options.crops_changes is not None:
         path = [signal.with_changes(options.crops_changes)]
     else:
@@ -122,4 +139,22 @@ def _moran(defects: pd.DataFrame, sizes: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-METHOD = Method(crops, "CROPS", "sizes", Priority(worst_spots=20, overview=20))
+def _at_elbow_penalty(
+    options: CropsOptions, tables: dict[str, pd.DataFrame], share: float
+) -> CropsOptions:
+    """Keep the elbow's penalty per defect, since the whole path again would double the time."""
+    is_chosen = options.crops_changes is not None or options.crops_penalty is not None
+    if is_chosen or "crops_costs" not in tables:
+        return options
+    penalties = tables["crops_costs"].query("is_elbow")["penalty"]
+    return options.model_copy(update={"crops_penalty": float(penalties.median() * share)})
+
+
+METHOD = Method(
+    crops,
+    "CROPS",
+    "sizes",
+    Priority(worst_spots=20, overview=20),
+    CropsOptions,
+    options_for_subset=_at_elbow_penalty,
+)

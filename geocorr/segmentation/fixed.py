@@ -1,29 +1,39 @@
 """Methods that do not look at the defects."""
 
+from typing import Annotated
+
 import numpy as np
 
 from geocorr._core.arrays import Floats
+from geocorr._core.fields import Metres, Settings, within
 from geocorr.errors import ProjectError
-from geocorr.segmentation.line import Cut, Line, Options
+from geocorr.segmentation.line import Cut, Line
 from geocorr.segmentation.method import Method, Priority
 
 MAX_SEGMENTS = 200_000
 
 
-def whole(line: Line, options: Options) -> Cut:
+class StaticOptions(Settings):
+    """The length of the segments."""
+
+    static_length: Annotated[Metres, within(1, 1e7, "m")] = 1000.0
+
+
+def whole(line: Line, options: Settings) -> Cut:
     """Leave the line in one piece."""
     return Cut(np.empty(0))
 
 
-def soil(line: Line, options: Options) -> Cut:
+def soil(line: Line, options: Settings) -> Cut:
     """Cut wherever the soil changes."""
     return Cut(line.soil_edges)
 
 
-def static(line: Line, options: Options) -> Cut:
+def static(line: Line, options: StaticOptions) -> Cut:
     """Cut at every multiple of a fixed length; the last segment takes what is left."""
     step = options.static_length
-    if (size := (line.end - line.start) / step) > MAX_SEGMENTS:
+    size = (line.end - line.start) / step
+    if size > MAX_SEGMENTS:
         raise ProjectError(
             f"segmentation.static_length of {step:g} m makes {size:,.0f} segments, over the limit "
             f"of {MAX_SEGMENTS:,}. Choose a longer one."
@@ -40,12 +50,21 @@ def multiples(step: float, start: float, end: float) -> Floats:
     return step * np.arange(np.ceil(start / step), end / step)
 
 
-def valves(line: Line, options: Options) -> Cut:
+def valves(line: Line, options: Settings) -> Cut:
     """Cut at every valve."""
     return Cut(line.valves)
 
 
-WHOLE = Method(whole, "Whole line", "nothing")
-SOIL = Method(soil, "Soil", "layout", Priority(worst_spots=10, overview=50))
-STATIC = Method(static, "Fixed length", "layout", Priority(worst_spots=40, overview=60))
-VALVES = Method(valves, "Valve to valve", "layout", Priority(overview=10))
+WHOLE = Method(whole, "Whole line", "nothing", by_default=True)
+SOIL = Method(
+    soil, "Soil", "layout", Priority(worst_spots=10, overview=50), needs="soil", by_default=True
+)
+STATIC = Method(
+    static,
+    "Fixed length",
+    "layout",
+    Priority(worst_spots=40, overview=60),
+    StaticOptions,
+    by_default=True,
+)
+VALVES = Method(valves, "Valve to valve", "layout", Priority(overview=10), needs="valves")

@@ -35,10 +35,10 @@ class Line:
 
     def edges(self, breaks: Floats) -> Floats:
         """Turn breaks into the edges of segments that cover the line once."""
-        inner = np.unique(
-            breaks[(breaks > self.start + SHORTEST_M) & (breaks < self.end - SHORTEST_M)]
-        )
-        return np.r_[self.start, inner[np.diff(inner, prepend=-np.inf) > SHORTEST_M], self.end]
+        is_inside = (breaks > self.start + SHORTEST_M) & (breaks < self.end - SHORTEST_M)
+        inner = np.unique(breaks[is_inside])
+        is_apart = np.diff(inner, prepend=-np.inf) > SHORTEST_M
+        return np.r_[self.start, inner[is_apart], self.end]
 
     def stretches(self) -> Iterator[pd.DataFrame]:
         """Yield the defects of each inspected stretch."""
@@ -49,26 +49,13 @@ class Line:
 
 def by_side(defects: pd.DataFrame) -> Iterator[tuple[str | None, pd.DataFrame]]:
     """Yield the defects of each wall side, and those with none."""
-    for side, own in defects.groupby("side", dropna=False):
-        yield (side if isinstance(side, str) else None), own
+    for side, on_side in defects.groupby("side", dropna=False):
+        yield (side if isinstance(side, str) else None), on_side
 
 
 def midway(chainage: Floats, changes: Ints) -> Floats:
     """Return the chainage between the two defects on either side of each change."""
     return (chainage[changes - 1] + chainage[changes]) / 2
-
-
-@dataclass(frozen=True)
-class Options:
-    """The user's settings for the methods; docs/project-file.md describes them."""
-
-    static_length: float = 1000.0
-    min_defects: int = 30
-    signals: tuple[str, ...] = tuple(SIGNALS)
-    sensitivity: float = 1.0
-    risk_length: float = 25.0
-    crops_penalty: float | None = None
-    crops_changes: int | None = None
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,11 @@
 """The segmentation methods by name, and the choices that pages make among them."""
 
 from collections.abc import Iterable
+from inspect import get_annotations
 
+from pydantic import create_model
+
+from geocorr._core.fields import Settings
 from geocorr.segmentation import changepoint, crops, fixed, risk
 from geocorr.segmentation.method import Method
 
@@ -14,6 +18,30 @@ METHODS: dict[str, Method] = {
     "risk": risk.METHOD,
     "valves": fixed.VALVES,
 }
+
+
+def every_option() -> type[Settings]:
+    """Return one model that has every method's options, and so can be given to any method.
+
+    The keys come in the order that `for_overview` gives their methods.
+    """
+    models = dict.fromkeys(METHODS[name].options for name in for_overview(METHODS))
+    inherited = {parent for model in models for parent in model.__mro__[1:]}
+    bases = [model for model in models if model not in inherited]
+    # Pydantic lists the fields of the last base first.
+    combined = create_model("MethodOptions", __base__=tuple(reversed(bases)))
+    _refuse_repeated_keys(combined)
+    return combined
+
+
+def _refuse_repeated_keys(table: type[Settings]) -> None:
+    """Raise if two models declare one key, since one's default would silently serve both."""
+    for key in table.model_fields:
+        owners = [model.__name__ for model in table.__mro__ if key in get_annotations(model)]
+        if len(owners) > 1:
+            raise TypeError(
+                f"{' and '.join(owners)} both declare {key}. Rename it, or share a base."
+            )
 
 
 def name_and_side(segmentation: str) -> tuple[str, str | None]:

@@ -1,19 +1,29 @@
 """Cuts where the failure hazard per metre changes, so that short bad stretches stand out."""
 
+from typing import Annotated
+
 import numpy as np
 
 from geocorr._core.arrays import Floats
+from geocorr._core.fields import Metres, within
 from geocorr._core.intervals import bin_of
-from geocorr.segmentation.fixed import static
-from geocorr.segmentation.line import Cut, Line, Options
+from geocorr.segmentation.fixed import StaticOptions, static
+from geocorr.segmentation.line import Cut, Line
 from geocorr.segmentation.method import Method, Priority
+from geocorr.segmentation.options import SensitivityOptions
 from geocorr.segmentation.solvers import rate_changes
 
 _FEWEST_ALLOWED = 5  # segments; enough for two bad spots on a short line
 _LEAST_GAIN = 1e-3  # of the line's hazard
 
 
-def risk(line: Line, options: Options) -> Cut:
+class RiskOptions(SensitivityOptions, StaticOptions):
+    """The length of the cells in which hazard is summed. `static_length` limits the segments."""
+
+    risk_length: Annotated[Metres, within(1, 1e4, "m")] = 25.0
+
+
+def risk(line: Line, options: RiskOptions) -> Cut:
     """Find the finest exact segmentation that has no more segments than `static`."""
     hazard = line.defects["hazard"].to_numpy()
     if not hazard.sum() > 0 or not len(line.inspected):
@@ -55,4 +65,4 @@ def _cells(
     return np.r_[edges[keep], end], amounts[keep].astype(float)
 
 
-METHOD = Method(risk, "Hazard (risk)", "hazard", Priority(worst_spots=50, overview=30))
+METHOD = Method(risk, "Hazard (risk)", "hazard", Priority(worst_spots=50, overview=30), RiskOptions)

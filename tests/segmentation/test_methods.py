@@ -4,15 +4,15 @@ import numpy as np
 import pytest
 
 from geocorr._core.intervals import Intervals
+from geocorr.project.segmentation import Segmentation
 from geocorr.segmentation.crops import elbow
-from geocorr.segmentation.line import Options
 from geocorr.segmentation.registry import METHODS
 from geocorr.segmentation.solvers import Solution
 from geocorr.synthetic.signals import f1_score, known_changes
 
 
 def breaks(method, line, **options):
-    return line.edges(METHODS[method].cut(line, Options(**options)).breaks)[1:-1]
+    return line.edges(METHODS[method].cut(line, Segmentation(**options)).breaks)[1:-1]
 
 
 @pytest.mark.parametrize(
@@ -34,7 +34,7 @@ def test_changepoint_finds_true_shifts_within_its_intervals(correlation):
     rng, scores, covered = np.random.default_rng(2), [], []
     for _ in range(12):
         line, true = known_changes(10_000, 15, correlation, rng)
-        table = METHODS["changepoint"].cut(line, Options()).tables["changepoint_breaks"]
+        table = METHODS["changepoint"].cut(line, Segmentation()).tables["changepoint_breaks"]
         scores.append(f1_score(table["chainage_m"].to_numpy(), true))
         covered += list(Intervals.union(table["from_m"], table["to_m"]).contains(true))
     assert np.mean(scores) >= 0.95
@@ -44,7 +44,9 @@ def test_changepoint_finds_true_shifts_within_its_intervals(correlation):
 def test_a_break_says_what_changed():
     line, _ = known_changes(2000, 0, 0, np.random.default_rng(0))
     line.defects.loc[1200:, "length_mm"] *= 2
-    (found,) = METHODS["changepoint"].cut(line, Options()).tables["changepoint_breaks"].itertuples()
+    (found,) = (
+        METHODS["changepoint"].cut(line, Segmentation()).tables["changepoint_breaks"].itertuples()
+    )
     assert found.changed == "length up"
     assert found.after_length_mm / found.before_length_mm == pytest.approx(2, rel=0.1)
     assert not len(breaks("changepoint", line, signals=("depth", "width")))

@@ -1,5 +1,6 @@
 """The comparison of segmentations that is part of every run."""
 
+from collections.abc import Iterable
 from functools import partial
 
 import numpy as np
@@ -43,9 +44,9 @@ def compare_methods(
     if text := verdict.on_methods(found["method_scores"]):
         notes.find(text)
 
-    base = "soil" if survey.project.soil and "soil" in segments else "static"
+    base = _layout_method(segments, has_soil=survey.project.soil is not None)
     others = [method for method in for_overview(segments) if method_of(method).by_condition]
-    if base not in segments or not others:
+    if base is None or not others:
         return found
     pieces = [overlay({base: segments[base], m: segments[m]}, chainage, hazard) for m in others]
     agreed = [
@@ -54,9 +55,17 @@ def compare_methods(
     found["overlay"] = pieces[0]
     found["hidden"] = pd.concat(map(hidden_stretches, pieces), ignore_index=True)
     found["boundary_agreement"] = pd.DataFrame(agreed).assign(a_method=base, b_method=others)
-    if base == "soil":
+    if method_of(base).needs == "soil":
         notes.find(verdict.on_boundaries(base, others[0], agreed[0]))
     return found
+
+
+def _layout_method(methods: Iterable[str], has_soil: bool) -> str | None:
+    """Choose what to set condition against: the soils, or else a layout that any line has."""
+    by_layout = [name for name in for_overview(methods) if method_of(name).follows == "layout"]
+    by_soil = [name for name in by_layout if has_soil and method_of(name).needs == "soil"]
+    on_any_line = [name for name in by_layout if method_of(name).needs is None]
+    return next(iter(by_soil + on_any_line), None)
 
 
 def _soil_classes(survey: Survey, defects: pd.DataFrame, notes: Notes) -> dict[str, pd.DataFrame]:

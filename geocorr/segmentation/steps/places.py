@@ -1,0 +1,106 @@
+"""Places on the line where a segment may be made to end: valves, changes of wall, and a layer."""
+
+import numpy as np
+import pandas as pd
+import shapely
+from pyproj import CRS
+
+from geocorr._core.arrays import Bools, Floats
+from geocorr._core.intervals import Intervals
+from geocorr._core.notes import Notes
+from geocorr._core.units import METRES
+from geocorr.errors import InputError, listed
+from geocorr.inputs.tables.columns import Columns
+from geocorr.inputs.tables.grid import RequiredColumns
+from geocorr.inputs.tables.table import Table, read_table
+from geocorr.project.sources import TableSource
+from geocorr.referencing.calibration import OFF_LINE_M
+from geocorr.referencing.overlay import crossings
+from geocorr.referencing.route import Route
+from geocorr.survey.surroundings import shapes_of
+from geocorr.survey.survey import Survey
+
+_ONE_VALVE_M = 5.0  # listings give a valve as several rows
+_TRAP_M = 25.0  # a valve this near an end is that end
+_POINT_M = 1e-6  # gives a point some length, without which it is no interval
+_SAME_WALL = 0.02  # a smaller change is taken for rounding
+
+
+def valve_positions(survey: Survey, notes: Notes) -> Floats:
+    """Return the middle of each valve, from the project's own table or else the listing."""
+    route = survey.route
+    source = survey.project.segmentation.valves
+    parts = read_places(source, route, notes) if source else survey.run.positions("valve")
+    bodies = Intervals.union(parts - _POINT_M, parts + _POINT_M, gap=_ONE_VALVE_M)
+    middles = (bodies.starts + bodies.ends) / 2
+    return middles[(middles > route.start + _TRAP_M) & (middles < route.end - _TRAP_M)]
+
+
+def wall_changes(survey: Survey) -> Floats:
+    """Find where the wall changes, by the listing and by the project's sections.
+
+    The listing only shows a change between two rows. It is put at the end of a section that lies
+    between them, or else at the last weld between them, or else halfway.
+    """
+    before, after = _rows_around_changes(survey)
+    welds = np.r_[-np.inf, survey.run.positions("girth_weld")]
+    last_weld = welds[np.searchsorted(welds, after, side="right") - 1]
+    changes = np.where(last_weld >= before, last_weld, (before + after) / 2)
+
+    sections = [section for section in survey.project.pipeline.section if section.wall]
+    section_ends = np.sort(np.ravel([(section.start, section.end) for section in sections]))
+    ends_before = np.searchsorted(section_ends, before)
+    ends_up_to_after = np.searchsorted(section_ends, after, side="right")
+    return np.r_[changes[ends_up_to_after == ends_before], section_ends]
+
+
+def _rows_around_changes(survey: Survey) -> tuple[Floats, Floats]:
+    """Return the chainage of the listing's rows before and after each change of wall."""
+    columns = ["chainage_m", "wall_mm"]
+    rows = pd.concat([survey.run.features[columns], survey.run.defects[columns]])
+    chainage, wall = rows.dropna().sort_values("chainage_m", kind="stable").to_numpy().T
+    changes = np.abs(wall[1:] / wall[:-1] - 1) > _SAME_WALL
+    return chainage[:-1][changes], chainage[1:][changes]
+
+
+def read_places(source: TableSource, route: Route, notes: Notes) -> Floats:
+    """Read chainages from a table, from points beside the line, or from shapes that cross it."""
+    required = RequiredColumns(("distance",), tuple(source.columns.values()))
+    table = read_table(source, required, notes)
+    if table.geometry is None:
+        chainage = _distances(table, source, notes)
+        rows_off_line = table.cells.index[~_on_line(chainage, route)]
+    else:
+        chainage, rows_off_line = _located(table, table.geometry.crs, route, notes)
+
+    chainage = chainage[_on_line(chainage, route)]
+    if not len(chainage):
+        raise InputError(
+            f"{table.label}: nothing in it lies on the line. Check the file and its crs."
+        )
+    if len(rows_off_line):
+        notes.warn(
+            f"{table.label}: row {listed(rows_off_line)} is off the line, and makes no break."
+        )
+    return np.sort(chainage)
+
+
+def _on_line(chainage: Floats, route: Route) -> Bools:
+    return (chainage >= route.start) & (chainage <= route.end)
+
+
+def _distances(table: Table, source: TableSource, notes: Notes) -> Floats:
+    columns = Columns(table, source, notes)
+    if not columns.find("distance", METRES):
+        raise columns.missing("distance")
+    return columns.quantity("distance", "m")
+
+
+def _located(table: Table, crs: CRS, route: Route, notes: Notes) -> tuple[Floats, pd.Index]:
+    """Return the chainages of a layer's shapes, and the rows of the points far from the line."""
+    shapes, row_of_shape = shapes_of(table, notes)
+    is_point = shapely.get_dimensions(shapes) == 0
+    point, along, away = route.locate(shapely.get_coordinates(shapes[is_point]), crs)
+    chainage = np.r_[along[away <= OFF_LINE_M], crossings(route, shapes[~is_point], crs)]
+    far_points = point[away > OFF_LINE_M]
+    return chainage, table.cells.index[row_of_shape[is_point][far_points]]
