@@ -2,7 +2,7 @@
 
 import sys
 
-from geocorr.errors import GeocorrError
+from geocorr import GeocorrError
 
 from .commands import app
 from .terminal import say, show_log

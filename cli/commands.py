@@ -8,6 +8,7 @@ import typer
 import geocorr
 
 from .library_commands import app as library_commands
+from .options import Folder, Only, ProjectFile, StoredResult
 from .terminal import plain, say
 
 app = typer.Typer(
@@ -17,22 +18,6 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.add_typer(library_commands, name="library")
-
-ProjectFile = Annotated[Path, typer.Argument(metavar="PROJECT", help="A project file.")]
-StoredResult = Annotated[
-    Path, typer.Argument(metavar="RESULT", help="A result.gpkg, or its folder.")
-]
-Folder = Annotated[
-    Path | None, typer.Option("--output", "-o", metavar="DIR", help="Where to write.")
-]
-Only = Annotated[
-    list[str] | None,
-    typer.Option(
-        metavar="KIND",
-        help="Write just these: gpkg, map, report, summary, digs, geojson, shp, kmz or xlsx. "
-        "Repeat it, or use commas.",
-    ),
-]
 
 
 def _version(asked: bool) -> None:
@@ -124,27 +109,41 @@ def run(
 
     One line's files go to results beside its project file, and many lines' to results here.
     """
-    from geocorr.export.products import kinds_named
-
-    from .printing import print_files, print_network, print_result
-
-    kinds = kinds_named(only or ())
+    kinds = geocorr.output_kinds(only or ())
     if len(projects) == 1 and not scheduler:
-        result = geocorr.assess(projects[0], crs=crs)
-        paths = result.write(output or _folder_of(projects[0]) / "results", only=kinds)
-        print_result(result)
-        print_files(paths)
-        return
-    folder = output or Path("results")
+        _run_line(projects[0], output or _folder_of(projects[0]) / "results", kinds, crs)
+    else:
+        _run_network(projects, output or Path("results"), kinds, crs, workers, scheduler)
+
+
+def _run_line(project: Path, folder: Path, kinds: list[str], crs: str | None) -> None:
+    from .printing import print_files, print_result
+
+    result = geocorr.assess(project, crs=crs)
+    paths = result.write(folder, only=kinds)
+    print_result(result)
+    print_files(paths)
+
+
+def _run_network(
+    projects: list[Path],
+    folder: Path,
+    kinds: list[str],
+    crs: str | None,
+    workers: int | None,
+    scheduler: str | None,
+) -> None:
+    from .printing import print_files, print_network
+
     lines = geocorr.assess_network(
         projects, folder, only=kinds, crs=crs, workers=workers, scheduler=scheduler
     )
     print_network(lines)
     print_files([folder / "network.gpkg", folder / "network.html"])
-    if failed := list(lines["line"][lines["status"] == "failed"]):
-        raise geocorr.GeocorrError(
-            f"{len(failed)} of {len(lines)} lines failed: {', '.join(failed)}."
-        )
+    failed = list(lines.loc[lines["status"] == "failed", "line"])
+    if failed:
+        message = f"{len(failed)} of {len(lines)} lines failed: {', '.join(failed)}."
+        raise geocorr.GeocorrError(message)
 
 
 @app.command()
@@ -178,8 +177,9 @@ def redraw(result: StoredResult, output: Folder = None, only: Only = None) -> No
     """Redraw the map and the report from a GeoPackage."""
     from .printing import print_files
 
-    folder = output or _folder_of(result)
-    print_files(geocorr.read_result(result).write(folder, only=only or ("map", "report")))
+    stored = geocorr.read_result(result)
+    paths = stored.write(output or _folder_of(result), only=only or ("map", "report"))
+    print_files(paths)
 
 
 @app.command()

@@ -12,7 +12,7 @@ app = typer.Typer(
 )
 
 LibraryFile = Annotated[Path, typer.Option("--library", "-l", metavar="FILE", help="The library.")]
-_USUAL = Path("library.gpkg")
+_DEFAULT_LIBRARY = Path("library.gpkg")
 
 
 @app.command()
@@ -20,7 +20,7 @@ def add(
     sources: Annotated[
         list[Path], typer.Argument(metavar="SOURCE...", help="Results, or tables of records.")
     ],
-    library: LibraryFile = _USUAL,
+    library: LibraryFile = _DEFAULT_LIBRARY,
     installed: Annotated[
         int | None, typer.Option(metavar="YEAR", help="If the project does not say.")
     ] = None,
@@ -34,7 +34,7 @@ def add(
 
 
 @app.command("list")
-def show(library: LibraryFile = _USUAL) -> None:
+def show(library: LibraryFile = _DEFAULT_LIBRARY) -> None:
     """List the records."""
     from .printing import print_records
 
@@ -44,7 +44,8 @@ def show(library: LibraryFile = _USUAL) -> None:
 @app.command()
 def remove(
     item: Annotated[str, typer.Argument(metavar="RECORD", help="A record's ID, or a line's name.")],
-    library: LibraryFile = _USUAL,
+    library: LibraryFile = _DEFAULT_LIBRARY,
 ) -> None:
     """Remove a record, or every record of a line."""
-    typer.echo(f"Records removed from {library}: {geocorr.Library(library).remove(item)}")
+    removed = geocorr.Library(library).remove(item)
+    typer.echo(f"Records removed from {library}: {removed}")

@@ -29,5 +29,6 @@ class _Handler(logging.Handler):
 def show_log() -> None:
     """Send the library's progress and warnings to the terminal."""
     log = logging.getLogger("geocorr")
-    log.handlers, log.propagate = [_Handler()], False
+    log.handlers = [_Handler()]
+    log.propagate = False
     log.setLevel(logging.INFO)

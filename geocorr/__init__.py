@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from geocorr.api.init import init_project
     from geocorr.api.library import Library
     from geocorr.api.network import assess_network
+    from geocorr.api.output_kinds import output_kinds
     from geocorr.api.screen import screen
     from geocorr.project import Project, load_project
     from geocorr.result import Result, read_result
@@ -36,6 +37,7 @@ _MODULES = {
     "explain": "api.explain",
     "init_project": "api.init",
     "load_project": "project",
+    "output_kinds": "api.output_kinds",
     "read_result": "result",
     "screen": "api.screen",
 }
@@ -58,6 +60,7 @@ __all__ = [
     "explain",
     "init_project",
     "load_project",
+    "output_kinds",
     "read_result",
     "screen",
 ]

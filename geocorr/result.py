@@ -11,10 +11,12 @@ import pandas as pd
 
 from geocorr._core.notes import log
 from geocorr.errors import InputError, suggestion
+from geocorr.export.documents import map_of, summary_of
 from geocorr.export.folder import publish
-from geocorr.export.geopackage import read_geopackage
-from geocorr.export.products import FILE_NAMES, map_of, products, summary_of
+from geocorr.export.products import products
+from geocorr.export.stored import read_geopackage
 from geocorr.schema.layers import SEGMENTS, methods_in
+from geocorr.schema.outputs import OUTPUTS
 from geocorr.schema.record import name_of, notes_of
 
 
@@ -91,10 +93,9 @@ class Result:
         """
         folder = Path(folder)
         paths = publish(folder, products(self.layers, only), self._inputs)
-        older = [
-            n for n in FILE_NAMES.values() if (folder / n).exists() and folder / n not in paths
-        ]
-        if older and folder / FILE_NAMES["gpkg"] in paths:
+        names = [kind.main_file for kind in OUTPUTS.values()]
+        older = [name for name in names if (folder / name).exists() and folder / name not in paths]
+        if older and folder / OUTPUTS["gpkg"].file in paths:
             log.warning("%s also holds %s, from an earlier run.", folder, ", ".join(older))
         return paths
 

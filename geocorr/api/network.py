@@ -6,7 +6,6 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,15 +15,14 @@ from geocorr._core.notes import log
 from geocorr._core.threads import cores
 from geocorr._core.workers import run_locally, run_on_cluster
 from geocorr.api.assess import assess
+from geocorr.api.line_figures import line_figures
 from geocorr.errors import GeocorrError, ProjectError
-from geocorr.export import network_files
-from geocorr.export.folder import Product, leftovers, publish
-from geocorr.export.geopackage import is_our_geopackage, stored_provenance
-from geocorr.export.products import FILE_NAMES, USUAL, kinds_named, text_product
+from geocorr.export.folder import leftovers, publish
+from geocorr.export.network_files import network_products
+from geocorr.export.stored import stored_provenance
 from geocorr.project import load_project
-from geocorr.report import pages
-from geocorr.report.palette import Scale
 from geocorr.schema.layers import column_names, typed
+from geocorr.schema.outputs import OUTPUTS, kinds_named, usual_kinds
 from geocorr.segmentation.steps.segments import ranks
 from geocorr.survey.provenance import provenance
 
@@ -107,17 +105,9 @@ def assess_network(
     results = {
         j.folder.name: j.folder / "result.gpkg" for j in jobs if done[j]["status"] != "failed"
     }
-    scale = Scale(min((row["target"] for row in done.values() if "target" in row), default=1e-3))
+    target = min((row["target"] for row in done.values() if "target" in row), default=1e-3)
     stored = lines.replace({"status": {"unchanged": "assessed"}})
-    products = {
-        "network.gpkg": Product(
-            partial(network_files.write_network, stored, results, scale),
-            is_our_geopackage,
-        ),
-        "network.html": text_product(
-            partial(network_files.network_map, stored, results, scale), pages.MARK
-        ),
-    }
+    products = network_products(stored, results, target)
     publish(folder, products, [path for row in done.values() for path in row.get("inputs", ())])
     return lines
 
@@ -151,7 +141,8 @@ def _run(job: _Job) -> dict[str, Any]:
         project = project.with_changes("output", crs=job.crs) if job.crs else project
         result = job.folder / "result.gpkg"
         files = [
-            job.folder / FILE_NAMES[kind] for kind in job.kinds or (*USUAL, *project.output.exports)
+            job.folder / OUTPUTS[kind].main_file
+            for kind in job.kinds or (*usual_kinds(), *project.output.exports)
         ]
         # The GeoPackage is written first, so an older file beside it is left from another run.
         unchanged = stored_provenance(result) == provenance(project) and all(
@@ -164,7 +155,7 @@ def _run(job: _Job) -> dict[str, Any]:
         return {
             "status": "unchanged" if unchanged else "assessed",
             **facts,
-            **network_files.line_figures(result),
+            **line_figures(result),
         }
     except GeocorrError as error:
         return {"status": "failed", "error": str(error)}

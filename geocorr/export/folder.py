@@ -7,46 +7,37 @@ import tempfile
 import time
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeAlias
 
 from geocorr._core.notes import log
 from geocorr.errors import GeocorrError, OutputError
+from geocorr.export.marks import is_ours
+
+Writer: TypeAlias = Callable[[Path], None]
 
 _STAGING = ".geocorr-writing-"
 
 
-@dataclass(frozen=True)
-class Product:
-    """How to write a file, and how to tell that an existing one is ours to replace."""
-
-    write: Callable[[Path], object]
-    is_ours: Callable[[Path], bool]
-
-
 def publish(
-    folder: Path, products: Mapping[str, Product], inputs: Collection[Path] = ()
+    folder: Path, writers: Mapping[str, Writer], inputs: Collection[Path] = ()
 ) -> list[Path]:
     """Write files to a staging folder, then rename them all into place."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        with locked(folder):
-            check_replaceable(folder, products, inputs)
+        with _locked(folder):
+            for name in writers:
+                _check_replaceable(folder / name, inputs)
             for stale in leftovers(folder):
                 shutil.rmtree(stale, ignore_errors=True)
-            with tempfile.TemporaryDirectory(prefix=_STAGING, dir=folder) as staging:
-                for name, product in products.items():
-                    log.info("Writing %s", name)
-                    _write(product, Path(staging, name))
-                # The GeoPackage is written first and goes in last, so it never runs ahead.
-                _swap(Path(staging), folder, list(products)[::-1])
+            _write_and_swap(folder, writers)
     except OSError as error:
         raise OutputError(
             f"Cannot write to {folder}: {error.strerror or error}. Earlier results are untouched. "
             "Close any program that has them open, free some space, or choose another "
             "folder with -o."
         ) from None
-    return [folder / name for name in products]
+    return [folder / name for name in writers]
 
 
 def leftovers(folder: Path) -> list[Path]:
@@ -54,37 +45,44 @@ def leftovers(folder: Path) -> list[Path]:
     return list(folder.glob(f"{_STAGING}*"))
 
 
-def check_replaceable(
-    folder: Path, products: Mapping[str, Product], inputs: Collection[Path]
-) -> None:
+def _check_replaceable(path: Path, inputs: Collection[Path]) -> None:
     """Refuse to replace an input, another program's file, or a GeoPackage that is open."""
-    for name, product in products.items():
-        path = folder / name
-        if not path.exists():
-            continue
-        if any(source.exists() and path.samefile(source) for source in inputs):
-            raise OutputError(f"{path} is an input of this project. Choose another folder with -o.")
-        if not path.is_file() or not product.is_ours(path):
+    if not path.exists():
+        return
+    if any(source.exists() and path.samefile(source) for source in inputs):
+        raise OutputError(f"{path} is an input of this project. Choose another folder with -o.")
+    if not path.is_file() or not is_ours(path):
+        raise OutputError(
+            f"geocorr did not write {path}. Move it, or choose another folder with -o."
+        )
+    # SQLite would apply the old file's log to the new one, and corrupt it.
+    for journal in (f"{path.name}-wal", f"{path.name}-journal"):
+        if path.with_name(journal).exists():
             raise OutputError(
-                f"geocorr did not write {path}. Move it, or choose another folder with -o."
+                f"{path} is open in another program, such as QGIS. Close it there. If nothing "
+                f"has it open, delete {journal}."
             )
-        # SQLite would apply the old file's log to the new one, and corrupt it.
-        for journal in (f"{name}-wal", f"{name}-journal"):
-            if (folder / journal).exists():
-                raise OutputError(
-                    f"{path} is open in another program, such as QGIS. Close it there. If nothing "
-                    f"has it open, delete {journal}."
-                )
 
 
-def _write(product: Product, path: Path) -> None:
+def _write_and_swap(folder: Path, writers: Mapping[str, Writer]) -> None:
+    with tempfile.TemporaryDirectory(prefix=_STAGING, dir=folder) as staging:
+        for name, writer in writers.items():
+            log.info("Writing %s", name)
+            _write(writer, Path(staging, name))
+        # The GeoPackage is written first and goes in last, so it never runs ahead.
+        last_first = list(writers)[::-1]
+        _swap(Path(staging), folder, last_first)
+
+
+def _write(writer: Writer, path: Path) -> None:
     try:
-        product.write(path)
+        writer(path)
     except (GeocorrError, OSError):
         raise
     except Exception as error:
         # GDAL and SQLite report a full disk through errors of their own.
-        if type(error).__module__.split(".")[0] in ("pyogrio", "sqlite3", "xlsxwriter"):
+        library = type(error).__module__.partition(".")[0]
+        if library in ("pyogrio", "sqlite3", "xlsxwriter"):
             raise OSError(str(error)) from error
         raise
     with path.open("r+b") as stream:
@@ -92,26 +90,33 @@ def _write(product: Product, path: Path) -> None:
 
 
 def _swap(staging: Path, folder: Path, names: list[str]) -> None:
-    for name in names:
-        if (folder / name).exists():
-            try:
-                os.link(folder / name, staging / f"{name}.old")
-            except OSError:
-                shutil.copy2(folder / name, staging / f"{name}.old")
-    done = []
+    """Move new files into place. If one move fails, undo the others."""
+    backups = {name: staging / f"{name}.old" for name in names if (folder / name).exists()}
+    for name, backup in backups.items():
+        _back_up(folder / name, backup)
+    moved = []
     try:
         for name in names:
             (staging / name).replace(folder / name)
-            done.append(name)
+            moved.append(name)
     except BaseException:
-        for name in done:
-            old = staging / f"{name}.old"
-            old.replace(folder / name) if old.exists() else (folder / name).unlink()
+        for name in moved:
+            if name in backups:
+                backups[name].replace(folder / name)
+            else:
+                (folder / name).unlink()
         raise
 
 
+def _back_up(path: Path, backup: Path) -> None:
+    try:
+        os.link(path, backup)
+    except OSError:  # some file systems have no hard links
+        shutil.copy2(path, backup)
+
+
 @contextmanager
-def locked(folder: Path) -> Iterator[None]:
+def _locked(folder: Path) -> Iterator[None]:
     """Wait for sole use of a folder. The lock ends with the process, and leaves no file."""
     if sys.platform == "win32":
         while True:

@@ -15,9 +15,9 @@ from geocorr.project.reliability import Reliability
 from geocorr.project.screening import Operation, Screening
 from geocorr.project.segmentation import Segmentation
 from geocorr.project.sources import PIR, Centreline, Hca, Inspection, Soil, Source
+from geocorr.schema.outputs import export_kinds
 
 PROJECT_VERSION = 1
-EXPORTS = ("geojson", "shp", "kmz", "xlsx")
 
 
 def _tile_url(url: str) -> str:
@@ -34,7 +34,7 @@ class Output(Settings):
     crs: Text | None = None
     units: Annotated[str, one_of(("metric", "us"))] = "metric"
     measures: bool = False
-    exports: Annotated[tuple[Annotated[str, one_of(EXPORTS)], ...], OneOrMany] = ()
+    exports: Annotated[tuple[Annotated[str, one_of(export_kinds())], ...], OneOrMany] = ()
     tiles: Annotated[str, AfterValidator(_tile_url)] | None = None
     tiles_credit: str = ""
 

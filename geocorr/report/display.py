@@ -9,10 +9,7 @@ from geocorr._core.units import factor
 from geocorr.report.palette import Scale
 from geocorr.schema.layers import Layers
 from geocorr.schema.record import settings_of
-from geocorr.segmentation.registry import (
-    method_of,
-    name_and_side,
-)
+from geocorr.segmentation.registry import method_of, name_and_side
 
 
 def title_of(method: str) -> str:
@@ -29,6 +26,11 @@ def title_of(method: str) -> str:
 def number(value: float | None, digits: int = 0) -> str:
     """Show a number with thousands separators."""
     return BLANK if value is None or pd.isna(value) else f"{value:,.{digits}f}"
+
+
+def text_or_blank(value: object) -> str:
+    """Show a name or a label that may be missing."""
+    return BLANK if pd.isna(value) else str(value)
 
 
 def amount(value: float) -> str:
@@ -81,12 +83,23 @@ class Display:
         if not self.us:
             return f"{metres / 1000:.3f}"
         hundreds, feet = divmod(round(abs(metres) * factor("m", "ft")), 100)
-        return f"{'-' if metres < -0.15 else ''}{hundreds}+{feet:02}"
+        sign = "-" if metres < -0.15 else ""  # half a foot: anything nearer rounds to 0+00
+        return f"{sign}{hundreds}+{feet:02}"
 
     @property
     def axis(self) -> str:
         """What a position is called."""
         return "station" if self.us else "km"
+
+    @property
+    def distance_unit(self) -> str:
+        """The unit of a short distance along the line."""
+        return "ft" if self.us else "m"
+
+    @property
+    def size_unit(self) -> str:
+        """The unit of a defect's size or a wall."""
+        return "in" if self.us else "mm"
 
     def span(self, start: float, end: float) -> str:
         """Show a stretch."""
@@ -95,9 +108,15 @@ class Display:
     def length(self, metres: float) -> str:
         """Show a length of pipe."""
         short, long = ("ft", "mi") if self.us else ("m", "km")
-        if metres * factor("m", long) >= 1:
-            return f"{metres * factor('m', long):,.2f} {long}"
-        return f"{number(metres * factor('m', short), int(0 < metres < 10))} {short}"
+        in_long_unit = metres * factor("m", long)
+        if in_long_unit >= 1:
+            return f"{in_long_unit:,.2f} {long}"
+        digits = 1 if 0 < metres < 10 else 0
+        return f"{number(metres * factor('m', short), digits)} {short}"
+
+    def length_or_blank(self, metres: float) -> str:
+        """Show a length of pipe, unless it is zero."""
+        return self.length(metres) if metres else BLANK
 
     def size(self, mm: float) -> str:
         """Show a defect's size or a wall."""

@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from geocorr._version import FORMAT_VERSION, __version__
+from geocorr.report.rankings import SCREENING_CAVEAT, ranked_stretches
 from geocorr.schema.layers import SEGMENTS, Layers, methods_in
 from geocorr.schema.record import name_of, notes_by_level
 
@@ -13,44 +14,69 @@ _SEGMENT_COLUMNS = [
     "pf_upper", "pf_per_km", "status", "soil", "hca_m",
 ]  # fmt: skip
 _DEFECT_COLUMNS = ["defect_id", "source_row", "chainage_m", "depth_pct", "length_mm", "erf", "pf"]
+_DIG_COLUMNS = ["dig_id", "year", "from_m", "to_m", "reason"]
+_SCREENING_COLUMNS = ["segment_id", "rank", "from_m", "to_m", "soil", "hca_m", "pf", "basis"]
+_SEGMENTS_PER_METHOD = 5
+_ROWS = 10
 
 
-def worst_segments(layers: Layers, method: str, size: int) -> pd.DataFrame:
-    """Return the highest-ranked segments of one method."""
-    return layers[SEGMENTS + method].dropna(subset="rank").sort_values("rank").head(size)
-
-
-def records(table: pd.DataFrame) -> list[dict[str, Any]]:
-    """Return rows as plain values, with None for NULL."""
-    return list(table.astype(object).where(table.notna(), None).to_dict("records"))
-
-
-def summarise(layers: Layers) -> dict[str, Any]:
-    """Return counts, the worst segments and defects, and the notes."""
-    defects, line = layers["defects"], layers["centreline"].iloc[0]
+def assessment_summary(layers: Layers) -> dict[str, Any]:
+    """Return counts, the worst segments and defects, the first digs, and the notes."""
+    line = layers["centreline"].iloc[0]
+    defects = layers["defects"]
+    digs = layers["digs"]
     return {
-        "geocorr_version": __version__,
-        "format_version": FORMAT_VERSION,
-        "name": name_of(layers),
+        **_heading(layers),
         "length_m": float(line["length_m"]),
         "inspected_m": float(line["inspected_m"]),
         "n_defects": len(defects),
         "n_repaired": int(defects["repaired"].sum()),
         "n_rejected": len(layers["rejected"]),
-        "segmentations": {
-            method: {
-                "n_segments": len(layers[SEGMENTS + method]),
-                "n_above_target": int(
-                    (layers[SEGMENTS + method]["status"] == "above target").sum()
-                ),
-                "worst": records(worst_segments(layers, method, 5)[_SEGMENT_COLUMNS]),
-            }
-            for method in methods_in(layers)
-        },
-        "worst_defects": records(defects[_DEFECT_COLUMNS].nlargest(10, "pf")),
-        "n_digs": len(layers["digs"]),
-        "first_digs": records(
-            layers["digs"][["dig_id", "year", "from_m", "to_m", "reason"]].head(10)
-        ),
+        "segmentations": {method: _segmentation(layers, method) for method in methods_in(layers)},
+        "worst_defects": records(defects[_DEFECT_COLUMNS].nlargest(_ROWS, "pf")),
+        "n_digs": len(digs),
+        "first_digs": records(digs[_DIG_COLUMNS].head(_ROWS)),
         **notes_by_level(layers),
+    }
+
+
+def screening_summary(layers: Layers) -> dict[str, Any]:
+    """Return the worst stretches, and the notes."""
+    stretches = ranked_stretches(layers)
+    return {
+        **_heading(layers),
+        "caveat": SCREENING_CAVEAT,
+        "n_segments": len(stretches),
+        "worst": records(stretches[_SCREENING_COLUMNS].head(_ROWS)),
+        **notes_by_level(layers),
+    }
+
+
+def worst_segments(layers: Layers, method: str, size: int) -> pd.DataFrame:
+    """Return the highest-ranked segments of one method."""
+    ranked = layers[SEGMENTS + method].dropna(subset="rank")
+    return ranked.sort_values("rank").head(size)
+
+
+def records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """Return rows as plain values, with None for NULL."""
+    plain = table.astype(object).where(table.notna(), None)
+    return list(plain.to_dict("records"))
+
+
+def _heading(layers: Layers) -> dict[str, Any]:
+    return {
+        "geocorr_version": __version__,
+        "format_version": FORMAT_VERSION,
+        "name": name_of(layers),
+    }
+
+
+def _segmentation(layers: Layers, method: str) -> dict[str, Any]:
+    segments = layers[SEGMENTS + method]
+    worst = worst_segments(layers, method, _SEGMENTS_PER_METHOD)
+    return {
+        "n_segments": len(segments),
+        "n_above_target": int((segments["status"] == "above target").sum()),
+        "worst": records(worst[_SEGMENT_COLUMNS]),
     }

@@ -1,14 +1,13 @@
 """The report's figures: those of the papers, drawn for this line."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
 from geocorr._core.units import METRES, factor
 from geocorr.report.display import Display, title_of
-from geocorr.report.html.plots import Axis, Plot
+from geocorr.report.html.plots import Axis, Figure, Plot
 from geocorr.report.palette import COLOURS, HCA, INK, UNKNOWN, soil_colours
 from geocorr.schema.layers import SEGMENTS, Layers, methods_in
 from geocorr.segmentation.registry import (
@@ -21,16 +20,6 @@ SIDES = {"external": "#b12f5d", "internal": "#17608f", "unknown side": INK}
 ALERT = COLOURS[4]
 _SIZES = ("depth_pct", "length_mm", "width_mm")
 _MOST_POINTS = 1500
-
-
-@dataclass(frozen=True)
-class Figure:
-    """Plots that belong together, with a key of names and colours."""
-
-    title: str
-    caption: str
-    plots: list[Plot]
-    key: dict[str, str] = field(default_factory=dict)
 
 
 def chainage_axis(layers: Layers) -> Axis:

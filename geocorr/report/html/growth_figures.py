@@ -6,8 +6,8 @@ from scipy import special
 from geocorr._core.phrases import BLANK, probability
 from geocorr._core.units import factor
 from geocorr.report.display import Display, clock, number, percent
-from geocorr.report.html.figures import ALERT, SIDES, Figure, probability_axis
-from geocorr.report.html.plots import Axis, Plot
+from geocorr.report.html.figures import ALERT, SIDES, probability_axis
+from geocorr.report.html.plots import Axis, Figure, Plot
 from geocorr.report.palette import INK, UNKNOWN
 from geocorr.report.tables import TextTable
 from geocorr.schema.layers import Layers

@@ -1,7 +1,7 @@
 """Small SVG plots for the report."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
@@ -130,3 +130,13 @@ class Plot:
             self._width, self._height, self._width / WIDTH, self._title, _LEFT, grid, bottom, right,
             Markup("").join([*self._marks, *labels]),
         )  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Figure:
+    """Plots that belong together, with a key of names and colours."""
+
+    title: str
+    caption: str
+    plots: list[Plot]
+    key: dict[str, str] = field(default_factory=dict)

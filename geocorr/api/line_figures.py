@@ -1,0 +1,27 @@
+"""What a network's ranking needs to know of one line."""
+
+from pathlib import Path
+
+from geocorr.export.stored import layer_names, select
+from geocorr.schema.layers import SEGMENTS, methods_in
+from geocorr.segmentation.registry import for_overview
+
+_QUERY = """
+SELECT
+    name,
+    length_m,
+    inspected_m,
+    (SELECT count(*) FROM defects) AS n_defects,
+    (SELECT count(*) FROM digs) AS n_digs,
+    (SELECT count(*) FROM notes WHERE level = 'warning') AS n_warnings,
+    (SELECT total(inspected_m) FROM {segments} WHERE status = 'above target') AS above_target_m,
+    (SELECT max(pf_upper) FROM kilometres) AS worst_km_pf
+FROM centreline
+"""
+
+
+def line_figures(result: Path) -> dict[str, object]:
+    """Return a stored result's columns of the ``lines`` table, without loading its defects."""
+    method = for_overview(methods_in(layer_names(result)))[0]
+    figures = select(result, _QUERY.format(segments=SEGMENTS + method))
+    return figures.iloc[0].to_dict()

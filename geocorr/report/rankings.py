@@ -1,0 +1,60 @@
+"""The ranking of a screening's stretches, and that of a network's lines, as tables of text."""
+
+from typing import Any
+
+import pandas as pd
+
+from geocorr._core.phrases import BLANK, probability
+from geocorr.report.display import Display, number, text_or_blank
+from geocorr.report.palette import Scale
+from geocorr.report.tables import TextTable
+from geocorr.schema.layers import SCREENING, Layers
+
+SCREENING_CAVEAT = "Screening: a ranking of pipe that was not inspected. It measures no defect."
+
+# A network's lines may each ask for other units.
+_METRIC = Display(us=False, scale=Scale(1e-3))
+
+
+def ranked_stretches(layers: Layers) -> pd.DataFrame:
+    """Return a screening's segments, worst first; of equal ones, that with more HCA first."""
+    return layers[SCREENING].sort_values(["rank", "hca_m"], ascending=[True, False])
+
+
+def screening_table(layers: Layers, size: int | None = None) -> TextTable:
+    """Show a screening's segments, worst first."""
+    show = Display.of(layers)
+    headers = ["Rank", "Stretch", "In HCA", "Wall left", "Pf index per km", "Soil", "Basis"]
+    rows = [
+        [
+            str(segment.rank),
+            show.span(segment.from_m, segment.to_m),
+            show.length_or_blank(segment.hca_m),
+            show.size(round(segment.remaining_wall_mm, 2)),
+            probability(segment.pf_per_km),
+            text_or_blank(segment.soil),
+            segment.basis,
+        ]
+        for segment in ranked_stretches(layers)[:size].itertuples()
+    ]
+    return TextTable(headers, rows)
+
+
+def network_table(lines: pd.DataFrame) -> TextTable:
+    """Show a network's lines in the order given."""
+    headers = ["Rank", "Line", "Worst km, Pf", "Above target", "Inspected", "Defects", "Digs"]
+    return TextTable(headers, [_line_row(line) for line in lines.itertuples()])
+
+
+def _line_row(line: Any) -> list[str]:
+    if line.status == "failed":
+        return [BLANK, line.line, "failed", BLANK, BLANK, BLANK, BLANK]
+    return [
+        number(line.rank),
+        line.line,
+        probability(line.worst_km_pf),
+        _METRIC.length(line.above_target_m),
+        _METRIC.length(line.inspected_m),
+        number(line.n_defects),
+        number(line.n_digs),
+    ]

@@ -1,0 +1,113 @@
+"""What the command line says of a result. It is all that ``cli/`` takes beside the public API.
+
+Tables come by title, in the order in which to print them.
+"""
+
+from typing import Any
+
+import pandas as pd
+
+from geocorr._core.phrases import count, probability
+from geocorr.report.display import Display, number
+from geocorr.report.rankings import SCREENING_CAVEAT, network_table, screening_table
+from geocorr.report.summary import worst_segments
+from geocorr.report.tables import TextTable, hidden_table, score_table, soil_table
+from geocorr.schema.layers import Layers, methods_in
+from geocorr.schema.record import conclusions_of, name_of
+from geocorr.segmentation.registry import without_sides
+
+__all__ = [
+    "TextTable",
+    "assessment_tables",
+    "comparison_tables",
+    "conclusions_of",
+    "headline",
+    "library_table",
+    "network_tables",
+    "screening_tables",
+]
+
+_SEGMENTS_PER_METHOD = 3
+_SCREENED_STRETCHES = 10
+
+
+def headline(layers: Layers) -> str:
+    """Say how long an assessed line is, and how many defects it has."""
+    show = Display.of(layers)
+    line = layers["centreline"].iloc[0]
+    defects = layers["defects"]
+    return (
+        f"{name_of(layers)}: {show.length(line.length_m)}, "
+        f"{show.length(line.inspected_m)} inspected, "
+        f"{count(len(defects), 'defect')} ({defects['repaired'].sum():,} repaired), "
+        f"{len(layers['rejected']):,} rejected"
+    )
+
+
+def assessment_tables(layers: Layers) -> dict[str, TextTable]:
+    """Show the worst segments of each method."""
+    show = Display.of(layers)
+    target = probability(show.scale.target)
+    title = f"Worst segments, by {show.axis} (* above the target of {target} per km)"
+    headers = ["segment", "from", "to", "defects", "lower", "Pf", "upper", "per km "]
+    rows = [
+        _segment_row(method, segment, show)
+        for method in without_sides(methods_in(layers))
+        for segment in worst_segments(layers, method, _SEGMENTS_PER_METHOD).itertuples()
+    ]
+    return {title: TextTable(headers, rows)}
+
+
+def _segment_row(method: str, segment: Any, show: Display) -> list[str]:
+    flag = "*" if segment.status == "above target" else " "
+    return [
+        f"{method}:{segment.segment_id}",
+        show.chainage(segment.from_m),
+        show.chainage(segment.to_m),
+        number(segment.n_defects),
+        probability(segment.pf_lower),
+        probability(segment.pf),
+        probability(segment.pf_upper),
+        probability(segment.pf_per_km) + flag,
+    ]
+
+
+def comparison_tables(
+    layers: Layers, scores: pd.DataFrame, hidden: pd.DataFrame
+) -> dict[str, TextTable]:
+    """Show the scores of two methods, the stretches that they hide, and the soils."""
+    compared = {**layers, "method_scores": scores, "hidden": hidden}
+    tables = {"Methods": score_table(compared)}
+    if len(hidden):
+        tables["Hidden stretches, worst first"] = hidden_table(compared)
+    if "soil_classes" in layers and "soil" in set(scores["method"]):
+        tables["External corrosion by soil, with 95% intervals"] = soil_table(layers)
+    return tables
+
+
+def screening_tables(layers: Layers) -> dict[str, TextTable]:
+    """Show the worst stretches of a screening."""
+    return {SCREENING_CAVEAT: screening_table(layers, _SCREENED_STRETCHES)}
+
+
+def network_tables(lines: pd.DataFrame) -> dict[str, TextTable]:
+    """Show the ranking across lines."""
+    return {"Lines, worst first": network_table(lines)}
+
+
+def library_table(records: pd.DataFrame) -> TextTable:
+    """Show a library's records, with the flaws of all sizes added up."""
+    records = records.assign(flaws=records.filter(like="flaws_per_km").sum(axis=1))
+    headers = ["Line", "Record", "Age", "Diameter, mm", "Wall, mm", "Flaws per km"]
+    rows = [
+        [
+            record.name,
+            record.record_id,
+            number(record.age_years),
+            number(record.diameter_mm, 1),
+            number(record.wall_mm, 1),
+            number(record.flaws, 1),
+        ]
+        for record in records.itertuples()
+    ]
+    return TextTable(headers, rows)
