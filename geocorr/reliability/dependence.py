@@ -13,7 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from geocorr._core.arrays import Floats, Ints
-from geocorr._core.intervals import consecutive
+from geocorr._core.intervals import bin_of, consecutive
 from geocorr._core.threads import threaded
 from geocorr.reliability.bounds import at_place, from_hazard, hazard, place_between
 from geocorr.reliability.flaws import Flaws
@@ -31,6 +31,11 @@ class Partition:
 
     segment: Ints
     size: int
+
+    @classmethod
+    def between(cls, edges: Floats, chainage: Floats) -> "Partition":
+        """Put defects into the segments between some edges."""
+        return cls(bin_of(edges, chainage), len(edges) - 1)
 
     @cached_property
     def _starts(self) -> Ints:

@@ -125,9 +125,13 @@ VARIABLES = (
     "pressure", "strength", "wall", "diameter", "model_error", "depth_error", "length_error",
 )  # fmt: skip
 
+PRESET_SOURCES = {
+    "typical": "commonly quoted figures, not confirmed against a standard",
+    "amaya2020": "from Amaya-Gómez et al. (2020), Table 7",
+}
+
 # Each preset is its burst model and its variables.
 PRESETS = {
-    # Figures commonly quoted for line pipe, not confirmed against a standard.
     "typical": (
         "modified_b31g",
         Uncertainty(
@@ -139,7 +143,6 @@ PRESETS = {
             leak_depth=0.8,
         ),
     ),
-    # Amaya-Gómez et al. (2020), Table 7.
     "amaya2020": (
         "netto",
         Uncertainty(

@@ -33,6 +33,11 @@ class Line:
         """The defects' chainages."""
         return self.defects["chainage_m"].to_numpy()
 
+    @property
+    def hazard(self) -> Floats:
+        """The defects' hazards."""
+        return self.defects["hazard"].to_numpy()
+
     def edges(self, breaks: Floats) -> Floats:
         """Turn breaks into the edges of segments that cover the line once."""
         is_inside = (breaks > self.start + SHORTEST_M) & (breaks < self.end - SHORTEST_M)

@@ -3,127 +3,137 @@
 import numpy as np
 import pandas as pd
 
-from geocorr._core.arrays import Bools, Floats
-from geocorr._core.intervals import bin_of, segment_edges
+from geocorr._core.arrays import Floats
+from geocorr._core.intervals import bin_of
 from geocorr._core.notes import Notes
-from geocorr.reliability.bounds import from_hazard, hazard, modes, per_km, reliability_index
-from geocorr.reliability.dependence import Dependence, Partition, SetProbability
-from geocorr.reliability.length_effect import Correlation, fit_correlation, length_effect
-from geocorr.reliability.limit_state import BURST, FAILURE, RUPTURE
-from geocorr.reliability.steps.defects import Assessed, sound_pipe
+from geocorr.reliability.bounds import from_hazard, hazard, per_km, reliability_index
+from geocorr.reliability.dependence import Partition
+from geocorr.reliability.steps.defects import Assessed
 from geocorr.schema.frames import SEGMENT_ROWS
 from geocorr.segmentation.steps.cutting import Cuts
+from geocorr.segmentation.steps.equal_sections import (
+    depth_correlation,
+    length_effect_columns,
+    section_edges,
+)
+from geocorr.segmentation.steps.segment_pf import SegmentPf, segment_pfs, side_pf
 from geocorr.survey.pipe import pipe_at
 from geocorr.survey.survey import Survey
 
-_SECTIONS = 128
-_SHORTEST_SECTION_M = 50.0
-
-
-def partition(edges: Floats, chainage: Floats) -> Partition:
-    """Put defects into segments."""
-    return Partition(bin_of(edges, chainage), len(edges) - 1)
+_SLIVER_M = 2e-3  # edges are merged within a millimetre, which can leave this much at the two ends
+_NEAR_TARGET = 10  # a Pf within this factor below the target is near it
 
 
 def aggregate(
     survey: Survey, defects: Assessed, cuts: Cuts, notes: Notes
 ) -> dict[str, pd.DataFrame]:
     """Return a table of segments for each segmentation, and the ``correlation`` table."""
-    edges = _sections(survey)
-    *found, sections = _probabilities(survey, defects, [*cuts.edges.values(), edges])
-    correlation = _correlation(defects.table, edges)
-    _describe(correlation, edges[1] - edges[0], notes)
+    sections = section_edges(survey)
+    correlation = depth_correlation(defects.table, sections, notes)
+    *pfs, of_sections = segment_pfs(defects, [*cuts.edges.values(), sections])
+
     tables = {}
-    for name, table in zip(cuts.edges, found, strict=True):
-        if side := cuts.sides.get(name):
-            table = _with_side(table, defects, side, cuts.edges[name])
-        tables[f"segments_{name}"] = SEGMENT_ROWS.checked(
-            _with_length_effect(table, sections, correlation)
+    for (name, edges), pf in zip(cuts.edges.items(), pfs, strict=True):
+        segments = describe_segments(survey, defects.table, edges)
+        length = assessed_length(segments)
+        segments = with_pf(segments, pf)
+        if name in cuts.sides:
+            segments = _with_side(segments, defects, cuts.sides[name], edges)
+        by_length = length_effect_columns(
+            segments, length, sections, of_sections.failure.pf, correlation.distance
         )
-    curve = {
-        "lag_m": correlation.lags,
-        "observed": correlation.observed,
-        "fitted": correlation.fitted,
-    }
-    return tables | {"correlation": pd.DataFrame(curve)}
+        tables[f"segments_{name}"] = SEGMENT_ROWS.checked(segments.assign(**by_length))
 
-
-def dependence(defects: Assessed, rows: Bools, cuts: list[Floats]) -> Dependence:
-    """Group some of the defects by joint, and by the segments of several segmentations."""
-    chainage, joint = (defects.table[name].to_numpy()[rows] for name in ("chainage_m", "joint"))
-    return Dependence(joint, [partition(edges, chainage) for edges in cuts])
-
-
-def _probabilities(survey: Survey, defects: Assessed, cuts: list[Floats]) -> list[pd.DataFrame]:
-    live, state = defects.active, defects.state
-    flaws, chances, sets = (
-        defects.flaws[live],
-        defects.chances[:, live],
-        dependence(defects, live, cuts),
+    tables["correlation"] = pd.DataFrame(
+        {"lag_m": correlation.lags, "observed": correlation.observed, "fitted": correlation.fitted}
     )
-    failure = burst = sets.solve(state, flaws, chances[FAILURE], curve=True)
-    if state.uncertainty.leak_depth:
-        burst = sets.solve(state, flaws, chances[BURST], BURST)
-    rupture = sets.solve(state, flaws, chances[RUPTURE], RUPTURE)
-    intact = sets.solve(
-        state.sized_exactly(), sound_pipe(flaws), defects.table["pf_sound"].to_numpy()[live]
-    )
-    described = (_described(survey, defects.table, edges) for edges in cuts)
-    return [
-        _with_pf(table, pf, {**modes(np.array([pf.pf, b.pf, r.pf])), "pf_sound": s.pf})
-        for table, pf, b, r, s in zip(described, failure, burst, rupture, intact, strict=True)
-    ]
+    return tables
 
 
-def _with_side(table: pd.DataFrame, defects: Assessed, side: str, edges: Floats) -> pd.DataFrame:
-    """Add the count and Pf of one wall side's defects. The other columns still cover both sides."""
-    on_side = (defects.table["side"] == side).to_numpy()
-    live = on_side & defects.active
-    (found,) = dependence(defects, live, [edges]).solve(
-        defects.state, defects.flaws[live], defects.chances[FAILURE, live]
-    )
-    own = {"side_pf_lower": found.lower, "side_pf": found.pf, "side_pf_upper": found.upper}
-    segment = bin_of(edges, defects.table["chainage_m"].to_numpy()[on_side])
-    return table.assign(
-        side_defects=np.bincount(segment, minlength=len(table)),
-        **{name: np.where(table["pf"].isna(), np.nan, values) for name, values in own.items()},
-    )
-
-
-def _described(survey: Survey, defects: pd.DataFrame, edges: Floats) -> pd.DataFrame:
-    starts, ends, size = edges[:-1], edges[1:], len(edges) - 1
+def describe_segments(survey: Survey, defects: pd.DataFrame, edges: Floats) -> pd.DataFrame:
+    """Return each segment's place, surroundings, defects, lowest MAOP and target."""
+    starts = edges[:-1]
+    ends = edges[1:]
+    n_segments = len(starts)
     segment = bin_of(edges, defects["chainage_m"].to_numpy())
-    sizes = defects.groupby(segment).agg(
+    of_defects = defects.groupby(segment).agg(
         max_depth_pct=("depth_pct", "max"),
         mean_depth_pct=("depth_pct", "mean"),
         mean_length_mm=("length_mm", "mean"),
         mean_width_mm=("width_mm", "mean"),
         maop_mpa=("maop_mpa", "min"),
     )
-    sizes = sizes.reindex(range(size))
-    maop = pipe_at(survey.project.pipeline, (starts + ends) / 2)["maop_mpa"]
-    inspected = survey.run.inspected.overlap(starts, ends)
+    of_defects = of_defects.reindex(range(n_segments))
+    maop_at_middle = pipe_at(survey.project.pipeline, (starts + ends) / 2)["maop_mpa"]
+    lowest_maop = np.fmin(of_defects["maop_mpa"], maop_at_middle)
+    inspected_m = survey.run.inspected.overlap(starts, ends)
     return pd.DataFrame(
         {
-            "segment_id": np.arange(1, size + 1),
+            "segment_id": np.arange(1, n_segments + 1),
             "from_m": starts,
             "to_m": ends,
             "length_m": ends - starts,
-            "inspected_m": np.where(inspected > 2e-3, inspected, 0.0),
+            "inspected_m": np.where(inspected_m > _SLIVER_M, inspected_m, 0.0),
             "soil": survey.soils.dominant(edges),
             "hca_m": survey.any_hca.overlap(starts, ends),
-            "n_defects": np.bincount(segment, minlength=size),
-            "n_repaired": np.bincount(segment, defects["repaired"], size).astype(int),
-            **sizes.assign(maop_mpa=np.fmin(sizes["maop_mpa"], maop)),
+            "n_defects": np.bincount(segment, minlength=n_segments),
+            "n_repaired": np.bincount(segment, defects["repaired"], n_segments).astype(int),
+            **of_defects.assign(maop_mpa=lowest_maop),
             "target_per_km": survey.target_between(edges),
         }
     )
 
 
+def with_pf(segments: pd.DataFrame, pf: SegmentPf) -> pd.DataFrame:
+    """Add Pf, and the status, rank and highest pressure that follow from it."""
+    failure = pf.failure
+    length = assessed_length(segments)
+    is_unknown = np.isnan(length)
+    target = segments["target_per_km"].to_numpy()
+    pf_per_km = per_km(failure.pf, length)
+    allowed_pf = from_hazard(hazard(target) * np.nan_to_num(length) / 1000)
+    columns = {
+        "pf_lower": failure.lower,
+        "pf": failure.pf,
+        "pf_upper": failure.upper,
+        "pf_per_km": pf_per_km,
+        **pf.by_mode,
+        "pf_sound": pf.sound,
+        "beta": reliability_index(failure.pf),
+        "max_pressure_mpa": failure.highest_pressure(allowed_pf) * segments["maop_mpa"].to_numpy(),
+    }
+    status = np.select(
+        [is_unknown, pf_per_km > target, pf_per_km > target / _NEAR_TARGET],
+        ["not inspected", "above target", "near target"],
+        "below target",
+    )
+    return segments.assign(
+        **{name: np.where(is_unknown, np.nan, values) for name, values in columns.items()},
+        status=status,
+        rank=ranks(hazard(failure.pf) / length),
+    )
+
+
+def _with_side(segments: pd.DataFrame, defects: Assessed, side: str, edges: Floats) -> pd.DataFrame:
+    """Add the count and Pf of one wall side's defects. The other columns still cover both sides."""
+    chainage = defects.table.loc[defects.table["side"] == side, "chainage_m"].to_numpy()
+    failure = side_pf(defects, side, edges)
+    is_unknown = segments["pf"].isna()
+    return segments.assign(
+        side_defects=np.bincount(bin_of(edges, chainage), minlength=len(segments)),
+        side_pf_lower=np.where(is_unknown, np.nan, failure.lower),
+        side_pf=np.where(is_unknown, np.nan, failure.pf),
+        side_pf_upper=np.where(is_unknown, np.nan, failure.upper),
+    )
+
+
 def assessed_length(segments: pd.DataFrame) -> Floats:
-    """Return the length that each segment's Pf stands for; NaN where nothing is known of it."""
-    own = segments["length_m"].where(segments["n_defects"] > 0)
-    return segments["inspected_m"].where(segments["inspected_m"] > 0, own).to_numpy()
+    """Return the length that each segment's Pf stands for; NaN where nothing is known of it.
+
+    Defects outside the inspected stretches still count, and stand for their whole segment.
+    """
+    if_not_inspected = segments["length_m"].where(segments["n_defects"] > 0)
+    return segments["inspected_m"].where(segments["inspected_m"] > 0, if_not_inspected).to_numpy()
 
 
 def ranks(values: Floats) -> pd.Series:
@@ -131,71 +141,6 @@ def ranks(values: Floats) -> pd.Series:
     return pd.Series(values).rank(method="first", ascending=False).astype("Int32")
 
 
-def _with_pf(table: pd.DataFrame, found: SetProbability, more: dict[str, Floats]) -> pd.DataFrame:
-    length, target = assessed_length(table), table["target_per_km"].to_numpy()
-    pf_per_km = per_km(found.pf, length)
-    allowed = from_hazard(hazard(target) * np.nan_to_num(length) / 1000)
-    columns = {
-        "pf_lower": found.lower,
-        "pf": found.pf,
-        "pf_upper": found.upper,
-        "pf_per_km": pf_per_km,
-        **more,
-        "beta": reliability_index(found.pf),
-        "max_pressure_mpa": found.highest_pressure(allowed) * table["maop_mpa"].to_numpy(),
-    }
-    status = np.select(
-        [np.isnan(length), pf_per_km > target, pf_per_km > target / 10],
-        ["not inspected", "above target", "near target"],
-        "below target",
-    )
-    return table.assign(
-        **{name: np.where(np.isnan(length), np.nan, values) for name, values in columns.items()},
-        status=status,
-        rank=ranks(hazard(found.pf) / length),
-    )
-
-
-def _sections(survey: Survey) -> Floats:
-    """Return the edges of equal sections over the inspected part of the line."""
-    route, inspected = survey.route, survey.run.inspected
-    start, end = (
-        (inspected.starts[0], inspected.ends[-1]) if len(inspected) else (route.start, route.end)
-    )
-    usual = max((end - start) / _SECTIONS, _SHORTEST_SECTION_M)
-    size = round((end - start) / (survey.project.reliability.section_length or usual))
-    return np.linspace(start, end, max(size, 1) + 1)
-
-
-def _correlation(defects: pd.DataFrame, sections: Floats) -> Correlation:
-    depths = defects["depth_pct"].groupby(bin_of(sections, defects["chainage_m"].to_numpy())).mean()
-    return fit_correlation(
-        depths.reindex(range(len(sections) - 1)).to_numpy(), sections[1] - sections[0]
-    )
-
-
-def _with_length_effect(
-    table: pd.DataFrame, sections: pd.DataFrame, correlation: Correlation
-) -> pd.DataFrame:
-    """Add Pf by the length effect, from the mean Pf of the sections that each segment spans."""
-    spacing = float(sections["length_m"].iloc[0])
-    edges = segment_edges(sections)
-    running = np.r_[0.0, np.cumsum(sections["pf"].fillna(0.0))]
-    total = np.interp(table["to_m"], edges, running) - np.interp(table["from_m"], edges, running)
-    length = assessed_length(table)
-    # A sum over a few sections would take in the neighbours' defects.
-    p = np.where(length > 3 * spacing, total * spacing / length, np.nan)
-    own = from_hazard(hazard(table["pf"].to_numpy()) * np.minimum(spacing / length, 1.0))
-    p = np.where(p > 1e-12, np.minimum(p, table["pf"]), own)
-    return table.assign(**length_effect(p, length, spacing, correlation.distance))
-
-
-def _describe(correlation: Correlation, spacing: float, notes: Notes) -> None:
-    sections = f"Mean depths of {spacing:,.0f} m sections"
-    if correlation.distance is None:
-        notes.assume(f"{sections} show no correlation, so pf_eq8, pf_eq10 and pf_rice are NULL.")
-        return
-    text = f"{sections} have a correlation distance of {correlation.distance:,.0f} m."
-    if correlation.distance < 3 * spacing:
-        text += " That is under three sections, so the length effect is rough."
-    notes.assume(text)
+def partition(edges: Floats, chainage: Floats) -> Partition:
+    """Put defects into segments."""
+    return Partition.between(edges, chainage)
