@@ -9,45 +9,48 @@ import numpy as np
 
 from geocorr import load_project
 from geocorr._core.notes import Notes
-from geocorr.growth.steps.run_pairs import match_runs
+from geocorr.growth.steps.defect_pairs import pair_defects
+from geocorr.growth.steps.run_alignment import align_runs
 from geocorr.survey.survey import read_survey
 from geocorr.synthetic import terrain
-from geocorr.synthetic.repeat_runs import Truth, two_runs
+from geocorr.synthetic.repeat_runs import Truth, precision_and_recall, two_runs
 
 from common import in_own_process, timed
 
 ALONE = """import pickle, pathlib
 from geocorr._core.notes import Notes
-from geocorr.growth.steps.run_pairs import match_runs
-match_runs(*pickle.loads(pathlib.Path({!r}).read_bytes()), Notes())"""
+from geocorr.growth.steps.defect_pairs import pair_defects
+from geocorr.growth.steps.run_alignment import align_runs
+runs = pickle.loads(pathlib.Path({!r}).read_bytes())
+pair_defects(align_runs(*runs, Notes()), Notes())"""
 
-times = []
-for size in (50_000, 500_000):
+
+def paired(runs):
+    return pair_defects(align_runs(*runs, Notes()), Notes())
+
+
+def measured(size):
+    """Print the time and accuracy for runs of one size. Return the time and the runs."""
     rng = np.random.default_rng(0)
     old, new = two_runs(2 * size, size, rng, Truth(missed=0.02, new=0.02))
-    line = gpd.GeoDataFrame(
-        geometry=[terrain.winding_line(2.02 * size, 2000, rng)], crs=terrain.CRS
-    )
+    line = terrain.winding_line(2.02 * size, 2000, rng)
     project = {
         "pipeline": {"diameter": "273.1 mm", "wall": "6.35 mm", "grade": "X52", "maop": "10 MPa"},
-        "centreline": {"data": line},
+        "centreline": {"data": gpd.GeoDataFrame(geometry=[line], crs=terrain.CRS)},
         "inspection": [{"data": old, "date": "2015-01-01"}, {"data": new, "date": "2020-01-01"}],
     }
     runs = read_survey(load_project(project), Notes()).runs
-    times.append(timed(lambda runs=runs: match_runs(*runs, Notes()), 2))
-    pairs = match_runs(*runs, Notes())["defect_matches"].query("status == 'matched'")
-    right = (
-        old["true_number"].to_numpy()[pairs["previous_source_row"].astype(int) - 1]
-        == new["true_number"].to_numpy()[pairs["source_row"].astype(int) - 1]
-    )
-    common = len(np.intersect1d(old["true_number"].dropna(), new["true_number"].dropna()))
-    print(
-        f"{size:,}: {times[-1]:.1f} s; precision {right.mean():.3f}, recall "
-        f"{right.sum() / common:.3f}"
-    )
+    seconds = timed(lambda: paired(runs), 2)
+    precision, recall = precision_and_recall(paired(runs), old, new)
+    print(f"{size:,}: {seconds:.1f} s; precision {precision:.3f}, recall {recall:.3f}")
+    return seconds, runs
+
+
+small_seconds, _ = measured(50_000)
+large_seconds, large_runs = measured(500_000)
 with tempfile.TemporaryDirectory() as scratch:
-    (path := Path(scratch, "runs")).write_bytes(pickle.dumps(runs))
-    print(
-        f"Ten times the defects: {times[1] / times[0]:.1f} x the time, in "
-        f"{in_own_process(ALONE.format(str(path)))[1]:.2f} GB"
-    )
+    path = Path(scratch, "runs")
+    path.write_bytes(pickle.dumps(large_runs))
+    gigabytes = in_own_process(ALONE.format(str(path)))[1]
+ratio = large_seconds / small_seconds
+print(f"Ten times the defects: {ratio:.1f} x the time, in {gigabytes:.2f} GB")

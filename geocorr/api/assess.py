@@ -1,4 +1,4 @@
-"""The main job: read, reference, assess defects, segment, aggregate."""
+"""The main job: read and place the inputs, assess defects, segment, look ahead, and plan."""
 
 import os
 from collections.abc import Mapping
@@ -13,8 +13,11 @@ from geocorr.comparison.steps.judging import compare_methods
 from geocorr.consequence.steps.exposure import defect_risks, with_risk
 from geocorr.errors import ProjectError
 from geocorr.growth.steps.defect_rates import growth_rates
-from geocorr.growth.steps.outlook import look_ahead, segment_forecast
-from geocorr.planning.steps.digs import dig_list, with_criteria
+from geocorr.growth.steps.outlook import look_ahead
+from geocorr.growth.steps.segment_forecast import forecast_segments
+from geocorr.planning.steps.digs import dig_list
+from geocorr.planning.steps.repair_flags import with_criteria
+from geocorr.planning.steps.schedule import schedule_digs
 from geocorr.project import Project, load_project
 from geocorr.referencing.geometry import as_layers, output_route
 from geocorr.reliability.steps.defects import assess_defects
@@ -43,20 +46,40 @@ def assess(project: ProjectLike, *, crs: str | None = None) -> Result:
     crs
         The results' CRS, in place of the project file's or else the centreline's.
 
+    Returns
+    -------
+    Result
+        The defects, segments, forecast and digs as layers, with every warning and assumption.
+
     Raises
     ------
     GeocorrError
         If an input cannot be read without guessing. The message names the fix.
+
+    Examples
+    --------
+    >>> import geocorr, geopandas, pandas
+    >>> line = geopandas.GeoSeries.from_wkt(["LINESTRING (9 45, 9.02 45)"], crs=4326).to_frame()
+    >>> run = pandas.DataFrame({"distance_m": [120, 950], "depth_pct": [25, 70], "length_mm": 90})
+    >>> pipe = {"diameter": "273.1 mm", "wall": "6.35 mm", "grade": "X52", "maop": "10 MPa"}
+    >>> result = geocorr.assess(
+    ...     {"pipeline": pipe, "centreline": {"data": line}, "inspection": [{"data": run}]}
+    ... )
+    >>> result.layers["digs"][["from_m", "to_m", "depth_pct"]]
+       from_m    to_m  depth_pct
+    0   949.5  950.59       70.0
     """
-    project, notes = as_project(project), Notes()
+    project = as_project(project)
     if not project.inspection:
         raise ProjectError(
-            f"{project.file or 'The project'} has no inspection. Add an [[inspection]] table "
-            "with a path, "
-            "or use `geocorr screen` for a line that cannot be inspected."
+            f"{project.file or 'The project'} has no inspection. Add an [[inspection]] table with "
+            "a path, or use `geocorr screen` for a line that cannot be inspected."
         )
-    project = project.with_changes("output", crs=crs) if crs else project
-    record, survey = provenance(project), read_survey(project, notes)
+    if crs:
+        project = project.with_changes("output", crs=crs)
+    notes = Notes()
+    record = provenance(project)
+    survey = read_survey(project, notes)
     route = output_route(survey.route, project.output.crs)
     # Sums in one thread come out the same on any machine, and these matrices gain little from more.
     with threadpool_limits(1):
@@ -76,11 +99,13 @@ def _analyse(survey: Survey, notes: Notes) -> dict[str, pd.DataFrame]:
 
     log.info("Looking ahead, and planning digs")
     growth = growth_rates(survey, cuts.edges, notes)
-    outlook = look_ahead(survey, defects, growth, cuts, notes)
-    table = with_criteria(survey, defects.table, notes)
-    tables["digs"], table = dig_list(survey, table, outlook, notes)
-    tables |= segment_forecast(outlook, cuts, tables) | growth.tables | outlook.tables
+    outlook = look_ahead(survey, defects, growth, notes)
+    schedule = schedule_digs(survey, cuts.line, defects, growth, outlook, notes)
+    flagged = with_criteria(survey, defects.table, notes)
+    tables["digs"], planned = dig_list(survey, flagged, outlook, schedule, notes)
+    tables |= forecast_segments(tables, cuts, outlook, schedule.repair_years)
+    tables |= growth.tables | schedule.tables | outlook.tables
 
-    risks = defect_risks(survey, table, notes)
-    tables |= with_risk(tables, table, risks)
-    return run_tables(survey, table, growth.columns, outlook.columns, risks) | tables
+    risks = defect_risks(survey, planned, notes)
+    tables |= with_risk(tables, planned, risks)
+    return run_tables(survey, planned, growth.columns, outlook.columns, risks) | tables

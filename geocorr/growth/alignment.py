@@ -5,11 +5,16 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from geocorr._core.arrays import Floats, Ints
+from geocorr.growth.knots import landmark_knots, pattern_knots
 from geocorr.growth.welds import extended, nearest, rising_chain, seed_pairs
 
-_PATTERN = 30  # defects in a window
-_MOST_WINDOWS = 400
-_CELL_M = 0.25
+BY_WELDS = "girth welds"
+BY_LANDMARKS = "valves and markers"
+BY_PATTERNS = "defect patterns"
+BY_PLACEMENT = "the project's placement"
+
+_TURNING_HANDICAP = 1.3  # against the project's word, a direction needs this many times the knots
+_SAME_WELD_M = 3.0
 
 
 @dataclass(frozen=True)
@@ -20,20 +25,24 @@ class Trace:
     defects: Floats
     landmarks: dict[str, Floats] = field(default_factory=dict)
 
-    def moved(self, sign: int, shift: float = 0.0) -> "Trace":
-        """Return the trace turned round if `sign` is -1, and then shifted."""
+    def turned(self, sign: int) -> "Trace":
+        """Return the trace turned round if `sign` is -1."""
 
-        def move(values: Floats) -> Floats:
-            return sign * values[::sign] + shift
+        def turn(readings: Floats) -> Floats:
+            return sign * readings[::sign]
 
-        return Trace(
-            move(self.welds), move(self.defects), {k: move(v) for k, v in self.landmarks.items()}
-        )
+        landmarks = {kind: turn(readings) for kind, readings in self.landmarks.items()}
+        return Trace(turn(self.welds), turn(self.defects), landmarks)
 
 
 @dataclass(frozen=True)
 class Alignment:
-    """Knots that map the old odometer to the new, and pairs of old and new weld indices."""
+    """Knots that map the old odometer to the new, and pairs of old and new weld indices.
+
+    >>> turned = Alignment(np.array([90.0, 10]), np.array([0.0, 100]), -1, BY_WELDS, np.empty(0))
+    >>> turned(np.array([50.0, 0])), turned.back(np.array([50.0, 110]))
+    (array([ 50., 110.]), array([50., -0.]))
+    """
 
     old: Floats
     new: Floats
@@ -41,10 +50,18 @@ class Alignment:
     basis: str
     welds: Ints
 
+    @property
+    def _shifts(self) -> Floats:
+        return self.new - self.sign * self.old
+
     def __call__(self, odometer: Floats) -> Floats:
         """Return the new run's reading at readings of the old one."""
         turned = self.sign * odometer
-        return turned + np.interp(turned, self.sign * self.old, self.new - self.sign * self.old)
+        return turned + np.interp(turned, self.sign * self.old, self._shifts)
+
+    def back(self, odometer: Floats) -> Floats:
+        """Return the old run's reading at readings of the new one."""
+        return self.sign * (odometer - np.interp(odometer, self.new, self._shifts))
 
 
 def align(old: Trace, new: Trace, sign: int = 1, shift: float = 0.0) -> Alignment:
@@ -52,115 +69,58 @@ def align(old: Trace, new: Trace, sign: int = 1, shift: float = 0.0) -> Alignmen
 
     `sign` and `shift` say where the project places the old run, and stand if nothing else does.
     """
-    turned = {s: old.moved(s) for s in (sign, -sign)}
-    seeds = {s: seed_pairs(trace.welds, new.welds) for s, trace in turned.items()}
-    if len(seeds[best := max(seeds, key=lambda s: len(seeds[s]))]):
-        return _by_welds(turned[best], new, seeds[best], best, "girth welds")
+    turned = {way: old.turned(way) for way in (sign, -sign)}
+    seeds = {way: seed_pairs(trace.welds, new.welds) for way, trace in turned.items()}
+    best = max(seeds, key=lambda way: len(seeds[way]))
+    if len(seeds[best]):
+        return _by_welds(turned[best], new, seeds[best], best, BY_WELDS)
 
-    ends = np.r_[old.defects, old.welds, 0.0][[0, -2 if len(old.defects) + len(old.welds) else 0]]
-    shifts = {sign: shift, -sign: shift + sign * ends.sum()}
-    for basis, find in (("valves and markers", _by_landmarks), ("defect patterns", _by_patterns)):
-        knots = {s: find(turned[s], new, shifts[s]) for s in turned}
-        best = -sign if len(knots[-sign]) > 1.3 * len(knots[sign]) else sign
+    shifts = {sign: shift, -sign: shift + sign * _sum_of_ends(old)}
+    for basis in (BY_LANDMARKS, BY_PATTERNS):
+        knots = {way: _knots(basis, turned[way], new, shifts[way]) for way in turned}
+        best = -sign if len(knots[-sign]) > _TURNING_HANDICAP * len(knots[sign]) else sign
         if len(knots[best]):
             return _from_knots(turned[best], new, knots[best], best, basis)
-    return _from_knots(turned[sign], new, np.array([[0.0, shift]]), sign, "the project's placement")
+    return _from_knots(turned[sign], new, np.array([[0.0, shift]]), sign, BY_PLACEMENT)
+
+
+def _sum_of_ends(trace: Trace) -> float:
+    """Return the shift that puts a run, turned round, roughly back on the same stretch."""
+    readings = np.r_[trace.defects, trace.welds]
+    return readings[0] + readings[-1] if len(readings) else 0.0
+
+
+def _knots(basis: str, old: Trace, new: Trace, shift: float) -> Floats:
+    if basis == BY_LANDMARKS:
+        return landmark_knots(old.landmarks, new.landmarks, shift)
+    return pattern_knots(old.defects, new.defects, shift)
 
 
 def _by_welds(old: Trace, new: Trace, anchors: Ints, sign: int, basis: str) -> Alignment:
-    i, j = extended(old.welds, new.welds, anchors).T
-    indices = np.column_stack([i if sign > 0 else len(old.welds) - 1 - i, j])
-    return Alignment(sign * old.welds[i], new.welds[j], sign, basis, indices)
+    old_rows, new_rows = extended(old.welds, new.welds, anchors).T
+    rows_as_listed = old_rows if sign > 0 else len(old.welds) - 1 - old_rows
+    welds = np.column_stack([rows_as_listed, new_rows])
+    return Alignment(sign * old.welds[old_rows], new.welds[new_rows], sign, basis, welds)
 
 
 def _from_knots(old: Trace, new: Trace, knots: Floats, sign: int, basis: str) -> Alignment:
     """Sharpen a rough alignment: by welds if they are there but too alike, else by defects."""
-    if min(len(old.welds), len(new.welds)) > 1:
-        i = nearest(old.welds, knots[:, 0].clip(old.welds[0], old.welds[-1]))
-        expected = old.welds[i] + knots[:, 1] - knots[:, 0]
-        j = nearest(new.welds, expected)
-        if (close := np.abs(new.welds[j] - expected) < 3).any():
-            anchors = rising_chain(np.column_stack([i, j])[close])
-            return _by_welds(old, new, anchors, sign, f"{basis}, then girth welds")
-    if basis == "valves and markers" and len(
-        finer := _by_patterns(old, new, knots[0, 1] - knots[0, 0])
-    ):
+    anchors = _welds_at_knots(old.welds, new.welds, knots)
+    if len(anchors):
+        return _by_welds(old, new, anchors, sign, f"{basis}, then {BY_WELDS}")
+    if basis == BY_LANDMARKS:
+        finer = pattern_knots(old.defects, new.defects, knots[0, 1] - knots[0, 0])
         knots = np.unique(np.vstack([knots, finer]), axis=0)
     return Alignment(sign * knots[:, 0], knots[:, 1], sign, basis, np.empty((0, 2), int))
 
 
-def _by_landmarks(old: Trace, new: Trace, shift: float) -> Floats:
-    """Return the longest chain of like landmarks that are equally spaced in both runs."""
-    pairs = np.vstack([np.empty((0, 2))] + [
-        np.array(np.meshgrid(at, new.landmarks[kind])).reshape(2, -1).T
-        for kind, at in old.landmarks.items() if kind in new.landmarks
-    ])  # fmt: skip
-    if not len(pairs):
-        return pairs
-    away = np.abs(pairs[:, 1] - pairs[:, 0] - shift)
-    keep = np.argsort(away)[:3000]
-    keep = keep[np.argsort(pairs[keep, 0], kind="stable")]
-    pairs, away = pairs[keep], away[keep]
-    score, before = 1 - 0.5 * away / (away + 1000), np.full(len(pairs), -1)
-    for at in range(1, len(pairs)):
-        steps = pairs[at] - pairs[:at]
-        misfit = np.abs(steps[:, 0] - steps[:, 1]) / (2 + 0.01 * steps[:, 0].clip(0))
-        totals = np.where((steps.min(axis=1) > 20) & (misfit < 1), score[:at] - misfit / 4, 0)
-        if totals.max() > 0:
-            score[at], before[at] = score[at] + totals.max(), totals.argmax()
-    chain = [int(score.argmax())]
-    while before[chain[-1]] >= 0:
-        chain.append(int(before[chain[-1]]))
-    return (
-        pairs[chain[::-1]]
-        if len(chain) >= 3 or (len(chain) == 2 and away[chain].max() < 200)
-        else pairs[:0]
-    )
-
-
-def _by_patterns(old: Trace, new: Trace, shift: float) -> Floats:
-    """Follow the offset at which windows of the old defects fall on new ones."""
-    if min(len(old.defects), len(new.defects)) < 10:
-        return np.empty((0, 2))
-    windows = np.array_split(old.defects, max(len(old.defects) // _PATTERN, 1))
-    knots: list[tuple[float, float]] = []
-    misses = 0
-    for window in windows[:: 1 + len(windows) // _MOST_WINDOWS]:
-        middle = float(np.median(window))
-        offset, reach = shift, 300 + 0.01 * (middle - old.defects[0])
-        if knots and misses < 3:
-            offset, reach = knots[-1][1] - knots[-1][0], 5 + 0.01 * (middle - knots[-1][0])
-        found = _vote(window - middle, new.defects - middle - offset, reach)
-        misses = misses + 1 if found is None else 0
-        if found is not None:
-            knots.append((middle, middle + offset + found))
-    found_knots = np.reshape(knots, (-1, 2))
-    if len(knots) > 2:  # a lone knot that disagrees with both its neighbours is a coincidence
-        steps = np.diff(found_knots, axis=0)
-        agree = np.abs(steps[:, 1] - steps[:, 0]) < 1 + 0.01 * steps[:, 0]
-        found_knots = found_knots[np.r_[agree, False] | np.r_[False, agree]]
-    return (
-        found_knots
-        if len(found_knots) >= min(len(windows), _MOST_WINDOWS / 2) / 5
-        else found_knots[:0]
-    )
-
-
-def _vote(window: Floats, others: Floats, reach: float) -> float | None:
-    """Return the offset, at any slight stretch, that clearly best puts a window on others."""
-    span = float(np.abs(window).max())
-    others = others[slice(*np.searchsorted(others, [-reach - 1.01 * span, reach + 1.01 * span]))]
-    if len(others) < 2:
-        return None
-    offsets = np.arange(-reach, reach, _CELL_M / 2)
-    stretches = np.linspace(-0.008, 0.008, min(2 * int(0.008 * span / _CELL_M) + 1, 61)) * (
-        span > 30
-    )
-    hits = np.zeros(len(offsets))
-    for stretch in np.unique(stretches):
-        points = offsets[:, None] + window * (1 + stretch)
-        apart = np.abs(others[nearest(others, points.ravel())].reshape(points.shape) - points)
-        hits = np.maximum(hits, np.maximum(1 - apart / _CELL_M, 0).sum(axis=1))
-    best = int(hits.argmax())
-    rival = hits[np.abs(offsets - offsets[best]) > 1.5].max(initial=0)
-    return float(offsets[best]) if hits[best] > max(1.1 * rival + 1, 0.2 * len(window)) else None
+def _welds_at_knots(old: Floats, new: Floats, knots: Floats) -> Ints:
+    """Pair the old weld nearest to each knot with a new one that lies where the knot predicts."""
+    if min(len(old), len(new)) < 2:
+        return np.empty((0, 2), int)
+    old_knots, new_knots = knots.T
+    old_rows = nearest(old, old_knots)
+    expected = old[old_rows] + new_knots - old_knots
+    new_rows = nearest(new, expected)
+    is_close = np.abs(new[new_rows] - expected) < _SAME_WELD_M
+    return rising_chain(np.column_stack([old_rows, new_rows])[is_close])

@@ -86,6 +86,20 @@ SEGMENT_ROWS = Frame(
 
 # Look ahead and plan. A frame of columns for the defects has one row for each, in their order.
 
+DEFECT_PAIRS = Frame(
+    "the defects of two runs, paired",
+    layer="defect_matches",
+    complete=("old", "new", "status", "chainage_m"),
+    nullable=(
+        "confidence", "defect_id", "source_row", "odometer_m", "depth_pct", "previous_source_row",
+        "previous_odometer_m", "previous_depth_pct",
+    ),
+    working={
+        "old": "int: The defect's place among those of the run before; -1 if it is not there",
+        "new": "int: The same for the latest run",
+    },
+)  # fmt: skip
+
 MATCH_COLUMNS = Frame(
     "what the run before shows of each defect",
     layer="defects",
@@ -101,9 +115,11 @@ OUTLOOK_COLUMNS = Frame(
 
 FORECAST_SEGMENTS = SEGMENT_ROWS.extended("segments with a forecast", nullable=("crosses_year",))
 
-PLANNED_DEFECTS = ASSESSED_DEFECTS.extended(
-    "defects with their criteria and digs", nullable=("response", "criterion", "dig_id")
+FLAGGED_DEFECTS = ASSESSED_DEFECTS.extended(
+    "defects with their repair criteria", nullable=("response", "criterion")
 )
+
+PLANNED_DEFECTS = FLAGGED_DEFECTS.extended("defects with their digs", nullable=("dig_id",))
 
 DIGS = Frame(
     "digs",

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.random import Generator
 
+from geocorr._core.arrays import Floats
 from geocorr.synthetic.listings import Odometer, girth_welds, listing, plain_defects
 
 
@@ -36,26 +37,35 @@ def two_runs(
     grown = rng.gamma(shape, truth.rate / shape, size) * truth.years / truth.wall * 100
     markers = np.sort(rng.uniform(0, length, 3 + int(length / 1500)))
 
-    def seen(later: bool, odometer: Odometer) -> pd.DataFrame:
+    def inspected(
+        growth: Floats | float, turn: float, missed: float, odometer: Odometer
+    ) -> pd.DataFrame:
+        chainage = defects["chainage_m"] + rng.normal(0, truth.along_noise, size)
+        depth = defects["depth_pct"] + growth + rng.normal(0, truth.depth_noise, size)
+        length = defects["length_mm"] * rng.lognormal(0, 0.15, size)
+        clock = defects["clock_deg"] + rng.normal(turn, truth.clock_noise, size)
         rows = defects.assign(
-            chainage_m=defects["chainage_m"] + rng.normal(0, truth.along_noise, size),
-            depth_pct=(
-                defects["depth_pct"] + later * grown + rng.normal(0, truth.depth_noise, size)
-            )
-            .round()
-            .clip(1, 99),
-            length_mm=(defects["length_mm"] * rng.lognormal(0, 0.15, size)).round().clip(1),
-            clock_deg=(
-                defects["clock_deg"]
-                + rng.normal(later * truth.clock_offset, truth.clock_noise, size)
-            )
-            % 360,
+            chainage_m=chainage,
+            depth_pct=depth.round().clip(1, 99),
+            length_mm=length.round().clip(1),
+            clock_deg=clock % 360,
         )
-        rows = rows[rng.random(size) > (truth.missed if later else truth.missed + truth.new)]
-        return listing(
-            rows,
-            {"weld": welds[rng.random(len(welds)) > truth.missed_welds], "marker": markers},
-            odometer,
-        )
+        seen_rows = rows[rng.random(size) > missed]
+        seen_welds = welds[rng.random(len(welds)) > truth.missed_welds]
+        return listing(seen_rows, {"weld": seen_welds, "marker": markers}, odometer)
 
-    return seen(False, Odometer(-0.003, 4, 1.0)), seen(True, Odometer(-0.001, 3, 4.0))
+    earlier = inspected(0.0, 0.0, truth.missed + truth.new, Odometer(-0.003, 4, 1.0))
+    later = inspected(grown, truth.clock_offset, truth.missed, Odometer(-0.001, 3, 4.0))
+    return earlier, later
+
+
+def precision_and_recall(
+    matches: pd.DataFrame, earlier: pd.DataFrame, later: pd.DataFrame
+) -> tuple[float, float]:
+    """Score a ``defect_matches`` table against the listings of `two_runs`."""
+    pairs = matches[matches["status"] == "matched"]
+    before = earlier["true_number"].to_numpy()[pairs["previous_source_row"].astype(int) - 1]
+    after = later["true_number"].to_numpy()[pairs["source_row"].astype(int) - 1]
+    in_both = np.intersect1d(earlier["true_number"].dropna(), later["true_number"].dropna())
+    n_right = np.sum(before == after)
+    return n_right / len(pairs), n_right / len(in_both)

@@ -1,254 +1,148 @@
-"""Pf by year for every defect and segment, before and after the planned digs."""
+"""Each defect's depth and Pf in the years to come, if nothing is repaired."""
 
-import datetime
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
-from geocorr._core.arrays import Floats
-from geocorr._core.intervals import bin_of
+from geocorr._core.arrays import Floats, Ints
 from geocorr._core.notes import Notes
 from geocorr.growth.critical import critical_depth, critical_moments, two_areas
 from geocorr.growth.steps.defect_rates import Growth
 from geocorr.growth.yearly_pf import Forecast
-from geocorr.planning.plan import Dig, digs_to_reach, plan_digs, repair_years
-from geocorr.reliability.bounds import at_place, bounds, from_hazard, hazard, per_km, place_between
-from geocorr.reliability.dependence import Partition
+from geocorr.reliability.bounds import hazard
+from geocorr.reliability.flaws import Flaws
+from geocorr.reliability.limit_state import LimitState
 from geocorr.reliability.steps.defects import Assessed
-from geocorr.schema.frames import FORECAST_SEGMENTS, OUTLOOK_COLUMNS
-from geocorr.segmentation.fixed import multiples
-from geocorr.segmentation.steps.cutting import Cuts
-from geocorr.segmentation.steps.segments import assessed_length, partition
+from geocorr.schema.frames import OUTLOOK_COLUMNS
 from geocorr.survey.survey import Survey
 
-_LIQUID_INTERVAL = 5  # years, by 49 CFR 195.452
 _LISTED_FROM = 1e-3  # of the target
+_LEAK_DEPTH = 0.8  # of the wall
+_LEAST_COV = 0.01  # the two-area figure needs growth to have a density
+_LEAST_RATE = 1e-9  # keeps the gamma of a defect that does not grow finite
 
 
 @dataclass(frozen=True)
 class Outlook:
-    """Hazards as years by defects, the planned digs, and the year that each of those years is."""
+    """The years ahead, and what they add to the result.
 
-    hazards: Floats
-    digs: list[Dig]
-    calendar: np.ndarray
-    kilometres: Floats
+    `views` holds hazards as years by defects under each view of growth, the one to plan by first.
+    A defect that is repaired or not counted has none.
+    """
+
+    calendar: Ints
+    views: dict[str, Floats]
     columns: pd.DataFrame
     tables: dict[str, pd.DataFrame]
 
+    @property
+    def hazards(self) -> Floats:
+        """The hazards to plan by."""
+        return next(iter(self.views.values()))
 
-def look_ahead(
-    survey: Survey, defects: Assessed, growth: Growth, cuts: Cuts, notes: Notes
-) -> Outlook:
-    """Grow the defects, and plan the digs under each view of growth."""
-    settings, date, chainage = survey.project.forecast, survey.run.source.date, cuts.line.chainage
-    years = settings.years if len(growth.rates) > 1 else 0
+    @property
+    def years(self) -> int:
+        """How far it looks; 0 for today only."""
+        return len(self.calendar) - 1
+
+
+def look_ahead(survey: Survey, defects: Assessed, growth: Growth, notes: Notes) -> Outlook:
+    """Grow the defects year by year. With no known growth, the outlook is today alone."""
+    settings = survey.project.forecast
+    date = survey.run.source.date
+    years = settings.years if growth.is_known else 0
     calendar = (date.year if date else 0) + np.arange(years + 1)
-    edges = cuts.line.edges(multiples(1000.0, cuts.line.start, cuts.line.end))
-    section, inspected = (
-        bin_of(edges, chainage),
-        survey.run.inspected.overlap(edges[:-1], edges[1:]),
-    )
-    lengths = np.where(inspected > 0, inspected, np.diff(edges))
-    allowed = hazard(survey.target_between(edges)) * lengths / 1000
+    pf_by_view = _pf_by_view(survey, defects, growth, years, notes)
+    pf = next(iter(pf_by_view.values()))
 
-    views = _views(survey, defects, growth, years, notes)
-    pf = next(iter(views.values()))
-    plans = {
-        name: plan_digs(chainage, hazard(p) * defects.active, section, allowed, settings.dig_length)
-        for name, p in views.items()
-    }
-    digs, hazards = next(iter(plans.values())), hazard(pf) * defects.active
-    plans["B31G alone"] = digs_to_reach(
-        chainage, _due_by_b31g(defects, growth, years), settings.dig_length
-    )
-    counts = [
-        (name, year, sum(dig.year <= ahead for dig in plan))
-        for name, plan in plans.items()
-        for ahead, year in enumerate(calendar)
-    ]
-
-    columns = pd.DataFrame(
-        {"critical_depth_pct": 100 * critical_depth(defects.flaws) / defects.flaws.wall}
-    )
-    listed = np.flatnonzero(pf[-1] > _LISTED_FROM * settings.target)
-    tables = {"plan_comparison": pd.DataFrame(counts, columns=["basis", "year", "n_digs"])}
-    lower, upper = bounds(pf[0] * defects.active, section, len(allowed))
-    known = np.where((inspected > 0) | (upper > 0), 1.0, np.nan)
-    spans = {
-        "from_m": edges[:-1],
-        "to_m": edges[1:],
-        "inspected_m": inspected,
-        "pf_lower": lower * known,
-        "pf_upper": upper * known,
-    }
-    tables["kilometres"] = pd.DataFrame(spans).assign(pf_per_km=per_km(upper * known, lengths))
+    flaws = defects.flaws
+    columns = pd.DataFrame({"critical_depth_pct": 100 * critical_depth(flaws) / flaws.wall})
+    tables = {}
     if years:
-        left = repair_years(digs, len(chainage)) > 0
-        used = (
-            np.array([np.bincount(section, own * left, len(allowed)) for own in hazards]) / allowed
-        )
-        tables["next_inspection"] = _next_inspection(survey, used, notes)
-        columns = columns.assign(
-            rate_mm_yr=growth.each("mean"), rate_sd_mm_yr=growth.each("sd"), pf_final=pf[-1]
-        )
-        tables["defect_forecast"] = _defect_forecast(defects, growth, pf, listed, calendar)
-    return Outlook(hazards, digs, calendar, edges, OUTLOOK_COLUMNS.checked(columns), tables)
+        columns = columns.assign(rate_mm_yr=growth.mean, rate_sd_mm_yr=growth.sd, pf_final=pf[-1])
+        listed = np.flatnonzero(pf[-1] > _LISTED_FROM * settings.target)
+        tables["defect_forecast"] = _defect_forecast(flaws, growth, pf, listed, calendar)
+    views = {name: hazard(view) * defects.active for name, view in pf_by_view.items()}
+    return Outlook(calendar, views, OUTLOOK_COLUMNS.checked(columns), tables)
 
 
-def _views(
+def _pf_by_view(
     survey: Survey, defects: Assessed, growth: Growth, years: int, notes: Notes
 ) -> dict[str, Floats]:
     """Return Pf as years by defects under each view of growth, the one to plan by first."""
-    settings, state, flaws = survey.project.forecast, defects.state, defects.flaws
-    today, live = defects.table["pf"].to_numpy(), ~defects.table["repaired"].to_numpy()
+    settings = survey.project.forecast
+    today = defects.table["pf"].to_numpy()
     if not years:
         return {"Pf today": today[None]}
-    if state.uncertainty.leak_depth is None:
-        state = state.with_changes(leak_depth=0.8)
-        notes.assume(
-            "In future years a depth past 80% of the wall also fails, or a pit could grow through "
-            "unnoticed."
+    state = _with_leaks(defects.state, notes)
+    unrepaired = ~defects.table["repaired"].to_numpy()
+    growth = Growth(np.where(unrepaired, growth.classes, 0), growth.rates)
+
+    views = {}
+    if settings.method == "two_area":
+        notes.warn(
+            "Future Pf is the two-area figure of Younsi et al. It is often 20 times their own "
+            "exact integral, yet it leaves out sizing error and so can also be too low. Do not "
+            "plan by it."
         )
-    forecast, classes = Forecast(state, flaws), growth.classes * live
-    families = dict.fromkeys((settings.distribution, "gamma", "normal"))
-    views = {
-        f"{family} growth": forecast.pf(today, classes, growth.rates, years, family)
-        for family in families
-    }
-    if settings.method == "exact":
-        return views
-    notes.warn(
-        "Future Pf is the two-area figure of Younsi et al. It is often 20 times their own exact "
-        "integral, yet it leaves out sizing error and so can also be too low. Do not plan by it."
+        views["two areas"] = _by_two_areas(state, defects.flaws, growth, today, years)
+    forecast = Forecast(state, defects.flaws)
+    for family in dict.fromkeys((settings.distribution, "gamma", "normal")):
+        views[f"{family} growth"] = forecast.pf(today, growth.classes, growth.rates, years, family)
+    return views
+
+
+def _with_leaks(state: LimitState, notes: Notes) -> LimitState:
+    if state.uncertainty.leak_depth is not None:
+        return state
+    notes.assume(
+        f"In future years a depth past {_LEAK_DEPTH:.0%} of the wall also fails, or a pit could "
+        "grow through unnoticed."
     )
-    grows = np.flatnonzero(live & (growth.each("mean") > 0))
-    mean, sd, own = growth.each("mean")[grows], growth.each("sd")[grows], flaws[grows]
-    sd = np.maximum(sd, mean / 100)
-    critical, pf = critical_moments(own, state.uncertainty), np.tile(today, (years + 1, 1))
+    return state.with_changes(leak_depth=_LEAK_DEPTH)
+
+
+def _by_two_areas(
+    state: LimitState, flaws: Flaws, growth: Growth, today: Floats, years: int
+) -> Floats:
+    rows = np.flatnonzero(growth.mean)
+    growing = flaws[rows]
+    mean = growth.mean[rows]
+    sd = np.maximum(growth.sd[rows], _LEAST_COV * mean)
+    depth = growing.depth * growing.wall
+    shape = (mean / sd) ** 2
+    critical_mean, critical_sd = critical_moments(growing, state.uncertainty)
+    pf = np.tile(today, (years + 1, 1))
     for year in range(1, years + 1):
-        pf[year, grows] = two_areas(
-            own.depth * own.wall, (mean / sd) ** 2, year * sd**2 / mean, *critical
-        )
-    return {"two areas": np.maximum.accumulate(pf, axis=0)} | views
-
-
-def _due_by_b31g(defects: Assessed, growth: Growth, years: int) -> Floats:
-    """Return the year in which each defect, at its mean rate, fails the original B31G check."""
-    flaws = defects.flaws
-    room = (
-        critical_depth(
-            flaws.with_changes(maop=flaws.maop / defects.table["design_factor"].to_numpy())
-        )
-        - flaws.depth * flaws.wall
-    )
-    due = np.where(room < 0, 0, np.floor(room / np.maximum(growth.each("mean"), 1e-12)) + 1)
-    return np.where(defects.active & (due <= years), due, np.nan)
-
-
-def _next_inspection(survey: Survey, used: Floats, notes: Notes) -> pd.DataFrame:
-    """Date the next inspection from each km's share of its target, by year."""
-    worst, date = np.log(np.maximum(used.max(axis=1), 1e-300)), survey.run.source.date
-    limit, why = float(len(worst) - 1), "the end of the forecast"
-    if survey.project.pipeline.product == "liquid" and limit > _LIQUID_INTERVAL:
-        limit, why = _LIQUID_INTERVAL, "the interval in 49 CFR 195.452"
-    crossing = limit
-    if (over := np.flatnonzero(worst > 1e-9)).size and over[0]:
-        crossing = min(over[0] - worst[over[0]] / (worst[over[0]] - worst[over[0] - 1]), limit)
-    years = {"today's digs only": crossing, "every planned dig": limit}
-    dates = [
-        date and str(date + datetime.timedelta(days=int(365.25 * ahead)))
-        for ahead in years.values()
-    ]
-    soon, late = (
-        day or f"year {ahead:.1f}" for day, ahead in zip(dates, years.values(), strict=True)
-    )
-    text = (
-        f"With every planned dig, inspect again by {late} at the latest, {why}; new defects are "
-        "not forecast."
-    )
-    if crossing < limit:
-        text += f" With today's digs only, the first km crosses the target by {soon}."
-    notes.find(text, "growth")
-    return pd.DataFrame({"after": list(years), "years_ahead": list(years.values()), "date": dates})
+        pf[year, rows] = two_areas(depth, shape, year * sd**2 / mean, critical_mean, critical_sd)
+    return np.maximum.accumulate(pf)
 
 
 def _defect_forecast(
-    defects: Assessed, growth: Growth, pf: Floats, rows: np.ndarray, calendar: np.ndarray
+    flaws: Flaws, growth: Growth, pf: Floats, rows: Ints, calendar: Ints
 ) -> pd.DataFrame:
-    from scipy.special import gammaincinv
+    """Return the depth and Pf of some defects, with a row for each defect and year."""
+    listed = flaws[rows]
+    mean = np.maximum(growth.mean[rows], _LEAST_RATE)
+    sd = np.maximum(growth.sd[rows], _LEAST_RATE)
+    years_ahead = np.arange(len(calendar))[:, None]
 
-    mean, sd = (np.maximum(growth.each(name)[rows], 1e-9) for name in ("mean", "sd"))
-    rates = {"depth_pct": mean} | {
-        f"depth_{name}_pct": gammaincinv((mean / sd) ** 2, share) * sd**2 / mean
-        for name, share in (("low", 0.05), ("high", 0.95))
-    }
-    ahead, flaws = (calendar - calendar[0])[:, None], defects.flaws[rows]
-    depths = {
-        name: np.minimum(100 * (flaws.depth + ahead * rate / flaws.wall), 100).T.ravel()
-        for name, rate in rates.items()
-    }
-    keys = {"defect_id": np.repeat(rows + 1, len(calendar)), "year": np.tile(calendar, len(rows))}
-    return pd.DataFrame(keys | depths | {"pf": pf[:, rows].T.ravel()})
+    def rate_at(share: float) -> Floats:
+        return special.gammaincinv((mean / sd) ** 2, share) * sd**2 / mean
 
+    def depth_pct(rate: Floats) -> Floats:
+        depth = listed.depth + years_ahead * rate / listed.wall
+        return np.minimum(100 * depth, 100).T.ravel()
 
-def segment_forecast(
-    outlook: Outlook, cuts: Cuts, tables: dict[str, pd.DataFrame]
-) -> dict[str, pd.DataFrame]:
-    """Return the ``forecast`` table, and the segments with the year each crosses the target."""
-    ahead = np.arange(len(outlook.calendar))
-    kept = repair_years(outlook.digs, outlook.hazards.shape[1]) > ahead[:, None]
-    found, parts = {}, []
-    for method, edges in cuts.edges.items():
-        s = tables[f"segments_{method}"]
-        within = partition(edges, cuts.line.chainage)
-        before, after = (_by_year(s, within, outlook.hazards, rows) for rows in (None, kept))
-        keys = {
-            "segment_id": np.tile(s["segment_id"], len(ahead)),
-            "year": np.repeat(outlook.calendar, len(s)),
+    return pd.DataFrame(
+        {
+            "defect_id": np.repeat(rows + 1, len(calendar)),
+            "year": np.tile(calendar, len(rows)),
+            "depth_pct": depth_pct(mean),
+            "depth_low_pct": depth_pct(rate_at(0.05)),
+            "depth_high_pct": depth_pct(rate_at(0.95)),
+            "pf": pf[:, rows].T.ravel(),
         }
-        values = before | {f"{name}_after": column for name, column in after.items()}
-        flat = {name: column.ravel() for name, column in values.items()}
-        parts.append(
-            pd.DataFrame(
-                {"method": method, **keys, "years_ahead": np.repeat(ahead, len(s)), **flat}
-            )
-        )
-        over = before["pf_per_km"] > s["target_per_km"].to_numpy()
-        found[f"segments_{method}"] = FORECAST_SEGMENTS.checked(
-            s.assign(
-                crosses_year=np.where(
-                    over.any(axis=0), outlook.calendar[over.argmax(axis=0)], np.nan
-                )
-            )
-        )
-    return found | {"forecast": pd.concat(parts, ignore_index=True)}
-
-
-def _by_year(
-    segments: pd.DataFrame, within: Partition, hazards: Floats, kept: np.ndarray | None
-) -> dict[str, Floats]:
-    """Return bounds and Pf as years by segments.
-
-    Today's hazard keeps its place between the bounds. What growth adds is taken as independent,
-    since each defect has its own rate; that errs on the safe side.
-    """
-    low, value, high = hazard(segments[["pf_lower", "pf", "pf_upper"]].to_numpy().T)
-    place = place_between(value, low, high)
-    rows, today = [], within.extremes(hazards[0])
-    for year, own in enumerate(hazards):
-        if kept is not None:
-            own, today = own * kept[year], within.extremes(hazards[0] * kept[year])
-        lower, upper = within.extremes(own)
-        grown = at_place(place, *today) + upper - today[1]
-        rows.append([lower, np.clip(grown, lower, upper), upper])
-    lower, pf, upper = np.where(
-        segments["pf"].isna(), np.nan, from_hazard(np.array(rows))
-    ).swapaxes(0, 1)
-    return {
-        "pf_lower": lower,
-        "pf": pf,
-        "pf_upper": upper,
-        "pf_per_km": per_km(pf, assessed_length(segments)),
-    }
+    )
