@@ -16,6 +16,7 @@ from geocorr.report.risk_view import risk_scale, risk_unit
 from geocorr.report.summary import records
 from geocorr.schema.layers import SEGMENTS, Layers, methods_in
 from geocorr.schema.record import settings_of
+from geocorr.segmentation.registry import method_of, name_and_side
 
 _SEGMENT_COLUMNS = (
     "inspected_m", "n_defects", "max_depth_pct", "pf_lower", "pf", "pf_upper", "rank", "hca_m",
@@ -68,7 +69,7 @@ def map_data(layers: Layers) -> dict[str, Any]:
         "route": {
             "lon": packed(lon, 1e-7),
             "lat": packed(lat, 1e-7),
-            "at": packed(layers["vertices"]["chainage_m"]),
+            "chainage_m": packed(layers["vertices"]["chainage_m"]),
         },
         "methods": {method: _segments(layers, method, soils) for method in methods_in(layers)},
         "defects": _defects(layers["defects"]),
@@ -111,9 +112,16 @@ def _segments(layers: Layers, method: str, soils: dict[str, int]) -> dict[str, A
     }
     return {
         "title": title_of(method),
+        "alwaysCharted": _is_always_charted(method),
         **_ranges(table, soil=table["soil"].map(soils), **columns),
         **by_year,
     }
+
+
+def _is_always_charted(method: str) -> bool:
+    """Whether the strip chart has a row for a segmentation that neither map shows."""
+    _, side = name_and_side(method)
+    return side is None and method_of(method).makes_breaks
 
 
 def _defects(defects: pd.DataFrame) -> dict[str, Any]:

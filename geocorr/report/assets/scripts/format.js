@@ -1,0 +1,113 @@
+// Numbers as people read and type them. display.py does the same for the report.
+
+import { data } from "./page.js";
+import { byRisk } from "./state.js";
+
+const FOOT = 0.3048;
+const FEET_PER_MILE = 5280;
+const MM_PER_INCH = 25.4;
+const MPA_PER_PSI = 0.006894757;
+const METRES_PER_UNIT = { km: 1000, m: 1, ft: FOOT, mi: FEET_PER_MILE * FOOT };
+const BLANK = "–";
+
+const twoDigits = (value) => String(value).padStart(2, "0");
+
+export const show = {
+  axis: data.us ? "station" : "km",
+
+  number(value, digits = 0) {
+    if (Number.isNaN(value)) return BLANK;
+    const options = { minimumFractionDigits: digits, maximumFractionDigits: digits };
+    return value.toLocaleString("en-US", options);
+  },
+
+  probability(value) {
+    if (Number.isNaN(value)) return BLANK;
+    if (value === 0) return "0";
+    if (value < 1e-15) return "<1e-15";
+    if (value > 0.99) return ">0.99";
+    return value >= 0.01 ? value.toPrecision(2) : value.toExponential(1);
+  },
+
+  /** Show a segment's Pf or risk, whichever the reader has chosen. */
+  segmentValue(value) {
+    if (byRisk() && value >= 9.95) return show.number(value);
+    if (byRisk() && value >= 0.01) return value.toPrecision(2);
+    return show.probability(value);
+  },
+
+  chainage(metres) {
+    if (!data.us) return (metres / 1000).toFixed(3);
+    const feet = Math.round(Math.abs(metres) / FOOT);
+    const sign = metres < -0.15 ? "-" : "";
+    return `${sign}${Math.floor(feet / 100)}+${twoDigits(feet % 100)}`;
+  },
+
+  /** Show a round chainage, with no trailing zeros. */
+  post(metres) {
+    if (data.us) return show.chainage(metres);
+    const kilometres = Number((metres / 1000).toFixed(4));
+    return String(kilometres);
+  },
+
+  length(metres) {
+    const long = data.us ? metres / FOOT / FEET_PER_MILE : metres / 1000;
+    if (long >= 1) return `${show.number(long, 2)} ${data.us ? "mi" : "km"}`;
+    const digits = metres > 0 && metres < 10 ? 1 : 0;
+    if (data.us) return `${show.number(metres / FOOT, digits)} ft`;
+    return `${show.number(metres, digits)} m`;
+  },
+
+  size(mm) {
+    if (Number.isNaN(mm)) return BLANK;
+    if (data.us) return `${Number((mm / MM_PER_INCH).toPrecision(3))} in`;
+    return `${Number(mm.toPrecision(4))} mm`;
+  },
+
+  pressure(mpa) {
+    if (Number.isNaN(mpa)) return BLANK;
+    return data.us ? `${show.number(mpa / MPA_PER_PSI)} psi` : `${mpa.toFixed(2)} MPa`;
+  },
+
+  percent(value) {
+    return Number.isNaN(value) ? BLANK : `${Number(value.toFixed(1))}%`;
+  },
+
+  clock(degrees) {
+    if (Number.isNaN(degrees)) return BLANK;
+    const minutes = Math.round(degrees * 2) % 720;
+    const hour = Math.floor(minutes / 60) || 12;
+    return `${hour}:${twoDigits(minutes % 60)}`;
+  },
+};
+
+/** Read "12.5", "850 m" or "123+45" as metres. A bare number is in km, or in feet for US units. */
+export function parseChainage(typed) {
+  const lowered = typed.trim().toLowerCase();
+  const text = lowered.replace(/^(km|kp|sta\w*)\s*/, "");
+
+  const station = text.match(/^(\d+)\+(\d{2,3})(\.\d+)?$/);
+  if (station) {
+    const [, beforePlus, afterPlus, fraction = ""] = station;
+    const unit = afterPlus.length === 2 ? FOOT : 1;
+    return Number(beforePlus + afterPlus + fraction) * unit;
+  }
+
+  const withPoint = text.replace(",", data.us ? "" : ".");
+  const quantity = withPoint.match(/^(-?\d*\.?\d+)\s*(km|m|ft|mi)?$/);
+  if (!quantity) return NaN;
+  const usualUnit = data.us ? "ft" : "km";
+  const [, amount, unit = usualUnit] = quantity;
+  return Number(amount) * METRES_PER_UNIT[unit];
+}
+
+/** Return round chainages between two others, at least `apart` metres from each other. */
+export function roundChainages(from, to, apart) {
+  const unit = data.us ? FOOT : 1;
+  const decade = 10 ** Math.floor(Math.log10(Math.max(apart / unit, 1)));
+  const steps = [1, 2, 5, 10].map((factor) => factor * decade * unit);
+  const step = steps.find((length) => length >= apart);
+  const chainages = [];
+  for (let n = Math.ceil(from / step); n * step <= to; n++) chainages.push(n * step);
+  return chainages;
+}

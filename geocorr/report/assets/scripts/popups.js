@@ -1,0 +1,91 @@
+// What a click on a segment, a defect, a dig or a feature says.
+
+import { defects } from "./defects.js";
+import { show } from "./format.js";
+import { card, data } from "./page.js";
+import { methods, pfOf, pfPerKm, segmentLength, segmentSpan } from "./segments.js";
+import { isToday, state } from "./state.js";
+import { hcasAt, soilAt } from "./stretches.js";
+
+const POSITION = data.us ? "Station" : "km";
+const SIDES = ["internal", "external"];
+
+function spanRow(from, to) {
+  return [data.us ? "Stations" : "km", `${show.chainage(from)} to ${show.chainage(to)}`];
+}
+
+function segmentPlaceRows(method, i) {
+  const length = segmentLength(method, i);
+  const inspected = method.inspected_m[i];
+  const partly = inspected < length - 0.5 ? `, ${show.length(inspected)} inspected` : "";
+  return [
+    spanRow(...segmentSpan(method, i)),
+    ["Length", show.length(length) + partly],
+    ["Soil", data.soilNames[method.soil[i]]],
+    ["In an HCA", method.hca_m[i] > 0 && show.length(method.hca_m[i])],
+  ];
+}
+
+function segmentResultRows(method, i) {
+  const count = method.n_defects[i];
+  const deepest = count ? `, deepest ${show.percent(method.max_depth_pct[i])}` : "";
+  const pf = (column) => show.probability(pfOf(method, i, column));
+  const perKm = pfPerKm(method, i, "pf");
+  const aboveTarget = perKm > method.target_per_km[i];
+  const pressure = method.max_pressure_mpa[i];
+  const remedy = Number.isNaN(pressure) ? "no workable pressure" : show.pressure(pressure);
+  const risk = data.risk && `${method.risk_per_km[i].toExponential(1)} ${data.risk.unit} per km`;
+  const crossingYear = method.crosses_year[i];
+  return [
+    ["Defects", show.number(count) + deepest],
+    ["Pf", `${pf("pf")} (${pf("pf_lower")} to ${pf("pf_upper")})`],
+    ["Pf per km", show.probability(perKm) + (aboveTarget ? ", above target" : "")],
+    ["Risk today", risk],
+    ["Meets target", isToday() && aboveTarget && `at ${remedy}`],
+    ["Crosses target", crossingYear > data.years[0] && `by ${crossingYear}, with no digs`],
+  ];
+}
+
+export function segmentCard(name, i) {
+  const method = methods[name];
+  const title = `${name}:${i + 1}`;
+  const place = segmentPlaceRows(method, i);
+  if (Number.isNaN(pfOf(method, i, "pf"))) {
+    return card(title, [...place, ["Pf", "Unknown: not inspected"]]);
+  }
+  const year = data.years[state.year] + (state.afterDigs ? ", after digs" : "");
+  const subtitle = isToday() ? `rank ${method.rank[i]}` : year;
+  return card(`${title} · ${subtitle}`, [...place, ...segmentResultRows(method, i)]);
+}
+
+export function defectCard(i) {
+  const chainage = defects.chainage_m[i];
+  const side = SIDES[defects.side[i]];
+  const cause = defects.milled[i] ? "manufacturing" : "corrosion";
+  const pf = defects.repaired[i] ? "0: repaired" : show.probability(10 ** defects.log_pf[i]);
+  const hcas = hcasAt(chainage).map((area) => `${area.name}: ${area.reason}`);
+  return card(`Defect ${i + 1} · row ${defects.source_row[i]}`, [
+    [POSITION, `${show.chainage(chainage)}, clock ${show.clock(defects.clock_deg[i])}`],
+    ["Kind", side ? `${side} ${cause}` : cause],
+    ["Depth", `${show.percent(defects.depth_pct[i])} of ${show.size(defects.wall_mm[i])}`],
+    ["Length × width", `${show.size(defects.length_mm[i])} × ${show.size(defects.width_mm[i])}`],
+    ["Burst", `${show.pressure(defects.burst_mpa[i])}, ERF ${show.number(defects.erf[i], 2)}`],
+    ["Pf today", pf],
+    ["Soil", soilAt(chainage)],
+    ["HCA", hcas.join("; ")],
+  ]);
+}
+
+export function digCard(dig) {
+  // An undated run counts its years from 0.
+  const year = data.years[0] ? dig.year : `year ${dig.year}`;
+  return card(`Dig ${dig.dig_id} · ${year}`, [
+    spanRow(dig.from_m, dig.to_m),
+    ["Defects", show.number(dig.n_defects)],
+    ["Reason", dig.reason],
+  ]);
+}
+
+export function featureCard(feature) {
+  return card(feature.label || feature.kind, [[POSITION, show.chainage(feature.chainage_m)]]);
+}

@@ -1,0 +1,46 @@
+// What holds along stretches of the line: inspection, soil, HCAs and digs.
+
+import { binOf, unpackTable } from "./arrays.js";
+import { data } from "./page.js";
+import { END, START } from "./route.js";
+import { state } from "./state.js";
+
+/** Turn rows with from_m and to_m into spans, which are pairs of chainages. */
+export const spansOf = (rows) => rows.map((row) => [row.from_m, row.to_m]);
+
+function gapsBetween(spans) {
+  const gaps = [];
+  let reached = START;
+  for (const [from, to] of spans) {
+    if (from > reached) gaps.push([reached, from]);
+    reached = to;
+  }
+  if (END > reached) gaps.push([reached, END]);
+  return gaps;
+}
+
+export const inspected = spansOf(data.inspected);
+
+/** Stretches that no run covered, which look unknown whatever segment they are in. */
+export const uninspected = gapsBetween(inspected);
+
+export function isInspected(chainage) {
+  return !uninspected.some(([from, to]) => from < chainage && chainage < to);
+}
+
+export const soils = unpackTable(data.soils);
+
+export function soilAt(chainage) {
+  const range = binOf(soils.edges, chainage);
+  return data.soilNames[soils.soil[range]];
+}
+
+export function hcasAt(chainage) {
+  return data.hca.filter((area) => area.from_m <= chainage && chainage <= area.to_m);
+}
+
+/** Return the digs that are due by the year shown. */
+export function dueDigs() {
+  if (!state.layers.digs) return [];
+  return data.digs.filter((dig) => dig.year <= data.years[state.year]);
+}
