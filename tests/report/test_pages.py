@@ -14,18 +14,30 @@ def settle(page):
     page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
 
 
-def click_line(page, chainage, pane=0):
+def script(page, expression):
+    """Evaluate an expression that uses what the map's modules export."""
+    return page.evaluate(
+        f"""async () => {{
+            const {{ chart }} = await import("geocorr/controls.js");
+            const {{ panes }} = await import("geocorr/navigation.js");
+            const {{ state }} = await import("geocorr/state.js");
+            const {{ dueDigs }} = await import("geocorr/stretches.js");
+            const {{ context, viewport }} = panes[0].drawing;
+            return {expression};
+        }}"""
+    )
+
+
+def click_line(page, chainage):
     settle(page)
-    x, y = page.evaluate(f"panes[{pane}].pointAt({chainage})")
-    page.locator(".folium-map").nth(pane).click(position={"x": x, "y": y})
+    x, y = script(page, f"viewport.pointAt({chainage})")
+    page.locator("#map_a").click(position={"x": x, "y": y})
     return page.locator(".leaflet-popup-content").inner_text()
 
 
 def drawn_colour(page, chainage):
     settle(page)
-    pixel = page.evaluate(
-        f"[...panes[0].context.getImageData(...panes[0].pointAt({chainage}), 1, 1).data]"
-    )
+    pixel = script(page, f"[...context.getImageData(...viewport.pointAt({chainage}), 1, 1).data]")
     return "#" + bytes(pixel[:3]).hex()
 
 
@@ -40,7 +52,7 @@ def test_the_demo_map_is_small(demo_folder):
 
 def test_switching_method_recolours_and_a_click_shows_the_segment(page, demo):
     scale = Scale(1e-3)
-    page.evaluate("state.layers.defects = false")
+    script(page, "state.layers.defects = false")
     for method in ("static", "whole"):
         page.select_option("#method_a", method)
         segment = demo.segments(method).query("from_m <= 14500 < to_m").iloc[0]
@@ -55,21 +67,21 @@ def test_switching_method_recolours_and_a_click_shows_the_segment(page, demo):
 
 def test_brushing_moves_both_maps_and_a_map_moves_the_chart(page):
     box = page.locator("#chart").bounding_box()
-    start, end = (box["x"] + x for x in page.evaluate("[chart.x(10000), chart.x(12000)]"))
+    start, end = (box["x"] + x for x in script(page, "[chart.x(10000), chart.x(12000)]"))
     page.mouse.move(start, box["y"] + 40)
     settle(page)
     assert float(page.inner_text("#readout").split()[1]) == pytest.approx(10, abs=0.06)
     page.mouse.down()
     page.mouse.move(end, box["y"] + 40)
     page.mouse.up()
-    assert page.evaluate("state.range") == pytest.approx([10_000, 12_000], abs=60)
-    for low, high in page.evaluate("panes.map(pane => pane.span())"):
+    assert script(page, "state.range") == pytest.approx([10_000, 12_000], abs=60)
+    for low, high in script(page, "panes.map(pane => pane.span())"):
         assert 8000 < low < 10_060
         assert 11_940 < high < 14_000
     page.locator("#map_b .leaflet-control-zoom-out").click()
     settle(page)
     assert page.evaluate("map_a.getZoom() - map_b.getZoom()") == 0
-    assert page.evaluate("state.range[1] - state.range[0]") > 3500
+    assert script(page, "state.range[1] - state.range[0]") > 3500
 
 
 def test_table_filters_and_go_to(page, demo):
@@ -194,12 +206,12 @@ def test_the_year_slider_dig_flags_and_risk_switch(visit, tmp_path):
         rows = [row.split("\t") for row in page.locator("#ranking tbody tr").all_inner_texts()]
         return [float(row[5]) for row in sorted(rows, key=lambda row: row[1])]
 
-    assert page.evaluate("dueDigs().length") == 1
+    assert script(page, "dueDigs().length") == 1
     page.fill("#year", "6")
     assert page.inner_text("#year_shown") == "2026"
     assert shown() == pytest.approx(list(forecast["pf_per_km"]), rel=0.06)
     assert drawn_colour(page, 1200) == Scale(1e-3).colour(forecast["pf_per_km"].iloc[1])
-    x, y = page.evaluate("panes[0].flagAt(dueDigs()[1])")
+    x, y = script(page, "viewport.flagAt(dueDigs()[1])")
     page.locator(".folium-map").first.click(position={"x": x, "y": y})
     assert f"Dig 2 · {result.layers['digs']['year'][1]}" in page.inner_text(".leaflet-popup")
     page.check("#after")
@@ -225,4 +237,16 @@ def test_the_report_names_targets_by_place_and_missing_soils(visit, tmp_path):
 def test_the_screening_table_fits_beside_its_map(visit, tmp_path):
     result = geocorr.screen(ROOT / "layers" / "uninspected.toml")
     page = visit(result.write(tmp_path, only="map")[0])
-    assert page.evaluate("byId('ranking').scrollWidth - byId('ranking').clientWidth") == 0
+    assert page.locator("#ranking").evaluate("box => box.scrollWidth - box.clientWidth") == 0
+
+
+def test_the_chart_has_a_row_for_each_method_that_cuts_the_whole_wall(page):
+    def charted():
+        settle(page)
+        return script(page, "chart.rows.map(row => row.methodName).filter(Boolean)")
+
+    usual = ["soil", "static", "changepoint", "crops", "risk", "valves"]
+    assert charted() == usual
+    page.select_option("#method_a", "whole")
+    page.select_option("#method_b", "changepoint_external")
+    assert set(charted()) == {*usual, "whole", "changepoint_external"}
