@@ -8,7 +8,8 @@ import pandas as pd
 
 from geocorr.result import Result, read_result
 from geocorr.screening import store
-from geocorr.screening.steps.records import record_of_result, records_of_table
+from geocorr.screening.steps.records import record_of_result
+from geocorr.screening.steps.user_records import records_of_table
 
 RecordSource: TypeAlias = Result | pd.DataFrame | str | os.PathLike[str]
 

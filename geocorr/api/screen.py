@@ -7,7 +7,7 @@ from geocorr._core.notes import Notes, log
 from geocorr.api.assess import ProjectLike, as_project
 from geocorr.referencing.geometry import as_layers, output_route
 from geocorr.result import Result
-from geocorr.screening.steps.condition import screen_line
+from geocorr.screening.steps.ranking import screen_line
 from geocorr.survey.provenance import provenance, record_tables
 from geocorr.survey.result_tables import line_tables
 from geocorr.survey.survey import read_survey

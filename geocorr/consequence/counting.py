@@ -9,6 +9,8 @@ import numpy as np
 from geocorr._core.arrays import Floats, Ints
 from geocorr._core.intervals import Intervals
 
+_TOUCHING_M = 1e-3
+
 
 @dataclass(frozen=True)
 class Reaches:
@@ -26,31 +28,35 @@ class Reaches:
         # Lifting each owner above the last lets one sort and one running maximum serve them all.
         lift = owner * (ends.max() - starts.min() + 1)
         order = np.argsort(starts + lift)
-        owner, starts, ends, lift = owner[order], starts[order], ends[order], lift[order]
-        first = np.flatnonzero(
-            np.r_[True, (starts + lift)[1:] > np.maximum.accumulate(ends + lift)[:-1] + 1e-3]
-        )
-        return cls(owner[first], starts[first], np.maximum.reduceat(ends, first))
+        lifted_starts = (starts + lift)[order]
+        furthest_ends = np.maximum.accumulate((ends + lift)[order])
+        is_apart = lifted_starts[1:] > furthest_ends[:-1] + _TOUCHING_M
+        first = np.flatnonzero(np.r_[True, is_apart])
+        merged_ends = np.maximum.reduceat(ends[order], first)
+        return cls(owner[order[first]], starts[order[first]], merged_ends)
 
     def total(self, weights: Floats, chainage: Floats) -> Floats:
-        """Add up the weights of the things within reach at each chainage."""
-        sums = []
-        for ends in (self.starts, np.nextafter(self.ends, np.inf)):
-            order = np.argsort(ends)
-            sums.append(
-                np.r_[0.0, np.cumsum(weights[self.owner[order]])][
-                    np.searchsorted(ends[order], chainage, side="right")
-                ]
-            )
-        return np.round(sums[0] - sums[1], 6)
+        """Add up the weights of the things within reach at each chainage, ends included."""
+        by_stretch = weights[self.owner]
+        entered = _sum_up_to(chainage, self.starts, by_stretch)
+        left = _sum_up_to(chainage, np.nextafter(self.ends, np.inf), by_stretch)
+        return np.round(entered - left, 6)
 
-    def where(self, *tests: tuple[Floats, float]) -> Intervals:
+    def where(self, *thresholds: tuple[Floats, float]) -> Intervals:
         """Return where every pair's weights add up to at least its number."""
-        ends = np.r_[self.starts, self.ends]
-        edges, met = ends[order := np.argsort(ends)], np.ones(len(ends), bool)
-        for weights, least in tests:
-            met &= (
-                np.cumsum(np.r_[weights[self.owner], -weights[self.owner]][order]) >= least - 1e-6
-            )
-        changes = edges[np.flatnonzero(np.diff(met, prepend=False))]
+        edges = np.r_[self.starts, self.ends]
+        order = np.argsort(edges)
+        is_met = np.ones(len(edges), bool)
+        for weights, least in thresholds:
+            by_stretch = weights[self.owner]
+            within_reach = np.cumsum(np.r_[by_stretch, -by_stretch][order])
+            is_met &= within_reach >= least - 1e-6
+        changes = edges[order][np.diff(is_met, prepend=False)]
         return Intervals.union(changes[::2], changes[1::2])
+
+
+def _sum_up_to(chainage: Floats, places: Floats, weights: Floats) -> Floats:
+    """Add up the weights of the places at or before each chainage."""
+    order = np.argsort(places)
+    running_total = np.r_[0.0, np.cumsum(weights[order])]
+    return running_total[np.searchsorted(places[order], chainage, side="right")]

@@ -16,7 +16,8 @@ LARGE_RADIUS = 660 * METRES["ft"]
 HCA_BUILDINGS = 20
 TALL = 4  # storeys
 DESIGN_FACTORS = {1: 0.72, 2: 0.60, 3: 0.50, 4: 0.40}  # 192.111
-_DWELLINGS = {2: 11, 3: 46}
+_CLASS_2_DWELLINGS = 11
+_CLASS_3_DWELLINGS = 46
 
 
 def impact_radius(diameter: Floats, maop: Floats) -> Floats:
@@ -26,9 +27,9 @@ def impact_radius(diameter: Floats, maop: Floats) -> Floats:
     >>> round(float(metres) / 0.3048, 1)
     654.6
     """
-    return (
-        0.69 * diameter * factor("mm", "in") * np.sqrt(maop * factor("mpa", "psi")) * METRES["ft"]
-    )
+    psi = maop * factor("mpa", "psi")
+    feet = 0.69 * diameter * factor("mm", "in") * np.sqrt(psi)
+    return feet * METRES["ft"]
 
 
 def to_circle_edges(
@@ -37,8 +38,11 @@ def to_circle_edges(
     """Extend the centres of qualifying circles by their radius, which changes at `steps`."""
     edges = np.union1d(centres.edges, steps)
     middles = (edges[:-1] + edges[1:]) / 2
-    inside, reach = centres.contains(middles), radius(middles)
-    return Intervals.union((edges[:-1] - reach)[inside], (edges[1:] + reach)[inside])
+    qualifies = centres.contains(middles)
+    radii = radius(middles)
+    starts = edges[:-1] - radii
+    ends = edges[1:] + radii
+    return Intervals.union(starts[qualifies], ends[qualifies])
 
 
 def class_locations(
@@ -49,24 +53,29 @@ def class_locations(
     `beside` has each building's place along the line. With `clusters`, a class ends 220 yards from
     the nearest building that counts towards it.
     """
-    miles = Reaches.merged(beside.owner, beside.starts - MILE / 2, beside.ends + MILE / 2)
+    mile_centres = Reaches.merged(beside.owner, beside.starts - MILE / 2, beside.ends + MILE / 2)
 
-    def sliding(counted: Floats, *tests: tuple[Floats, float]) -> Intervals:
-        centres = miles.where(*tests)
-        found = Intervals.union(centres.starts - MILE / 2, centres.ends + MILE / 2)
-        own = (counted[beside.owner] > 0) & found.contains(beside.starts)
-        near = Intervals.union(beside.starts[own] - CORRIDOR, beside.ends[own] + CORRIDOR)
-        return found - (found - near) if clusters else found
+    def miles_with(counted: Floats, *thresholds: tuple[Floats, float]) -> Intervals:
+        centres = mile_centres.where(*thresholds)
+        miles = Intervals.union(centres.starts - MILE / 2, centres.ends + MILE / 2)
+        return _near_buildings(miles, beside, counted) if clusters else miles
 
     # The rule does not say what "prevalent" is. Here it is most buildings of a mile above Class 1.
-    majority = (2 * tall - 1) * (dwellings > 0)
+    tall_less_low = (2 * tall - 1) * (dwellings > 0)
+    class_2 = miles_with(dwellings, (dwellings, _CLASS_2_DWELLINGS))
+    class_3 = miles_with(dwellings, (dwellings, _CLASS_3_DWELLINGS))
+    class_4 = miles_with(tall, (tall_less_low, 1), (dwellings, _CLASS_2_DWELLINGS))
     return [
-        (2, "11 to 45 dwellings in a mile", sliding(dwellings, (dwellings, _DWELLINGS[2]))),
+        (2, "11 to 45 dwellings in a mile", class_2),
         (3, "within 100 yards of a site", near_sites),
-        (3, "46 or more dwellings in a mile", sliding(dwellings, (dwellings, _DWELLINGS[3]))),
-        (
-            4,
-            "most buildings have four or more storeys",
-            sliding(tall, (majority, 1), (dwellings, _DWELLINGS[2])),
-        ),
+        (3, "46 or more dwellings in a mile", class_3),
+        (4, "most buildings have four or more storeys", class_4),
     ]
+
+
+def _near_buildings(miles: Intervals, beside: Reaches, counted: Floats) -> Intervals:
+    """Keep what lies within 220 yards of a counted building in those miles."""
+    in_cluster = (counted[beside.owner] > 0) & miles.contains(beside.starts)
+    near = Intervals.union(beside.starts[in_cluster] - CORRIDOR, beside.ends[in_cluster] + CORRIDOR)
+    too_far = miles - near
+    return miles - too_far

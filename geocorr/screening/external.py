@@ -29,12 +29,14 @@ class PitLaw:
         Dug pits are too old to show when pitting starts, so it starts at age zero. Each `k` is
         raised from the median to the mean.
         """
-        design = np.column_stack([*(texture == name for name in TEXTURES), np.log(age)])
-        power = float(np.linalg.lstsq(design, np.log(depth))[0][-1])
-        ratios = depth / age**power
-        return cls(
-            {n: float(ratios[(texture == n) | (n == OTHER)].mean()) for n in TEXTURES}, power
-        )
+        has_texture = [texture == name for name in TEXTURES]
+        design = np.column_stack([*has_texture, np.log(age)])
+        coefficients = np.linalg.lstsq(design, np.log(depth))[0]
+        power = float(coefficients[-1])
+        k_of_pit = depth / age**power
+        k = {name: float(k_of_pit[texture == name].mean()) for name in TEXTURES if name != OTHER}
+        k[OTHER] = float(k_of_pit.mean())
+        return cls(k, power)
 
 
 # Fitted to the 250 dug pits of Velázquez et al. (2009); benchmarks/pit_law.py repeats the fit.
@@ -49,8 +51,7 @@ def texture_in(name: str) -> str:
     >>> [texture_in(n) for n in ("Sharkey clay, level", "Commerce silty clay loam", "Loam")]
     ['clay', 'other', 'other']
     """
-    found = re.search(
-        r"\b(?:(?:sandy|silty) )?clay(?: loam)?\b", re.sub(r"[\s_-]+", " ", name.lower())
-    )
-    texture = found[0].replace(" ", "_") if found else OTHER
+    words = re.sub(r"[\s_-]+", " ", name.lower())
+    match = re.search(r"\b(?:(?:sandy|silty) )?clay(?: loam)?\b", words)
+    texture = match[0].replace(" ", "_") if match else OTHER
     return texture if texture in TEXTURES else OTHER

@@ -9,7 +9,8 @@ from geocorr.reliability.flaws import Flaws
 from geocorr.reliability.formulas import hardening
 
 # The report's own coefficients of variation for the burst pressure.
-ANALOGUE_COV, MODEL_COV = 0.2, 0.4
+ANALOGUE_COV = 0.2
+MODEL_COV = 0.4
 
 
 def groove_burst(flaws: Flaws) -> Floats:
@@ -17,12 +18,13 @@ def groove_burst(flaws: Flaws) -> Floats:
 
     The report's Eq 5 is lost. This is a reconstruction from the inputs that its text names.
     """
-    n, share = hardening(flaws), np.minimum(flaws.width / (np.pi * flaws.diameter), 1.0)
-    left = flaws.wall * np.maximum(1 - flaws.depth, 0.0)
-    yielding = 0.5 ** (n + 1) + 3 ** (-(n + 1) / 2)
-    return (
-        (2 / (1 + share)) ** n * yielding * flaws.smts * left / ((flaws.diameter - flaws.wall) / 2)
-    )
+    exponent = hardening(flaws)
+    share_of_girth = np.minimum(flaws.width / (np.pi * flaws.diameter), 1.0)
+    width_factor = (2 / (1 + share_of_girth)) ** exponent
+    yield_factor = 0.5 ** (exponent + 1) + 3 ** (-(exponent + 1) / 2)  # Tresca and von Mises
+    remaining_wall = flaws.wall * np.maximum(1 - flaws.depth, 0.0)
+    mean_radius = (flaws.diameter - flaws.wall) / 2
+    return width_factor * yield_factor * flaws.smts * remaining_wall / mean_radius
 
 
 def flaw_hazard(burst: Floats, cov: float, pressure: ArrayLike, pressure_sd: ArrayLike) -> Floats:

@@ -15,7 +15,7 @@ import shapely
 from numpy.random import Generator
 
 from geocorr._core.arrays import Floats, Objects
-from geocorr.screening.steps.records import records_of_table
+from geocorr.screening.steps.user_records import records_of_table
 from geocorr.screening.store import store
 from geocorr.synthetic import terrain
 from geocorr.synthetic.fleet import fleet
