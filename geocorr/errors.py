@@ -6,19 +6,53 @@ from difflib import get_close_matches
 
 
 class GeocorrError(Exception):
-    """Base of every error that the user can put right."""
+    """Base of every error that the user can put right.
+
+    Examples
+    --------
+    >>> import geocorr
+    >>> try:
+    ...     geocorr.load_project("missing.toml")
+    ... except geocorr.GeocorrError as error:
+    ...     print(error)
+    Cannot read the project file missing.toml: ... Check the path, or write one with `geocorr init`.
+    """
 
 
 class ProjectError(GeocorrError):
-    """The project file is missing, malformed or inconsistent."""
+    """The project file is missing, malformed or inconsistent.
+
+    Examples
+    --------
+    >>> import geocorr
+    >>> geocorr.load_project({"pipeline": {"diameter": "24 in", "maop": "70 bar"}})
+    Traceback (most recent call last):
+    geocorr.errors.ProjectError: The project: centreline: is missing. Add a [centreline] table ...
+    """
 
 
 class InputError(GeocorrError):
-    """A listing, layer or stored result cannot be read without guessing."""
+    """A listing, layer or stored result cannot be read without guessing.
+
+    Examples
+    --------
+    >>> import geocorr
+    >>> geocorr.read_result("missing.gpkg")
+    Traceback (most recent call last):
+    geocorr.errors.InputError: ...missing.gpkg...
+    """
 
 
 class OutputError(GeocorrError):
-    """The results cannot be written."""
+    """The results cannot be written.
+
+    Examples
+    --------
+    >>> import geocorr
+    >>> geocorr.Result({}).write("results", only="maps")
+    Traceback (most recent call last):
+    geocorr.errors.OutputError: "maps" is not a kind of output. Did you mean "map"?
+    """
 
 
 def listed(items: Iterable[object], limit: int = 8) -> str:
@@ -44,6 +78,8 @@ def suggestion(name: str, choices: Iterable[str]) -> str:
     'Did you mean "diameter"?'
     """
     by_lower = {choice.lower(): choice for choice in choices}
-    if near := get_close_matches(name.lower(), by_lower, n=1):
-        return f'Did you mean "{by_lower[near[0]]}"?'
-    return "Choose from: " + listed((f'"{choice}"' for choice in by_lower.values()), 30) + "."
+    nearest = get_close_matches(name.lower(), by_lower, n=1)
+    if nearest:
+        return f'Did you mean "{by_lower[nearest[0]]}"?'
+    names = [f'"{choice}"' for choice in by_lower.values()]
+    return f"Choose from: {listed(names, limit=30)}."

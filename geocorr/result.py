@@ -23,10 +23,33 @@ from geocorr.schema.record import name_of, notes_of
 class Result:
     """The layers of one assessed line. `assess`, `screen` and `read_result` make one.
 
+    Parameters
+    ----------
+    layers
+        The layers and tables by name.
+    inputs
+        The files that they were made from, which `write` never replaces.
+
     Attributes
     ----------
     layers : dict of str to (Geo)DataFrame
         Every layer and table, under the name that it has in the GeoPackage.
+
+    Examples
+    --------
+    >>> import geocorr, geopandas, pandas
+    >>> line = geopandas.GeoSeries.from_wkt(["LINESTRING (9 45, 9.02 45)"], crs=4326).to_frame()
+    >>> run = pandas.DataFrame({"distance_m": [90, 1200], "depth_pct": [25, 62], "length_mm": 90})
+    >>> pipe = {"diameter": "273.1 mm", "wall": "6.35 mm", "grade": "X52", "maop": "10 MPa"}
+    >>> result = geocorr.assess(
+    ...     {"pipeline": pipe, "centreline": {"data": line}, "inspection": [{"data": run}]}
+    ... )
+    >>> result.methods
+    ['whole', 'soil', 'static', 'changepoint']
+    >>> result.defects[["chainage_m", "depth_pct"]]
+       chainage_m  depth_pct
+    0        90.0       25.0
+    1      1200.0       62.0
     """
 
     def __init__(self, layers: Mapping[str, pd.DataFrame], *, inputs: Iterable[Path] = ()) -> None:
@@ -63,7 +86,32 @@ class Result:
         return notes_of(self.layers, "warning")
 
     def segments(self, method: str) -> gpd.GeoDataFrame:
-        """Return the segments of one method, such as ``"soil"``."""
+        """Return the segments of one method, such as ``"soil"``.
+
+        Parameters
+        ----------
+        method
+            One of `methods`.
+
+        Returns
+        -------
+        geopandas.GeoDataFrame
+            The segments in chainage order. They cover the line once.
+
+        Examples
+        --------
+        >>> import geocorr, geopandas, pandas
+        >>> line = geopandas.GeoSeries.from_wkt(["LINESTRING (9 45, 9.02 45)"], crs=4326).to_frame()
+        >>> run = pandas.DataFrame({"distance_m": [1200], "depth_pct": 62, "length_mm": 90})
+        >>> pipe = {"diameter": "273.1 mm", "wall": "6.35 mm", "grade": "X52", "maop": "10 MPa"}
+        >>> result = geocorr.assess(
+        ...     {"pipeline": pipe, "centreline": {"data": line}, "inspection": [{"data": run}]}
+        ... )
+        >>> result.segments("static")[["from_m", "n_defects", "rank"]]
+           from_m  n_defects  rank
+        0     0.0          0     2
+        1  1000.0          1     1
+        """
         method = method.removeprefix(SEGMENTS)
         if method not in self.methods:
             raise InputError(
@@ -72,7 +120,26 @@ class Result:
         return self.layers[SEGMENTS + method]
 
     def summary(self) -> dict[str, Any]:
-        """Return what ``summary.json`` holds."""
+        """Return what ``summary.json`` holds.
+
+        Returns
+        -------
+        dict
+            The main figures and findings, as plain values that `json` can write.
+
+        Examples
+        --------
+        >>> import geocorr, geopandas, pandas
+        >>> line = geopandas.GeoSeries.from_wkt(["LINESTRING (9 45, 9.02 45)"], crs=4326).to_frame()
+        >>> run = pandas.DataFrame({"distance_m": [1200], "depth_pct": 62, "length_mm": 90})
+        >>> pipe = {"diameter": "273.1 mm", "wall": "6.35 mm", "grade": "X52", "maop": "10 MPa"}
+        >>> result = geocorr.assess(
+        ...     {"pipeline": pipe, "centreline": {"data": line}, "inspection": [{"data": run}]}
+        ... )
+        >>> summary = result.summary()
+        >>> summary["n_defects"], summary["n_digs"]
+        (1, 1)
+        """
         return summary_of(self.layers)
 
     def write(
@@ -90,14 +157,38 @@ class Result:
         only
             Any of ``gpkg``, ``map``, ``report``, ``summary`` and ``digs``, which are the default,
             and the exports ``geojson``, ``shp``, ``kmz`` and ``xlsx``.
+
+        Returns
+        -------
+        list of pathlib.Path
+            The files written.
+
+        Examples
+        --------
+        >>> import geocorr, geopandas, pandas, tempfile
+        >>> line = geopandas.GeoSeries.from_wkt(["LINESTRING (9 45, 9.02 45)"], crs=4326).to_frame()
+        >>> run = pandas.DataFrame({"distance_m": [1200], "depth_pct": 62, "length_mm": 90})
+        >>> pipe = {"diameter": "273.1 mm", "wall": "6.35 mm", "grade": "X52", "maop": "10 MPa"}
+        >>> result = geocorr.assess(
+        ...     {"pipeline": pipe, "centreline": {"data": line}, "inspection": [{"data": run}]}
+        ... )
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     paths = result.write(folder, only=["map", "summary"])
+        >>> [path.name for path in paths]
+        ['map.html', 'summary.json']
         """
         folder = Path(folder)
         paths = publish(folder, products(self.layers, only), self._inputs)
-        names = [kind.main_file for kind in OUTPUTS.values()]
-        older = [name for name in names if (folder / name).exists() and folder / name not in paths]
-        if older and folder / OUTPUTS["gpkg"].file in paths:
-            log.warning("%s also holds %s, from an earlier run.", folder, ", ".join(older))
+        if folder / OUTPUTS["gpkg"].file in paths:
+            _warn_of_older_files(folder, paths)
         return paths
+
+
+def _warn_of_older_files(folder: Path, written: list[Path]) -> None:
+    possible = [folder / kind.main_file for kind in OUTPUTS.values()]
+    older = [path.name for path in possible if path.exists() and path not in written]
+    if older:
+        log.warning("%s also holds %s, from an earlier run.", folder, ", ".join(older))
 
 
 def read_result(path: str | os.PathLike[str]) -> Result:
@@ -107,9 +198,31 @@ def read_result(path: str | os.PathLike[str]) -> Result:
     ----------
     path
         A ``result.gpkg``, or the folder that holds one.
+
+    Returns
+    -------
+    Result
+        The layers as they were written.
+
+    Examples
+    --------
+    >>> import geocorr, geopandas, pandas, tempfile
+    >>> line = geopandas.GeoSeries.from_wkt(["LINESTRING (9 45, 9.02 45)"], crs=4326).to_frame()
+    >>> run = pandas.DataFrame({"distance_m": [90, 1200], "depth_pct": [25, 62], "length_mm": 90})
+    >>> pipe = {"diameter": "273.1 mm", "wall": "6.35 mm", "grade": "X52", "maop": "10 MPa"}
+    >>> result = geocorr.assess(
+    ...     {"pipeline": pipe, "centreline": {"data": line}, "inspection": [{"data": run}]}
+    ... )
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     paths = result.write(folder, only="gpkg")
+    ...     stored = geocorr.read_result(folder)
+    >>> stored.defects["depth_pct"].tolist()
+    [25.0, 62.0]
     """
     path = Path(path)
-    return Result(read_geopackage(path / "result.gpkg" if path.is_dir() else path))
+    if path.is_dir():
+        path /= OUTPUTS["gpkg"].file
+    return Result(read_geopackage(path))
 
 
 def as_result(result: Result | str | os.PathLike[str]) -> Result:

@@ -49,6 +49,29 @@ def init_project(
         The listing's sheet and the soil layer's class field, where there is a choice.
     **pipeline
         Any of ``name``, ``diameter``, ``wall``, ``grade`` and ``maop``, as in a project file.
+
+    Returns
+    -------
+    pathlib.Path
+        The project file. Its comments mark what is still required, and what was guessed.
+
+    Examples
+    --------
+    >>> import geocorr, pandas, tempfile
+    >>> run = pandas.DataFrame({"distance_m": [1200], "depth_pct": 62, "length_mm": 90})
+    >>> with tempfile.TemporaryDirectory() as name:
+    ...     folder = geocorr.copy_demo(name).parent
+    ...     run.to_csv(folder / "run.csv", index=False)
+    ...     path = geocorr.init_project(
+    ...         folder / "mine.toml",
+    ...         centreline=folder / "centreline.gpkg",
+    ...         inspection=[folder / "run.csv"],
+    ...         diameter="273.1 mm",
+    ...         maop="100 bar",
+    ...     )
+    ...     project = geocorr.load_project(path)
+    >>> project.pipeline.maop
+    10.0
     """
     path = Path(path)
 

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
@@ -20,7 +20,7 @@ from geocorr.errors import GeocorrError, ProjectError
 from geocorr.export.folder import leftovers, publish
 from geocorr.export.network_files import network_products
 from geocorr.export.stored import stored_provenance
-from geocorr.project import load_project
+from geocorr.project import Project, load_project
 from geocorr.schema.layers import column_names, typed
 from geocorr.schema.outputs import OUTPUTS, kinds_named, usual_kinds
 from geocorr.segmentation.steps.segments import ranks
@@ -30,6 +30,8 @@ _LOST = (
     "Its worker died each time that it was tried, most likely for lack of memory. Try "
     "fewer workers."
 )
+# A line's row of the ``lines`` layer, with its ``target`` and ``inputs`` unless it failed.
+_Outcome: TypeAlias = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,10 @@ class _Job:
     folder: Path
     kinds: tuple[str, ...]
     crs: str | None
+
+    @property
+    def result(self) -> Path:
+        return self.folder / OUTPUTS["gpkg"].file
 
 
 def assess_network(
@@ -71,96 +77,142 @@ def assess_network(
     -------
     pandas.DataFrame
         The lines, worst first. ``status`` is "assessed", "unchanged" or "failed".
-    """
-    paths = [Path(os.path.abspath(p)) for p in projects]  # noqa: PTH100 - links must stay as they are
-    paths = list(dict.fromkeys(path / "project.toml" if path.is_dir() else path for path in paths))
-    if not paths:
-        raise ProjectError("No project file was given.")
-    folder, kinds = Path(output).absolute(), tuple(kinds_named(only or ()))
-    jobs = [
-        _Job(p, folder / name, kinds and ("gpkg", *kinds), crs)
-        for p, name in zip(paths, _names(paths), strict=True)
-    ]
-    done: dict[_Job, dict[str, Any]] = {}
-    for job, found in (
-        run_on_cluster(_run, jobs, scheduler)
-        if scheduler
-        else run_locally(_run, jobs, workers or cores())
-    ):
-        done[job] = row = {"line": job.folder.name, "project": str(job.project)} | (
-            found or {"status": "failed", "error": _LOST}
-        )
-        if row["status"] == "failed":
-            log.error("%s failed: %s", job.project, row["error"])
-        else:
-            log.info("[%d/%d] %s: %s", len(done), len(jobs), row["line"], row["status"])
 
-    lines = pd.DataFrame([done[job] for job in jobs], columns=column_names("lines"))
-    lines = typed(
-        "lines",
-        lines.assign(rank=ranks(lines["worst_km_pf"].to_numpy(float))).sort_values(
-            "rank", kind="stable"
-        ),
-    )
-    results = {
-        j.folder.name: j.folder / "result.gpkg" for j in jobs if done[j]["status"] != "failed"
-    }
-    target = min((row["target"] for row in done.values() if "target" in row), default=1e-3)
-    stored = lines.replace({"status": {"unchanged": "assessed"}})
-    products = network_products(stored, results, target)
-    publish(folder, products, [path for row in done.values() for path in row.get("inputs", ())])
+    Examples
+    --------
+    >>> import geocorr, geopandas, pandas, pathlib, tempfile
+    >>> line = geopandas.GeoSeries.from_wkt(["LINESTRING (9 45, 9.02 45)"], crs=4326)
+    >>> run = pandas.DataFrame({"distance_m": [1200], "depth_pct": 62, "length_mm": 90})
+    >>> pipe = {"diameter": "273.1 mm", "wall": "6.35 mm", "grade": "X52", "maop": "10 MPa"}
+    >>> with tempfile.TemporaryDirectory() as name:
+    ...     folder = pathlib.Path(name)
+    ...     line.to_file(folder / "route.gpkg")
+    ...     run.to_csv(folder / "run.csv", index=False)
+    ...     files = {"centreline": folder / "route.gpkg", "inspection": [folder / "run.csv"]}
+    ...     north = geocorr.init_project(folder / "north.toml", **files, **pipe)
+    ...     projects = [folder / "missing.toml", north]
+    ...     lines = geocorr.assess_network(projects, folder / "results", only="gpkg", workers=1)
+    >>> lines[["line", "status"]]
+          line    status
+    0    north  assessed
+    1  missing    failed
+    """
+    folder = Path(output).absolute()
+    paths = _project_files(projects)
+    kinds = tuple(kinds_named(only or ()))
+    if kinds:
+        kinds = ("gpkg", *kinds)
+    names = _line_names(paths)
+    jobs = [_Job(path, folder / name, kinds, crs) for path, name in zip(paths, names, strict=True)]
+    outcomes = _run_all(jobs, workers, scheduler)
+    lines = _ranked(list(outcomes.values()))
+    _write_overview(folder, lines, outcomes)
     return lines
 
 
-def _names(paths: Sequence[Path]) -> list[str]:
-    """Name each line after its file or folder, with enough of the path to tell them apart."""
-    parts = [
-        [*p.parent.parts[1:], *([] if p.stem == "project" else [p.stem])] or ["line"] for p in paths
-    ]
+def _project_files(projects: Iterable[str | os.PathLike[str]]) -> list[Path]:
+    """Return each project's file once, as an absolute path."""
+    paths = [Path(os.path.abspath(path)) for path in projects]  # noqa: PTH100 - links stay as they are
+    if not paths:
+        raise ProjectError("No project file was given.")
+    files = [path / "project.toml" if path.is_dir() else path for path in paths]
+    return list(dict.fromkeys(files))
+
+
+def _line_names(paths: Sequence[Path]) -> list[str]:
+    """Name each line after its file or folder, with enough of the path to tell them apart.
+
+    >>> _line_names([Path("/a/north/project.toml"), Path("/a/b 1.toml"), Path("/c/b 1.toml")])
+    ['north', 'a-b_1', 'c-b_1']
+    """
+    parts = [_name_parts(path) for path in paths]
     depths = [1] * len(paths)
     for _ in range(max(map(len, parts))):
-        names = [
-            re.sub(r"[^\w.-]+", "_", "-".join(own[-depth:]))
-            for own, depth in zip(parts, depths, strict=True)
-        ]
-        repeats = Counter(name.casefold() for name in names)
-        depths = [
-            depth + (repeats[name.casefold()] > 1)
-            for depth, name in zip(depths, names, strict=True)
-        ]
-    return [
-        f"{name}-{at}" if repeats[name.casefold()] > 1 else name for at, name in enumerate(names, 1)
-    ]
+        endings = ["-".join(words[-depth:]) for words, depth in zip(parts, depths, strict=True)]
+        names = [re.sub(r"[^\w.-]+", "_", ending) for ending in endings]
+        counts = Counter(name.casefold() for name in names)
+        clashes = [counts[name.casefold()] > 1 for name in names]
+        depths = [depth + clash for depth, clash in zip(depths, clashes, strict=True)]
+    return [f"{name}-{at + 1}" if clashes[at] else name for at, name in enumerate(names)]
 
 
-def _run(job: _Job) -> dict[str, Any]:
+def _name_parts(path: Path) -> list[str]:
+    parts = list(path.parent.parts[1:])
+    if path.stem != "project":
+        parts.append(path.stem)
+    return parts or ["line"]
+
+
+def _run_all(jobs: list[_Job], workers: int | None, scheduler: str | None) -> dict[_Job, _Outcome]:
+    """Log each line as it ends, and return the outcomes in the order of the jobs."""
+    if scheduler:
+        finished = run_on_cluster(_run, jobs, scheduler)
+    else:
+        finished = run_locally(_run, jobs, workers or cores())
+    outcomes = {}
+    for job, outcome in finished:
+        outcome = outcome or _failure(_LOST)
+        line = job.folder.name
+        outcomes[job] = {"line": line, "project": str(job.project)} | outcome
+        if outcome["status"] == "failed":
+            log.error("%s failed: %s", job.project, outcome["error"])
+        else:
+            log.info("[%d/%d] %s: %s", len(outcomes), len(jobs), line, outcome["status"])
+    return {job: outcomes[job] for job in jobs}
+
+
+def _ranked(outcomes: list[_Outcome]) -> pd.DataFrame:
+    lines = pd.DataFrame(outcomes, columns=column_names("lines"))
+    lines["rank"] = ranks(lines["worst_km_pf"].to_numpy(float))
+    return typed("lines", lines.sort_values("rank", kind="stable"))
+
+
+def _write_overview(folder: Path, lines: pd.DataFrame, outcomes: dict[_Job, _Outcome]) -> None:
+    assessed = {job: outcome for job, outcome in outcomes.items() if outcome["status"] != "failed"}
+    results = {job.folder.name: job.result for job in assessed}
+    targets = [outcome["target"] for outcome in assessed.values()]
+    inputs = [path for outcome in assessed.values() for path in outcome["inputs"]]
+    stored = lines.replace({"status": {"unchanged": "assessed"}})
+    products = network_products(stored, results, min(targets, default=1e-3))
+    publish(folder, products, inputs)
+
+
+def _run(job: _Job) -> _Outcome:
     """Assess one line in a worker. Its warnings are kept in its result, and not logged."""
     log.setLevel(logging.ERROR)
     try:
-        project = load_project(job.project)
-        project = project.with_changes("output", crs=job.crs) if job.crs else project
-        result = job.folder / "result.gpkg"
-        files = [
-            job.folder / OUTPUTS[kind].main_file
-            for kind in job.kinds or (*usual_kinds(), *project.output.exports)
-        ]
-        # The GeoPackage is written first, so an older file beside it is left from another run.
-        unchanged = stored_provenance(result) == provenance(project) and all(
-            file.exists() and file.stat().st_mtime >= result.stat().st_mtime for file in files
-        )
-        unchanged = unchanged and not leftovers(job.folder)
-        if not unchanged:
-            assess(project).write(job.folder, only=job.kinds)
-        facts = {"target": project.forecast.target, "inputs": project.files()}
-        return {
-            "status": "unchanged" if unchanged else "assessed",
-            **facts,
-            **line_figures(result),
-        }
+        return _assess_line(job)
     except GeocorrError as error:
-        return {"status": "failed", "error": str(error)}
+        return _failure(str(error))
     except Exception as error:  # even a fault of geocorr's own must not stop the other lines
-        return {
-            "status": "failed",
-            "error": f"Unexpected {error!r}. Run this line alone to see where.",
-        }
+        return _failure(f"Unexpected {error!r}. Run this line alone to see where.")
+
+
+def _failure(reason: str) -> _Outcome:
+    return {"status": "failed", "error": reason}
+
+
+def _assess_line(job: _Job) -> _Outcome:
+    project = load_project(job.project)
+    if job.crs:
+        project = project.with_changes("output", crs=job.crs)
+    unchanged = _is_up_to_date(job, project)
+    if not unchanged:
+        assess(project).write(job.folder, only=job.kinds)
+    return {
+        "status": "unchanged" if unchanged else "assessed",
+        "target": project.forecast.target,
+        "inputs": project.files(),
+        **line_figures(job.result),
+    }
+
+
+def _is_up_to_date(job: _Job, project: Project) -> bool:
+    if stored_provenance(job.result) != provenance(project):
+        return False
+    for kind in job.kinds or (*usual_kinds(), *project.output.exports):
+        file = job.folder / OUTPUTS[kind].main_file
+        # The GeoPackage is written first, so an older file beside it is left from another run.
+        if not file.exists() or file.stat().st_mtime < job.result.stat().st_mtime:
+            return False
+    return not leftovers(job.folder)

@@ -38,6 +38,11 @@ def load_project(source: str | os.PathLike[str] | Mapping[str, Any]) -> Project:
         A project file, a folder that holds ``project.toml``, or the same tables as a dictionary.
         In a dictionary, ``data`` with a (Geo)DataFrame can stand in for any ``path``.
 
+    Returns
+    -------
+    Project
+        The settings, with their defaults filled in. No input has been opened yet.
+
     Raises
     ------
     ProjectError
@@ -45,7 +50,8 @@ def load_project(source: str | os.PathLike[str] | Mapping[str, Any]) -> Project:
 
     Examples
     --------
-    >>> project = load_project({
+    >>> import geocorr
+    >>> project = geocorr.load_project({
     ...     "pipeline": {"diameter": "24 in", "maop": "70 bar", "grade": "X65"},
     ...     "centreline": {"path": "route.shp"},
     ...     "inspection": [{"path": "run.xlsx"}],
@@ -63,7 +69,7 @@ def load_project(source: str | os.PathLike[str] | Mapping[str, Any]) -> Project:
     return project
 
 
-def _parsed(path: Path) -> dict[str, Any]:
+def _lines_of(path: Path) -> list[str]:
     try:
         if path.stat().st_size > _MAX_BYTES:
             raise ProjectError(f"{path} is too large to be a project file. Give the .toml file.")
@@ -73,19 +79,26 @@ def _parsed(path: Path) -> dict[str, Any]:
             f"Cannot read the project file {path}: {error.strerror}. "
             "Check the path, or write one with `geocorr init`."
         ) from None
-    text = data.decode(marked_encoding(data) or guessed_encoding(data), errors="replace")
-    lines = re.split(r"\r\n|\r|\n", text.rstrip("\x1a").lstrip("\ufeff"))
+    encoding = marked_encoding(data) or guessed_encoding(data)
+    text = data.decode(encoding, errors="replace")
+    text = text.rstrip("\x1a").lstrip("\ufeff")  # DOS's end-of-file mark, and a byte-order mark
+    return re.split(r"\r\n|\r|\n", text)
+
+
+def _parsed(path: Path) -> dict[str, Any]:
+    lines = _lines_of(path)
     try:
         return tomllib.loads("\n".join(lines))
     except tomllib.TOMLDecodeError as error:
-        at = re.search(r"line (\d+)", str(error))
-        line = lines[int(at[1]) - 1].strip()[:200] if at else lines[-1][:200]
+        place = re.search(r"line (\d+)", str(error))
+        line = lines[int(place[1]) - 1].strip() if place else lines[-1]
+        shown = line[:200]
         raise ProjectError(
-            f"{path} is not valid TOML: {error}\n  {line}\n{_fix(line, str(error))}"
+            f"{path} is not valid TOML: {error}\n  {shown}\n{_syntax_fix(shown, str(error))}"
         ) from None
 
 
-def _fix(line: str, error: str) -> str:
+def _syntax_fix(line: str, error: str) -> str:
     if re.search("overwrite|twice|immutable", error):
         return (
             "A key or table may appear only once. Remove one, or put both entries on one line: "
@@ -109,33 +122,56 @@ def _validated(tables: dict[str, Any], folder: Path, label: str) -> Project:
     try:
         return Project.model_validate(tables, context={"folder": folder})
     except ValidationError as error:
-        problems: dict[str, str] = {}
-        for found in error.errors():
-            # A list whose only item failed is also reported as too short.
-            key = _key(found["loc"])
-            if found["type"] != "too_short" or not any(k.startswith(key) for k in problems):
-                problems[key] = _problem(found)
-        lines = [f"{key}: {text}" if key else text for key, text in problems.items()]
-        raise ProjectError(f"{label}: " + "\n  ".join(lines)) from None
+        raise ProjectError(f"{label}: " + "\n  ".join(_problems(error))) from None
 
 
-def _key(location: tuple[int | str, ...]) -> str:
-    parts = [p for p in location if isinstance(p, int) or "[" not in p]
-    return "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in parts).lstrip(".")
+def _problems(error: ValidationError) -> list[str]:
+    """Word one problem for each key."""
+    problems: dict[str, str] = {}
+    for fault in error.errors():
+        key = _dotted_key(fault["loc"])
+        # A list whose only item failed is also reported as too short.
+        if fault["type"] == "too_short" and any(other.startswith(key) for other in problems):
+            continue
+        text = _problem(fault)
+        problems[key] = text if text.endswith((".", "?")) else text + "."
+    return [f"{key}: {text}" if key else text for key, text in problems.items()]
 
 
-def _problem(found: Any) -> str:
-    if found["type"] == "missing":
-        return f"is missing. Add {_EXAMPLES.get(found['loc'][-1], 'it')}."
-    if found["type"] == "value_error":
-        text = str(found["ctx"]["error"])
-        if key := re.match(r'unknown key "(.*?)"\.', text):
-            homes = [table for table, model in _TABLES.items() if key[1] in model.model_fields]
-            if homes and sum(isinstance(part, str) for part in found["loc"]) <= 1:
-                text = f"{key[0]} Move it under {' or '.join(homes)}"
-    elif found["type"] in ("model_type", "dict_type"):
-        text = "should be a single table of keys and values"
-    else:
-        wanted = found["msg"].removeprefix("Input ").replace("tuple", "list")
-        text = f"{wanted}; found {found['input']!r:.80}"
-    return text if text.endswith((".", "?")) else text + "."
+def _dotted_key(location: tuple[int | str, ...]) -> str:
+    """Write a place in the file, without the names that pydantic gives to its validators.
+
+    >>> _dotted_key(("inspection", 0, "function-before[_date()]", "date"))
+    'inspection[1].date'
+    """
+    key = ""
+    for part in location:
+        if isinstance(part, int):
+            key += f"[{part + 1}]"
+        elif "[" not in part:
+            key += f".{part}"
+    return key.lstrip(".")
+
+
+def _problem(fault: Mapping[str, Any]) -> str:
+    if fault["type"] == "missing":
+        return f"is missing. Add {_EXAMPLES.get(fault['loc'][-1], 'it')}."
+    if fault["type"] == "value_error":
+        text = str(fault["ctx"]["error"])
+        depth = sum(isinstance(part, str) for part in fault["loc"])
+        return _with_right_table(text) if depth <= 1 else text
+    if fault["type"] in ("model_type", "dict_type"):
+        return "should be a single table of keys and values"
+    expected = fault["msg"].removeprefix("Input ").replace("tuple", "list")
+    return f"{expected}; found {fault['input']!r:.80}"
+
+
+def _with_right_table(problem: str) -> str:
+    """Say where an unknown key belongs, if another table has it."""
+    unknown = re.match(r'unknown key "(.*?)"\.', problem)
+    if unknown is None:
+        return problem
+    tables = [table for table, model in _TABLES.items() if unknown[1] in model.model_fields]
+    if not tables:
+        return problem
+    return f"{unknown[0]} Move it under {' or '.join(tables)}"

@@ -21,9 +21,9 @@ PROJECT_VERSION = 1
 
 
 def _tile_url(url: str) -> str:
-    if not re.match("https?://", url) or not all(
-        f"{{{axis}}}" in url.replace("{-y}", "{y}") for axis in "xyz"
-    ):
+    template = url.replace("{-y}", "{y}")
+    has_axes = all(axis in template for axis in ("{x}", "{y}", "{z}"))
+    if not (url.startswith(("http://", "https://")) and has_axes):
         raise ValueError('give a URL such as "https://tiles.example/{z}/{x}/{y}.png"')
     return url
 
@@ -40,7 +40,36 @@ class Output(Settings):
 
 
 class Project(Settings):
-    """A validated project. Make one with `load_project`."""
+    """A validated project. Make one with `load_project`.
+
+    Each attribute is a table of the project file, with lengths along the line in m, sizes in mm
+    and pressures in MPa. ``docs/project-file.md`` lists their keys.
+
+    Attributes
+    ----------
+    version
+        The version of the file's format.
+    pipeline, centreline
+        The pipe and its route.
+    inspection
+        The runs, in the file's order.
+    soil, hca, buildings
+        What lies along the line.
+    reliability, segmentation, forecast, consequence
+        How the line is assessed.
+    operation, screening
+        How it is screened, if it cannot be inspected.
+    output
+        How results are written and shown.
+
+    Examples
+    --------
+    >>> import geocorr
+    >>> pipe = {"diameter": "24 in", "maop": "70 bar"}
+    >>> project = geocorr.load_project({"pipeline": pipe, "centreline": {"path": "route.shp"}})
+    >>> project.pipeline.maop, project.segmentation.static_length
+    (7.0, 1000.0)
+    """
 
     version: int = PROJECT_VERSION
     pipeline: Pipeline
@@ -65,17 +94,13 @@ class Project(Settings):
         if not isinstance(table, dict):
             return table
         table = _lowered(table)
-        if str(version := table.get("version", PROJECT_VERSION)) != str(PROJECT_VERSION):
+        version = table.get("version", PROJECT_VERSION)
+        if str(version) != str(PROJECT_VERSION):
             raise ValueError(
                 f"this file is version {version}, and this geocorr reads version "
                 f"{PROJECT_VERSION}. Upgrade geocorr, or correct the number"
             )
-        # Inches are usual for diameters everywhere, so the pressure tells the user's units.
-        pipeline, output = (_lowered(table.get(key, {})) for key in ("pipeline", "output"))
-        maop = str(pipeline.get("maop")) if isinstance(pipeline, dict) else ""
-        if re.search("[pk]si", maop.lower()) and isinstance(output, dict):
-            return table | {"output": {"units": "us"} | output}
-        return table
+        return _with_default_units(table)
 
     @model_validator(mode="after")
     def _runs_have_an_order(self) -> Self:
@@ -86,12 +111,13 @@ class Project(Settings):
 
     @model_validator(mode="after")
     def _consequence_has_its_inputs(self) -> Self:
-        is_gas, settings = self.pipeline.product == "gas", self.consequence
+        is_gas = self.pipeline.product == "gas"
         if not is_gas and any(area.buffer == PIR for area in self.hca):
             raise ValueError(
                 'a liquid line has no potential impact radius. Give buffer a length, not "pir"'
             )
-        by_class = settings.design_factor_by_class or set(settings.targets) - {"hca"}
+        class_targets = set(self.consequence.targets) - {"hca"}
+        by_class = self.consequence.design_factor_by_class or class_targets
         if by_class and not (is_gas and self.buildings):
             raise ValueError(
                 "settings by class under [consequence] need a gas line and a [buildings] layer"
@@ -109,22 +135,85 @@ class Project(Settings):
         return sorted(self.inspection, key=lambda run: str(run.date))
 
     def with_changes(self, table: str, **values: object) -> Self:
-        """Return a copy with some settings of one table replaced. They are not validated."""
-        return self.model_copy(update={table: getattr(self, table).model_copy(update=values)})
+        """Return a copy with some settings of one table replaced. They are not validated.
+
+        Parameters
+        ----------
+        table
+            The table's name, such as ``"forecast"``.
+        **values
+            Its new settings as the attributes hold them: numbers in m, mm and MPa, not text.
+
+        Returns
+        -------
+        Project
+            The copy.
+
+        Examples
+        --------
+        >>> import geocorr
+        >>> pipe = {"diameter": "24 in", "maop": "70 bar"}
+        >>> project = geocorr.load_project({"pipeline": pipe, "centreline": {"path": "route.shp"}})
+        >>> project.with_changes("pipeline", maop=6.5).pipeline.maop
+        6.5
+        """
+        changed = getattr(self, table).model_copy(update=values)
+        return self.model_copy(update={table: changed})
 
     but = with_changes  # the name in version 0.1.0
 
     def files(self) -> list[Path]:
-        """List the files that the project reads, its own included."""
-        paths = (self.file, self.screening.library, *(source.path for source in self.sources()))
+        """List the files that the project reads, its own included.
+
+        Returns
+        -------
+        list of pathlib.Path
+            Absolute paths. A source that is given as ``data`` has none.
+
+        Examples
+        --------
+        >>> import geocorr
+        >>> pipe = {"diameter": "24 in", "maop": "70 bar"}
+        >>> project = geocorr.load_project({"pipeline": pipe, "centreline": {"path": "route.shp"}})
+        >>> [path.name for path in project.files()]
+        ['route.shp']
+        """
+        paths = [self.file, self.screening.library]
+        paths += [source.path for source in self.sources()]
         return [path for path in paths if path]
 
     def sources(self) -> Iterator[Source]:
-        """Yield everything that the project reads."""
+        """Yield everything that the project reads.
+
+        Yields
+        ------
+        Source
+            The settings of one input, with its ``path`` or ``data``.
+
+        Examples
+        --------
+        >>> import geocorr
+        >>> pipe = {"diameter": "24 in", "maop": "70 bar"}
+        >>> project = geocorr.load_project({"pipeline": pipe, "centreline": {"path": "route.shp"}})
+        >>> [source.path.name for source in project.sources()]
+        ['route.shp']
+        """
         yield from _sources_in(self)
 
 
+def _with_default_units(tables: dict[str, Any]) -> dict[str, Any]:
+    """Show US units to one who gives the MAOP in psi. Inches are usual for diameters everywhere."""
+    pipeline = _lowered(tables.get("pipeline", {}))
+    output = _lowered(tables.get("output", {}))
+    if not (isinstance(pipeline, dict) and isinstance(output, dict)):
+        return tables
+    if re.search("[pk]si", str(pipeline.get("maop")).lower()):
+        return tables | {"output": {"units": "us"} | output}
+    return tables
+
+
 def _lowered(table: Any) -> Any:
+    """Put keys in lower case, unless that would hide a key that is given twice."""
     if not isinstance(table, dict):
         return table
     lowered = {str(key).lower(): value for key, value in table.items()}
@@ -135,7 +224,8 @@ def _sources_in(value: object) -> Iterator[Source]:
     if isinstance(value, Source):
         yield value
     if isinstance(value, Settings):
-        value = tuple(getattr(value, name) for name in type(value).model_fields)
+        for name in type(value).model_fields:
+            yield from _sources_in(getattr(value, name))
     if isinstance(value, tuple):
         for item in value:
             yield from _sources_in(item)
