@@ -101,6 +101,20 @@ class Display:
         """The unit of a defect's size or a wall."""
         return "in" if self.us else "mm"
 
+    @property
+    def rate_unit(self) -> str:
+        """The unit of a rate of growth."""
+        return "mils a year" if self.us else "mm a year"
+
+    @property
+    def rate_factor(self) -> float:
+        """What turns mm a year into `rate_unit`."""
+        return factor("mm", "mil") if self.us else 1.0
+
+    def rate(self, mm_per_year: float) -> str:
+        """Show a rate of growth, without its unit."""
+        return number(mm_per_year * self.rate_factor, digits=1 if self.us else 3)
+
     def span(self, start: float, end: float) -> str:
         """Show a stretch."""
         return f"{self.axis} {self.chainage(start)} to {self.chainage(end)}"

@@ -1,8 +1,9 @@
 """The one colour scale of the map, the report and the GIS styles."""
 
 import math
+from bisect import bisect_left
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import cycle, pairwise
 
 import pandas as pd
 
@@ -17,6 +18,10 @@ HCA = "#1f8fd6"
 RANK_COLOURS = ("#0c2c84", "#1d7fb8", "#5fc0b4", "#d5eec6")
 RANK_LABELS = ("worst quarter", "second", "third", "best quarter")
 INK = "#1c2530"
+BLUE = "#17608f"
+ALERT = COLOURS[4]  # the first colour above the target
+DARK_COLOURS = COLOURS[4:]  # text on these is white
+SIDE_COLOURS = {"external": "#b12f5d", "internal": BLUE, "unknown side": INK}
 
 _SOILS = (
     "#c9b79c",
@@ -29,18 +34,16 @@ _SOILS = (
     "#cbb0c1",
     "#aaa595",
 )
-_BELOW_TARGET = 4  # classes
+_DECADES_ABOVE_TARGET = 2
 
 
 def soil_colours(layers: Layers) -> dict[str, str]:
     """Give soils muted colours, which repeat when there are many."""
-    names = [
-        n
-        for layer in ("soil_ranges", "soil_areas")
-        if layer in layers
-        for n in layers[layer]["soil"].dropna()
-    ]
-    return {name: _SOILS[at % len(_SOILS)] for at, name in enumerate(dict.fromkeys(names))}
+    names: list[str] = []
+    for layer in ("soil_ranges", "soil_areas"):
+        if layer in layers:
+            names += layers[layer]["soil"].dropna().tolist()
+    return dict(zip(dict.fromkeys(names), cycle(_SOILS)))
 
 
 def rank_class(ranks: pd.Series) -> pd.Series:
@@ -58,17 +61,16 @@ class Scale:
     @property
     def breaks(self) -> list[float]:
         """The boundaries between the colours."""
-        highest = min(self.target * 10 ** (len(COLOURS) - 1 - _BELOW_TARGET), self.ceiling)
-        steps = math.floor(math.log10(highest / self.target) + 1e-9)
-        return [float(f"{self.target * 10.0**power:.6g}") for power in range(steps - 5, steps + 1)]
+        highest = min(self.target * 10**_DECADES_ABOVE_TARGET, self.ceiling)
+        top_power = math.floor(math.log10(highest / self.target) + 1e-9)
+        n_breaks = len(COLOURS) - 1
+        powers = range(top_power - n_breaks + 1, top_power + 1)
+        return [float(f"{self.target * 10.0**power:.6g}") for power in powers]
 
     @property
     def labels(self) -> list[str]:
         """What each colour stands for."""
-        ends = [
-            f"{value:.1e}".replace(".0e", "e").replace("e-0", "e-").replace("e+0", "e")
-            for value in self.breaks
-        ]
+        ends = [_short_scientific(value) for value in self.breaks]
         between = [f"{low} to {high}" for low, high in pairwise(ends)]
         return [f"up to {ends[0]}", *between, f"over {ends[-1]}"]
 
@@ -78,4 +80,10 @@ class Scale:
         >>> [Scale(1e-3).colour(p) == COLOURS[at] for p, at in ((0, 0), (1e-3, 3), (2e-3, 4))]
         [True, True, True]
         """
-        return UNKNOWN if math.isnan(value) else COLOURS[sum(value > end for end in self.breaks)]
+        if math.isnan(value):
+            return UNKNOWN
+        return COLOURS[bisect_left(self.breaks, value)]
+
+
+def _short_scientific(value: float) -> str:
+    return f"{value:.1e}".replace(".0e", "e").replace("e-0", "e-").replace("e+0", "e")

@@ -2,13 +2,23 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from geocorr._core.phrases import BLANK, probability
-from geocorr.report.display import Display, clock, number, percent, title_of
+from geocorr._core.phrases import probability
+from geocorr.report.display import Display, clock, number, percent, text_or_blank, title_of
 from geocorr.schema.layers import Layers
+
+_LENGTH_EFFECT_VIEWS = {
+    "Lower bound": "pf_lower",
+    "Estimate": "pf",
+    "Upper bound": "pf_upper",
+    "Independent sections": "pf_independent",
+    "Eq 8": "pf_eq8",
+    "Eq 10": "pf_eq10",
+    "Rice's bound": "pf_rice",
+}
 
 
 class TextTable(NamedTuple):
@@ -20,139 +30,134 @@ class TextTable(NamedTuple):
 
 def soil_table(layers: Layers) -> TextTable:
     """Show the inspected soil classes, most corroded first."""
-    show, classes = Display.of(layers), layers["soil_classes"]
-
-    def ranged(row: pd.Series, name: str, form: Callable[[float], str]) -> str:
-        low, high = row[f"{name}_low"], row[f"{name}_high"]
-        return form(row[name]) + ("" if pd.isna(low) else f" ({form(low)} to {form(high)})")
-
-    return TextTable(
-        ["Soil", "Inspected", "Defects per km", "Mean depth, %", "Pf per km"],
+    show = Display.of(layers)
+    classes = layers["soil_classes"]
+    headers = ["Soil", "Inspected", "Defects per km", "Mean depth, %", "Pf per km"]
+    rows = [
         [
-            [
-                row["soil"],
-                show.length(row["inspected_m"]),
-                ranged(row, "defects_per_km", number),
-                ranged(row, "mean_depth_pct", partial(number, digits=1)),
-                ranged(row, "pf_per_km", probability),
-            ]
-            for _, row in classes[classes["inspected_m"] > 0].iterrows()
-        ],
-    )
+            soil["soil"],
+            show.length(soil["inspected_m"]),
+            _with_interval(soil, "defects_per_km", number),
+            _with_interval(soil, "mean_depth_pct", partial(number, digits=1)),
+            _with_interval(soil, "pf_per_km", probability),
+        ]
+        for _, soil in classes[classes["inspected_m"] > 0].iterrows()
+    ]
+    return TextTable(headers, rows)
+
+
+def _with_interval(row: pd.Series, column: str, as_text: Callable[[float], str]) -> str:
+    low, high = row[f"{column}_low"], row[f"{column}_high"]
+    if pd.isna(low):
+        return as_text(row[column])
+    return f"{as_text(row[column])} ({as_text(low)} to {as_text(high)})"
 
 
 def segment_table(layers: Layers, segments: pd.DataFrame) -> TextTable:
     """Show some segments."""
     show = Display.of(layers)
-    return TextTable(
+    headers = [
+        "Station" if show.us else "km", "Pf per km", "Length", "In HCA", "Defects", "Deepest",
+        "Pf (bounds)", "Meets target at", "Soil",
+    ]  # fmt: skip
+    rows = [
         [
-            show.axis.title() if show.us else "km",
-            "Pf per km",
-            "Length",
-            "In HCA",
-            "Defects",
-            "Deepest",
-            "Pf (bounds)",
-            "Meets target at",
-            "Soil",
-        ],
-        [
-            [
-                f"{show.chainage(s.from_m)} to {show.chainage(s.to_m)}",
-                probability(s.pf_per_km),
-                show.length(s.length_m),
-                show.length(s.hca_m) if s.hca_m else BLANK,
-                number(s.n_defects),
-                percent(s.max_depth_pct / 100),
-                f"{probability(s.pf)} ({probability(s.pf_lower)} to {probability(s.pf_upper)})",
-                "MAOP"
-                if s.status != "above target"
-                else "none"
-                if pd.isna(s.max_pressure_mpa)
-                else show.pressure(s.max_pressure_mpa),
-                _text(s.soil),
-            ]
-            for s in segments.itertuples()
-        ],
-    )
+            f"{show.chainage(segment.from_m)} to {show.chainage(segment.to_m)}",
+            probability(segment.pf_per_km),
+            show.length(segment.length_m),
+            show.length_or_blank(segment.hca_m),
+            number(segment.n_defects),
+            percent(segment.max_depth_pct / 100),
+            _pf_with_bounds(segment),
+            _pressure_that_meets_target(segment, show),
+            text_or_blank(segment.soil),
+        ]
+        for segment in segments.itertuples()
+    ]
+    return TextTable(headers, rows)
+
+
+def _pf_with_bounds(segment: Any) -> str:
+    bounds = f"{probability(segment.pf_lower)} to {probability(segment.pf_upper)}"
+    return f"{probability(segment.pf)} ({bounds})"
+
+
+def _pressure_that_meets_target(segment: Any, show: Display) -> str:
+    if segment.status != "above target":
+        return "MAOP"
+    if pd.isna(segment.max_pressure_mpa):
+        return "none"
+    return show.pressure(segment.max_pressure_mpa)
 
 
 def defect_table(layers: Layers, size: int) -> TextTable:
-    """Show the defects with the highest Pf."""
-    show, defects = Display.of(layers), layers["defects"]
-    worst = defects.loc[defects["pf"][~defects["repaired"]].nlargest(size).index]
-    return TextTable(
-        ["Defect", "Row", show.axis, "Side", "Clock", "Depth", "Length", "Burst", "ERF", "Pf",
-         "HCA"],
+    """Show the unrepaired defects with the highest Pf."""
+    show = Display.of(layers)
+    defects = layers["defects"]
+    worst = defects.loc[~defects["repaired"], "pf"].nlargest(size).index
+    headers = [
+        "Defect", "Row", show.axis, "Side", "Clock", "Depth", "Length", "Burst", "ERF", "Pf", "HCA",
+    ]  # fmt: skip
+    rows = [
         [
-            [
-                str(d.defect_id), str(d.source_row), show.chainage(d.chainage_m), _text(d.side),
-                clock(d.clock_deg), percent(d.depth_pct / 100), show.size(d.length_mm),
-                show.pressure(d.burst_mpa), number(d.erf, 2), probability(d.pf), _text(d.hca),
-            ]
-            for d in worst.itertuples()
-        ],
-    )  # fmt: skip
+            str(defect.defect_id),
+            str(defect.source_row),
+            show.chainage(defect.chainage_m),
+            text_or_blank(defect.side),
+            clock(defect.clock_deg),
+            percent(defect.depth_pct / 100),
+            show.size(defect.length_mm),
+            show.pressure(defect.burst_mpa),
+            number(defect.erf, 2),
+            probability(defect.pf),
+            text_or_blank(defect.hca),
+        ]
+        for defect in defects.loc[worst].itertuples()
+    ]
+    return TextTable(headers, rows)
 
 
 def score_table(layers: Layers) -> TextTable:
     """Show how each method performs."""
     show = Display.of(layers)
-    return TextTable(
+    headers = [
+        "Method", "Segments", "Shortest", "Median", "Longest", "Above target",
+        "Failures in worst 10%", "Held-out R²",
+    ]  # fmt: skip
+    rows = [
         [
-            "Method",
-            "Segments",
-            "Shortest",
-            "Median",
-            "Longest",
-            "Above target",
-            "Failures in worst 10%",
-            "Held-out R²",
-        ],
-        [
-            [
-                title_of(s.method),
-                number(s.n_segments),
-                *map(
-                    show.length,
-                    (s.min_length_m, s.median_length_m, s.max_length_m, s.above_target_m),
-                ),
-                percent(s.worst_tenth_share),
-                number(s.held_out_r2, 3),
-            ]
-            for s in layers["method_scores"].itertuples()
-        ],
-    )
+            title_of(score.method),
+            number(score.n_segments),
+            show.length(score.min_length_m),
+            show.length(score.median_length_m),
+            show.length(score.max_length_m),
+            show.length(score.above_target_m),
+            percent(score.worst_tenth_share),
+            number(score.held_out_r2, 3),
+        ]
+        for score in layers["method_scores"].itertuples()
+    ]
+    return TextTable(headers, rows)
 
 
 def hidden_table(layers: Layers, size: int = 10) -> TextTable:
     """Show the worst stretches that a method averages away."""
     show = Display.of(layers)
-    return TextTable(
-        ["Stretch", "Found by", "Pf per km", "Hidden by", "Pf per km"],
+    rows = [
         [
-            [
-                show.span(h.from_m, h.to_m),
-                h.found_by,
-                probability(h.found_pf_per_km),
-                h.hidden_by,
-                probability(h.hidden_pf_per_km),
-            ]
-            for h in layers["hidden"].nlargest(size, "found_pf_per_km").itertuples()
-        ],
-    )
+            show.span(stretch.from_m, stretch.to_m),
+            stretch.found_by,
+            probability(stretch.found_pf_per_km),
+            stretch.hidden_by,
+            probability(stretch.hidden_pf_per_km),
+        ]
+        for stretch in layers["hidden"].nlargest(size, "found_pf_per_km").itertuples()
+    ]
+    return TextTable(["Stretch", "Found by", "Pf per km", "Hidden by", "Pf per km"], rows)
 
 
 def length_effect_table(layers: Layers) -> TextTable:
     """Show the whole line's Pf under each view of how its sections depend on each other."""
     line = layers["segments_whole"].iloc[0]
-    views = {
-        "Lower bound": "pf_lower", "Estimate": "pf", "Upper bound": "pf_upper",
-        "Independent sections": "pf_independent", "Eq 8": "pf_eq8", "Eq 10": "pf_eq10",
-        "Rice's bound": "pf_rice",
-    }  # fmt: skip
-    return TextTable(list(views), [[probability(line[column]) for column in views.values()]])
-
-
-def _text(value: object) -> str:
-    return BLANK if pd.isna(value) else str(value)
+    row = [probability(line[column]) for column in _LENGTH_EFFECT_VIEWS.values()]
+    return TextTable(list(_LENGTH_EFFECT_VIEWS), [row])

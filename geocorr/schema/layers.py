@@ -15,6 +15,7 @@ Layers: TypeAlias = Mapping[str, pd.DataFrame]
 SEGMENTS = "segments_"
 SCREENING = "segments_screening"
 _TEXT = pd.StringDtype("pyarrow", na_value=np.nan)
+_ARROW_TYPES = {"real": pa.float64(), "int": pa.int32(), "bool": pa.bool_(), "text": pa.string()}
 
 
 @cache
@@ -25,8 +26,11 @@ def schema() -> dict[str, Any]:
 
 def entry(layer: str) -> dict[str, Any]:
     """Return one layer's entry; a layer that the user added has an empty one."""
-    family = "segments" if layer.startswith(SEGMENTS) else None
-    return schema().get(layer) or schema().get(family or "", {"about": "", "columns": {}})
+    if layer in schema():
+        return schema()[layer]
+    if layer.startswith(SEGMENTS):
+        return schema()["segments"]
+    return {"about": "", "columns": {}}
 
 
 def shape_of(layer: str) -> str | None:
@@ -46,12 +50,11 @@ def column_types(layer: str) -> dict[str, str]:
 
 def arrow_fields(layer: str) -> list[pa.Field]:
     """Return every column that a layer can have, with its type and description."""
-    types = {"real": pa.float64(), "int": pa.int32(), "bool": pa.bool_(), "text": pa.string()}
-    parts = {name: text.split(": ", 1) for name, text in entry(layer)["columns"].items()}
-    return [
-        pa.field(name, types[kind], metadata={"GDAL:OGR:comment": about})
-        for name, (kind, about) in parts.items()
-    ]
+    fields = []
+    for name, text in entry(layer)["columns"].items():
+        kind, about = text.split(": ", 1)
+        fields.append(pa.field(name, _ARROW_TYPES[kind], metadata={"GDAL:OGR:comment": about}))
+    return fields
 
 
 def methods_in(layers: Iterable[str]) -> list[str]:
@@ -62,9 +65,11 @@ def methods_in(layers: Iterable[str]) -> list[str]:
 def typed(layer: str, table: pd.DataFrame) -> pd.DataFrame:
     """Put a table's columns in order and give them their types, even where all are NULL."""
     kinds = column_types(layer)
-    names = [name for name in kinds if name in table] + [n for n in table if n not in kinds]
+    declared = [name for name in kinds if name in table]
+    others = [name for name in table if name not in kinds]
     table = table.reset_index(drop=True)
-    return pd.DataFrame({name: _cast(table[name], kinds.get(name)) for name in names}, copy=False)
+    columns = {name: _cast(table[name], kinds.get(name)) for name in declared + others}
+    return pd.DataFrame(columns, copy=False)
 
 
 def _cast(column: pd.Series, kind: str | None) -> pd.Series:

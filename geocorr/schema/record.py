@@ -8,15 +8,17 @@ from geocorr.schema.layers import Layers
 
 def settings_of(layers: Layers, table: str) -> dict[str, Any]:
     """Return one table of the project file, as it was used."""
-    found: dict[str, Any] = {}
-    for key, value in layers["provenance"][["key", "value"]].itertuples(index=False):
-        if key.startswith(f"{table}."):
-            *parents, name = key.split(".")[1:]
-            place = found
-            for parent in parents:
-                place = place.setdefault(parent, {})
-            place[name] = json.loads(value)
-    return found
+    settings: dict[str, Any] = {}
+    provenance = layers["provenance"]
+    for key, value in zip(provenance["key"], provenance["value"], strict=True):
+        if not key.startswith(f"{table}."):
+            continue
+        _, *parents, name = key.split(".")
+        inner_table = settings
+        for parent in parents:
+            inner_table = inner_table.setdefault(parent, {})
+        inner_table[name] = json.loads(value)
+    return settings
 
 
 def notes_of(layers: Layers, level: str) -> list[str]:
@@ -32,8 +34,11 @@ def conclusions_of(layers: Layers) -> list[str]:
 
 def notes_by_level(layers: Layers) -> dict[str, list[str]]:
     """Return all the findings, warnings and assumptions."""
-    plain = {f"{level}s": notes_of(layers, level) for level in ("warning", "assumption")}
-    return {"findings": conclusions_of(layers)} | plain
+    return {
+        "findings": conclusions_of(layers),
+        "warnings": notes_of(layers, "warning"),
+        "assumptions": notes_of(layers, "assumption"),
+    }
 
 
 def name_of(layers: Layers) -> str:

@@ -1,49 +1,143 @@
-"""The report: one HTML file that opens with the answer and prints well."""
+"""The report: one HTML file that opens with the answer and prints well.
+
+Each function gives the template what one section of it shows. None leaves a part out.
+"""
+
+from typing import Any
 
 from geocorr._core.phrases import probability
-from geocorr.report import risk_view, tables
+from geocorr.report import growth_tables, risk_view, tables
 from geocorr.report.display import Display, title_of
 from geocorr.report.html import figures, growth_figures
+from geocorr.report.html.crops_figures import crops_figures
 from geocorr.report.pages import render
 from geocorr.report.summary import worst_segments
 from geocorr.schema.layers import SEGMENTS, Layers, methods_in
 from geocorr.schema.record import name_of, notes_of, settings_of
 from geocorr.segmentation.registry import for_worst_spots
 
-_ROWS = 8
+_SEGMENT_ROWS = 8
+_DEFECT_ROWS = 10
+_ZONE_TABLES = {
+    "hca_ranges": ("High-consequence areas", {"name": "Name", "source": "Source", "reason": "Why"}),
+    "hca_differences": ("Where derived and supplied HCAs differ", {"only_in": "Only in"}),
+    "class_locations": ("Class locations", {"location_class": "Class", "reason": "Why"}),
+    "crossings": ("Crossings", {"name": "Layer", "kind": "Kind"}),
+}
 
 
 def report_page(layers: Layers) -> str:
     """Return the page."""
-    methods = methods_in(layers)
-    method = for_worst_spots(methods)[0]
-    segments = layers[SEGMENTS + method]
-    ranked = worst_segments(layers, method, len(segments))
-    ranked = ranked[ranked["pf"] > 0]
-    above = segments[segments["status"] == "above target"]
-    runs = settings_of(layers, "inspection").values()
+    method = for_worst_spots(methods_in(layers))[0]
     return render(
         "report.html.j2",
         layers=layers,
         name=name_of(layers),
         show=Display.of(layers),
         probability=probability,
-        line=layers["centreline"].iloc[0],
-        date=max(run.get("date", "") for run in runs),
-        method=title_of(method).lower(),
-        above=above,
-        targets=settings_of(layers, "consequence").get("targets", {}),
-        over_erf=int((~layers["defects"]["repaired"] & ~(layers["defects"]["erf"] <= 1)).sum()),
-        first=next(ranked.itertuples(), None),
-        worst=tables.segment_table(layers, ranked.head(_ROWS)),
-        worst_in_hca=tables.segment_table(layers, ranked[ranked["hca_m"] > 0].head(_ROWS)),
-        overview=figures.overview(layers, method),
-        tables=tables,
-        figures=figures,
-        risk=risk_view,
-        sharpest=method,
-        on_risk=notes_of(layers, "risk"),
-        growth=growth_figures,
-        on_growth=notes_of(layers, "growth"),
-        **{f"{level}s": notes_of(layers, level) for level in ("finding", "warning", "assumption")},
+        warnings=notes_of(layers, "warning"),
+        assumptions=notes_of(layers, "assumption"),
+        answer=_answer(layers, method),
+        worst=_worst_stretches(layers, method),
+        risk=_risk(layers, method),
+        growth=_growth(layers),
+        details=_details(layers),
+        figures=_figures(layers),
     )
+
+
+def _has_rows(layers: Layers, name: str) -> bool:
+    return name in layers and len(layers[name]) > 0
+
+
+def _answer(layers: Layers, method: str) -> dict[str, Any]:
+    line = layers["centreline"].iloc[0]
+    runs = settings_of(layers, "inspection").values()
+    segments = layers[SEGMENTS + method]
+    above_target = segments[segments["status"] == "above target"]
+    defects = layers["defects"]
+    passes_erf = defects["erf"] <= 1  # false for NULL, which means a burst pressure of 0
+    return {
+        "date": max(run.get("date", "") for run in runs),
+        "length_m": line["length_m"],
+        "inspected_m": line["inspected_m"],
+        "uninspected_m": line["length_m"] - line["inspected_m"],
+        "n_above": len(above_target),
+        "above_m": above_target["inspected_m"].sum(),
+        "n_above_in_hca": (above_target["hca_m"] > 0).sum(),
+        "n_defects": len(defects),
+        "n_repaired": defects["repaired"].sum(),
+        "n_over_erf": (~defects["repaired"] & ~passes_erf).sum(),
+        "targets": settings_of(layers, "consequence").get("targets", {}),
+    }
+
+
+def _worst_stretches(layers: Layers, method: str) -> dict[str, Any]:
+    ranked = worst_segments(layers, method, len(layers[SEGMENTS + method]))
+    ranked = ranked[ranked["pf"] > 0]
+    in_hca = ranked[ranked["hca_m"] > 0]
+    return {
+        "method": title_of(method).lower(),
+        "first": next(ranked.itertuples(), None),
+        "overview": figures.overview(layers, method),
+        "anywhere": tables.segment_table(layers, ranked.head(_SEGMENT_ROWS)),
+        "in_hca": tables.segment_table(layers, in_hca.head(_SEGMENT_ROWS)),
+        "findings": notes_of(layers, "finding"),
+    }
+
+
+def _risk(layers: Layers, method: str) -> dict[str, Any]:
+    matrix = risk_view.matrix(layers)
+    radii = layers["pir_corridor"]["pir_m"] if "pir_corridor" in layers else ()
+    return {
+        "findings": notes_of(layers, "risk"),
+        "radii": [Display.of(layers).length(radius) for radius in sorted(set(radii))],
+        "matrix": matrix,
+        "ranking": risk_view.risk_table(layers, method) if matrix else None,
+        "zones": _zone_tables(layers),
+    }
+
+
+def _zone_tables(layers: Layers) -> list[tuple[str, tables.TextTable]]:
+    titled = []
+    for name, (title, columns) in _ZONE_TABLES.items():
+        if not _has_rows(layers, name):
+            continue
+        table = risk_view.zone_table(layers, name, columns)
+        if len(table.rows) < len(layers[name]):
+            title += f": the first {len(table.rows)} of {len(layers[name])}"
+        titled.append((title, table))
+    return titled
+
+
+def _growth(layers: Layers) -> dict[str, Any]:
+    looks_ahead = bool(layers["forecast"]["years_ahead"].max())
+    has_rates = _has_rows(layers, "growth_rates")
+    return {
+        "findings": notes_of(layers, "growth"),
+        "digs": growth_tables.dig_table(layers),
+        "years_ahead": growth_figures.over_the_years(layers) if looks_ahead else None,
+        "rate_figure": growth_figures.measured_rates(layers) if has_rates else None,
+        "rates": growth_tables.rate_table(layers) if has_rates else None,
+    }
+
+
+def _details(layers: Layers) -> dict[str, Any]:
+    has_defects = _has_rows(layers, "defects")
+    return {
+        "defects": tables.defect_table(layers, _DEFECT_ROWS) if has_defects else None,
+        "scores": tables.score_table(layers),
+        "hidden": tables.hidden_table(layers) if _has_rows(layers, "hidden") else None,
+        "soils": tables.soil_table(layers) if "soil_classes" in layers else None,
+    }
+
+
+def _figures(layers: Layers) -> dict[str, Any]:
+    return {
+        "calibration": figures.calibration(layers),
+        "bounds": figures.bounds(layers),
+        "sizes": figures.sizes_over_soils(layers),
+        "crops": crops_figures(layers),
+        "correlation": figures.correlation(layers),
+        "length_effect": tables.length_effect_table(layers) if "segments_whole" in layers else None,
+    }

@@ -59,7 +59,8 @@ def _match_table(matches: pd.DataFrame) -> TextTable:
 def _over_life(layers: Layers) -> Figure:
     unit = Display.of(layers).size_unit
     years = layers["screening_years"]
-    years = years[years["year"] > years["year"].min()]  # a new line's Pf of 0 fits no log axis
+    # A new line has next to no flaws, which would stretch the log axis over 30 decades.
+    years = years[years["year"] > years["year"].min()]
     years = years.assign(
         size_class=years["size_class"].fillna(_MODELLED),
         wall=years["remaining_wall_mm"] * factor("mm", unit),
