@@ -1,4 +1,5 @@
 import json
+import shutil
 import subprocess
 import sys
 
@@ -26,6 +27,14 @@ def too_long(folder):
     return "run.csv", "long.csv"
 
 
+@pytest.fixture(scope="module")
+def assessed(tmp_path_factory):
+    """A project's folder, with a result in it."""
+    folder = tmp_path_factory.mktemp("assessed")
+    geocorr.assess(project_on_disk(folder)).write(folder / "results", only="gpkg")
+    return folder
+
+
 @pytest.mark.parametrize(
     ("change", "message"),
     [
@@ -36,9 +45,10 @@ def too_long(folder):
         (too_long, "6,400 m long"),
     ],
 )
-def test_bad_input_gives_one_message_and_keeps_the_last_result(tmp_path, change, message):
-    path = project_on_disk(tmp_path)
-    (stored,) = geocorr.assess(path).write(tmp_path / "results", only="gpkg")
+def test_bad_input_gives_one_message_and_keeps_the_last_result(assessed, tmp_path, change, message):
+    shutil.copytree(assessed, tmp_path, dirs_exist_ok=True)
+    path = tmp_path / "project.toml"
+    stored = tmp_path / "results" / "result.gpkg"
     before = stored.read_bytes()
     path.write_text(path.read_text().replace(*change(tmp_path)))
     done = geocorr_command("run", path)

@@ -34,12 +34,14 @@ def test_the_real_result_passes_too(real_result, tmp_path, validate_gpkg):
     validate_gpkg(real_result.write(tmp_path, only="gpkg")[0])
 
 
-@pytest.mark.parametrize("line", ["(0 0, 900 0)", "Z (0 0 5, 900 0 9)"])
-def test_measured_lines_and_empty_layers(tmp_path, validate_gpkg, line):
-    route = layer(shapely.from_wkt(f"LINESTRING {line}"))
-    (path,) = geocorr.assess(project(defects([]), route, output={"measures": True})).write(
-        tmp_path, only="gpkg"
-    )
+@pytest.fixture(scope="module", params=["(0 0, 900 0)", "Z (0 0 5, 900 0 9)"])
+def route(request):
+    return layer(shapely.from_wkt(f"LINESTRING {request.param}"))
+
+
+def test_measured_lines_and_empty_layers(tmp_path, validate_gpkg, route):
+    result = geocorr.assess(project(defects([]), route, output={"measures": True}))
+    (path,) = result.write(tmp_path, only="gpkg")
     validate_gpkg(path)
     assert geocorr.read_result(path).segments("whole").geometry[0].has_m
     types = dict(query(path, "SELECT name, type FROM pragma_table_info('defects')"))
@@ -105,10 +107,8 @@ def test_exports_keep_text_as_text(tmp_path):
     assert {NAME, "=1+1", "{=A1}"} <= {cell.value for cell in cells if cell.data_type == "s"}
 
 
-@pytest.mark.parametrize("line", ["(0 0, 900 0)", "Z (0 0 5, 900 0 9)"])
 @pytest.mark.filterwarnings("ignore:Measured")
-def test_measured_lines_in_every_export(tmp_path, line):
-    route = layer(shapely.from_wkt(f"LINESTRING {line}"))
+def test_measured_lines_in_every_export(tmp_path, route):
     result = geocorr.assess(project(defects([100], 70), route, output={"measures": True}))
     result.write(tmp_path, only="shp,geojson,kmz,xlsx,digs,map")
     stored = f"/vsizip/{tmp_path}/result_shapefiles.zip/segments_whole.shp"

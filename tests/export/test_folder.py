@@ -1,6 +1,5 @@
 import os
-import subprocess
-import sys
+import shutil
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -10,8 +9,19 @@ import geocorr
 from geocorr import OutputError
 
 from helpers import defects, project, project_on_disk
+from processes import python_code
 
 FILES = {"result.gpkg", "map.html", "report.html", "summary.json", "digs.xlsx"}
+KILL = """
+calls = []
+real = os.{call}
+
+def die_or_call(*arguments):
+    calls.append(arguments)
+    return os._exit(9) if len(calls) == {number} else real(*arguments)
+
+os.{call} = die_or_call
+"""
 
 
 @pytest.fixture(scope="module")
@@ -19,33 +29,42 @@ def results():
     return [geocorr.assess(project(defects(range(1, size), 60))) for size in (3, 900)]
 
 
+@pytest.fixture(scope="module")
+def written(results, tmp_path_factory):
+    """Every file of the first result, in ``out``, beside the second's GeoPackage."""
+    parent = tmp_path_factory.mktemp("written")
+    results[0].write(parent / "out")
+    results[1].write(parent, only="gpkg")
+    return parent
+
+
 @pytest.fixture
-def folder(results, tmp_path):
-    results[0].write(tmp_path / "out")
-    return tmp_path / "out"
+def folder(written, tmp_path):
+    return shutil.copytree(written / "out", tmp_path / "out")
 
 
 def contents(folder):
     return {path.name: path.read_bytes() for path in folder.iterdir() if path.is_file()}
 
 
-def in_another_process(results, folder, setup):
-    source = results[1].write(folder.parent / "other", only="gpkg")[0]
-    code = (
-        "import os, geocorr\nresult = "
-        f"geocorr.read_result({str(source)!r})\n{setup}\nresult.write({str(folder)!r})"
-    )
-    return subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+def in_another_process(written, folder, setup):
+    """Write the second result into a folder, after some code that makes that go wrong."""
+    lines = [
+        "import os, geocorr",
+        f"result = geocorr.read_result({str(written)!r})",
+        setup,
+        f"result.write({str(folder)!r})",
+    ]
+    return python_code("\n".join(lines))
 
 
 @pytest.mark.parametrize(("call", "number"), [("fsync", 1), ("replace", 3)])
-def test_a_kill_leaves_whole_files_and_the_next_run_tidies_up(results, folder, call, number):
+def test_a_kill_leaves_whole_files_and_the_next_run_tidies_up(
+    results, written, folder, call, number
+):
     before = contents(folder)
-    setup = (
-        f"calls, real = [], os.{call}\nos.{call} = lambda *a: os._exit(9) if calls.append(0) or "
-        f"len(calls) == {number} else real(*a)"
-    )
-    assert in_another_process(results, folder, setup).returncode == 9
+    setup = KILL.format(call=call, number=number)
+    assert in_another_process(written, folder, setup).returncode == 9
     assert set(contents(folder)) == FILES
     assert contents(folder)["result.gpkg"] == before["result.gpkg"]
     assert set(os.listdir(folder)) > FILES
@@ -54,10 +73,10 @@ def test_a_kill_leaves_whole_files_and_the_next_run_tidies_up(results, folder, c
 
 
 @pytest.mark.skipif(os.name == "nt", reason="needs a limit on file size")
-def test_a_full_disk(results, folder):
+def test_a_full_disk(written, folder):
     before = contents(folder)
     done = in_another_process(
-        results,
+        written,
         folder,
         "import resource\nresource.setrlimit(resource.RLIMIT_FSIZE, (200_000, 200_000))",
     )
@@ -70,7 +89,8 @@ def test_a_full_disk(results, folder):
     "refused", ["mkdir", "replace"], ids=["read-only folder", "file held open"]
 )
 def test_a_refusal_by_the_system(results, folder, monkeypatch, refused):
-    before, real = contents(folder), getattr(os, refused)
+    before = contents(folder)
+    real = getattr(os, refused)
 
     def refuse(path, *arguments, **options):
         if Path(path).name == "map.html" or Path(path).name.startswith(".geocorr"):
