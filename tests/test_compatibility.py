@@ -31,8 +31,8 @@ def arguments(name, function):
 def flags(command, name):
     for parameter in command.params:
         yield from (f"cli {name} {option}" for option in parameter.opts)
-    for child, own in getattr(command, "commands", {}).items():
-        yield from flags(own, f"{name} {child}")
+    for word, subcommand in getattr(command, "commands", {}).items():
+        yield from flags(subcommand, f"{name} {word}")
 
 
 def public_surface():
@@ -57,12 +57,12 @@ def public_surface():
 
 
 def test_the_public_surface_is_pinned():
-    pinned, found = (
-        set((STORED / "surface.txt").read_text("utf-8").splitlines()),
-        set(public_surface()),
-    )
-    assert not pinned - found, "users rely on these"
-    assert not found - pinned, "if these are meant to be public, add them to surface.txt"
+    pinned = set((STORED / "surface.txt").read_text("utf-8").splitlines())
+    offered = set(public_surface())
+    lost = "\n".join(sorted(pinned - offered))
+    added = "\n".join(sorted(offered - pinned))
+    assert not lost, f"Users rely on these:\n{lost}"
+    assert not added, f"If these are meant to be public, add them to surface.txt:\n{added}"
 
 
 @pytest.fixture

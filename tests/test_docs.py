@@ -70,3 +70,12 @@ def test_links_lead_somewhere():
     for page in (*DOCS.glob("*.md"), *ROOT.glob("*.md")):
         for target in re.findall(r"\]\(([^)#]+)", page.read_text("utf-8")):
             assert (page.parent / target).exists(), f"{page.name}: {target}"
+
+
+def test_the_source_paths_that_pages_name_exist():
+    folders = [ROOT, ROOT / "geocorr"]
+    known = {path.name for folder in folders for path in folder.iterdir() if path.is_dir()}
+    for page in (*DOCS.glob("*.md"), *ROOT.glob("*.md")):
+        for path in re.findall(r"`(\w+/[\w./*]*)`", page.read_text("utf-8")):
+            if path.partition("/")[0] in known - {"results"}:
+                assert any(any(folder.glob(path)) for folder in folders), f"{page.name}: {path}"
