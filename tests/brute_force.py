@@ -1,5 +1,7 @@
 """Pf by dense grids and scipy.stats, sharing nothing with geocorr but the burst formulas."""
 
+from functools import cache
+
 import numpy as np
 from scipy import stats
 
@@ -13,23 +15,31 @@ def lognormal(mean, cov):
     return stats.lognorm(np.sqrt(np.log1p(cov**2)), scale=mean / np.sqrt(1 + cov**2))
 
 
+_PRESSURE_AND_STRENGTH = {
+    "amaya2020": (gumbel(1, 0.08), lognormal(1, 0.09)),
+    "typical": (gumbel(1.05, 0.02), lognormal(1.1, 0.035)),
+}
+
+
 def _nodes(distribution, size, reach=8.5):
     scores = np.linspace(-reach, reach, size)
     weights = stats.norm.pdf(scores)
     return distribution.ppf(stats.norm.cdf(np.minimum(scores, 8))), weights / weights.sum()
 
 
-def _burst_chance(model, flaw, pressure, strength):
+@cache
+def _burst_chance(preset, flow_margin, smys, maop):
     """Return P(burst) as a function of the burst pressure at nominal strength."""
+    pressure, strength = _PRESSURE_AND_STRENGTH[preset]
     factor, weights = _nodes(strength, 301)
-    steel = (factor * flaw.smys + model.flow_margin) / (flaw.smys + model.flow_margin)
+    steel = (factor * smys + flow_margin) / (smys + flow_margin)
     bursts = np.linspace(0, 40, 8001)
-    table = np.log(pressure.sf(bursts[:, None] * steel / flaw.maop) @ weights + 1e-300)
+    table = np.log(pressure.sf(bursts[:, None] * steel / maop) @ weights + 1e-300)
     return lambda burst: np.exp(np.interp(burst, bursts, table))
 
 
 def amaya2020(model, flaw):
-    chance = _burst_chance(model, flaw, gumbel(1, 0.08), lognormal(1, 0.09))
+    chance = _burst_chance("amaya2020", model.flow_margin, flaw.smys, flaw.maop)
     wall, by_wall = _nodes(lognormal(1, 0.07), 4001)
     diameter, by_diameter = _nodes(stats.norm(1, 0.001), 21, reach=5)
     true = flaw.with_changes(
@@ -39,7 +49,7 @@ def amaya2020(model, flaw):
 
 
 def typical(model, flaw):
-    chance = _burst_chance(model, flaw, gumbel(1.05, 0.02), lognormal(1.1, 0.035))
+    chance = _burst_chance("typical", model.flow_margin, flaw.smys, flaw.maop)
     depth = stats.norm(flaw.depth, 0.1 / stats.norm.ppf(0.9))
     length, by_length = _nodes(stats.norm(flaw.length, 15 / stats.norm.ppf(0.9)), 321, reach=7)
     total = 0.0

@@ -9,6 +9,8 @@ from geocorr._core.arrays import Bools, Floats
 from geocorr._core.intervals import bin_of, segment_edges
 
 WORST_SHARE = 0.1
+_FEWEST_JOINTS = 10
+_SIDES = 3  # internal, external and not given
 
 
 def concentration(segments: pd.DataFrame, chainage: Floats, hazard: Floats) -> float:
@@ -16,14 +18,14 @@ def concentration(segments: pd.DataFrame, chainage: Floats, hazard: Floats) -> f
 
     Segments are taken in order of rank, and the last one in proportion.
     """
-    own = np.bincount(bin_of(segment_edges(segments), chainage), hazard, len(segments))
-    if not own.sum() > 0:
+    by_segment = np.bincount(bin_of(segment_edges(segments), chainage), hazard, len(segments))
+    total = by_segment.sum()
+    if not total > 0:
         return np.nan
     order = np.argsort(segments["rank"].to_numpy(float, na_value=np.inf), kind="stable")
     lengths = np.r_[0, np.cumsum(segments["inspected_m"].to_numpy()[order])]
-    return float(
-        np.interp(WORST_SHARE * lengths[-1], lengths, np.r_[0, np.cumsum(own[order])]) / own.sum()
-    )
+    hazards = np.r_[0, np.cumsum(by_segment[order])]
+    return float(np.interp(WORST_SHARE * lengths[-1], lengths, hazards) / total)
 
 
 def held_out_r2(defects: pd.DataFrame, cut: Callable[[Bools], Floats]) -> float:
@@ -32,20 +34,24 @@ def held_out_r2(defects: pd.DataFrame, cut: Callable[[Bools], Floats]) -> float:
     Each half of the joints predicts the other by its mean per segment and wall side, against its
     mean per side alone. `cut` returns the edges that a method finds from some of the defects.
     """
-    joint, depth = defects["joint"].to_numpy(), defects["depth_pct"].to_numpy()
-    if len(np.unique(joint)) < 10:
+    joint = defects["joint"].to_numpy()
+    depth = defects["depth_pct"].to_numpy()
+    if len(np.unique(joint)) < _FEWEST_JOINTS:
         return np.nan
     half = np.random.default_rng(0).permutation(joint.max() + 1)[joint] % 2 == 0
     side = pd.factorize(defects["side"], use_na_sentinel=False)[0]
-    errors = np.zeros(2)
+    local_error = 0.0
+    overall_error = 0.0
     for train in (half, ~half):
         overall = _predicted(depth, side, train, np.full(len(depth), depth[train].mean()))
         segment = bin_of(cut(train), defects["chainage_m"].to_numpy())
-        local = _predicted(depth, segment * 3 + side, train, overall)
-        errors += [np.sum((depth - guess)[~train] ** 2) for guess in (local, overall)]
-    return float(1 - errors[0] / errors[1]) if errors[1] > 1e-9 else np.nan
+        local = _predicted(depth, segment * _SIDES + side, train, overall)
+        local_error += np.sum((depth - local)[~train] ** 2)
+        overall_error += np.sum((depth - overall)[~train] ** 2)
+    return float(1 - local_error / overall_error) if overall_error > 1e-9 else np.nan
 
 
 def _predicted(depth: Floats, group: np.ndarray, train: Bools, fallback: Floats) -> Floats:
-    counts, sums = np.bincount(group, train)[group], np.bincount(group, depth * train)[group]
+    counts = np.bincount(group, train)[group]
+    sums = np.bincount(group, depth * train)[group]
     return np.where(counts > 0, sums / np.maximum(counts, 1), fallback)

@@ -28,22 +28,22 @@ def overlay(pair: dict[str, pd.DataFrame], chainage: Floats, hazard: Floats) -> 
         pieces[f"{letter}_method"] = method
         for column in ("segment_id", "rank", "pf_per_km"):
             pieces[f"{letter}_{column}"] = rows[column].array
-    own = np.bincount(bin_of(edges, chainage), hazard, len(middles)).astype(float)
     a, b = (rows["pf_per_km"].to_numpy() for rows in under)
     target = np.minimum(*(rows["target_per_km"].to_numpy() for rows in under))
-    pieces["own_pf_per_km"] = np.where(
-        np.isnan(a + b), np.nan, per_km(from_hazard(own), np.diff(edges))
-    )
+    piece_hazard = np.bincount(bin_of(edges, chainage), hazard, len(middles)).astype(float)
+    by_defects = per_km(from_hazard(piece_hazard), np.diff(edges))
+    by_defects = np.where(np.isnan(a + b), np.nan, by_defects)
 
+    a_is_worse = _far_above(a, b, target)
+    b_is_worse = _far_above(b, a, target)
+    a_hides = b_is_worse & _far_above(by_defects, a, target)
+    b_hides = a_is_worse & _far_above(by_defects, b, target)
     names = np.array([*pair, None])
-    higher = [_far_above(a, b, target), _far_above(b, a, target)]
-    pieces["worse_under"] = names[np.select(higher, [0, 1], -1)]
-    own = pieces["own_pf_per_km"].to_numpy()
-    hides = [
-        worse & _far_above(own, low, target) for worse, low in zip(higher, (b, a), strict=True)
-    ]
-    pieces["hidden_by"] = names[np.select(hides, [1, 0], -1)]
-    return pieces
+    return pieces.assign(
+        own_pf_per_km=by_defects,
+        worse_under=names[np.select([a_is_worse, b_is_worse], [0, 1], -1)],
+        hidden_by=names[np.select([a_hides, b_hides], [0, 1], -1)],
+    )
 
 
 def _far_above(high: Floats, low: Floats, target: Floats) -> Bools:
@@ -74,14 +74,8 @@ class Agreement(NamedTuple):
 def boundary_agreement(a: Floats, b: Floats, inspected: Intervals) -> Agreement:
     """Compare breaks with those that the second method has when slid round the inspected length."""
     length = inspected.length
-
-    def along(edges: Floats) -> Floats:
-        inner = edges[(inspected.index(edges - 0.01) >= 0) & (inspected.index(edges + 0.01) >= 0)]
-        return inspected.overlap(
-            np.full(len(inner), inspected.starts[0] if len(inner) else 0), inner
-        )
-
-    a, b = along(a), along(b)
+    a = _along_inspected(a, inspected)
+    b = _along_inspected(b, inspected)
     tolerance = min(100.0, 0.1 * length / (len(a) + 1))
     if not len(a) or not len(b):
         return Agreement(len(b), tolerance, np.nan, np.nan, np.nan)
@@ -89,6 +83,12 @@ def boundary_agreement(a: Floats, b: Floats, inspected: Intervals) -> Agreement:
     # Random shifts, since evenly spaced ones could fall in step with fixed-length segments.
     shifts = np.r_[0, np.random.default_rng(0).uniform(0, length, _SHIFTS)]
     shares = np.array([near.contains((b + shift) % length).mean() for shift in shifts])
-    return Agreement(
-        len(b), tolerance, *map(float, (shares[0], shares[1:].mean(), np.mean(shares >= shares[0])))
-    )
+    p_value = float(np.mean(shares >= shares[0]))
+    return Agreement(len(b), tolerance, float(shares[0]), float(shares[1:].mean()), p_value)
+
+
+def _along_inspected(edges: Floats, inspected: Intervals) -> Floats:
+    """Return the inspected length up to each edge that has inspected pipe on both sides."""
+    inner = edges[inspected.contains(edges - 0.01) & inspected.contains(edges + 0.01)]
+    start = inspected.starts[0] if len(inner) else 0
+    return inspected.overlap(np.full(len(inner), start), inner)

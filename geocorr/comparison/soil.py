@@ -32,7 +32,8 @@ def by_class(soils: Soils, inspected: Intervals, defects: pd.DataFrame) -> pd.Da
     The intervals treat blocks of up to 500 m as the independent units, not defects.
     """
     edges = np.union1d(soils.edges, np.arange(soils.edges[0], soils.edges[-1], _BLOCK_M))
-    block, size = bin_of(edges, defects["chainage_m"].to_numpy()), len(edges) - 1
+    block = bin_of(edges, defects["chainage_m"].to_numpy())
+    size = len(edges) - 1
     blocks = pd.DataFrame(
         {
             "code": soils.codes[bin_of(soils.edges, (edges[:-1] + edges[1:]) / 2)],
@@ -44,17 +45,17 @@ def by_class(soils: Soils, inspected: Intervals, defects: pd.DataFrame) -> pd.Da
         }
     )
     rows = []
-    for code, own in blocks[blocks["code"] >= 0].groupby("code"):
+    for code, in_soil in blocks[blocks["code"] >= 0].groupby("code"):
         row = {
             "soil": soils.names[code],
-            "length_m": own["length"].sum(),
-            "inspected_m": 1000 * own["km"].sum(),
+            "length_m": in_soil["length"].sum(),
+            "inspected_m": 1000 * in_soil["km"].sum(),
+            "n_defects": in_soil["count"].sum(),
         }
-        row["n_defects"] = own["count"].sum()
         for name, values in (
-            ("defects_per_km", _ratio(own["count"], own["km"])),
-            ("mean_depth_pct", np.minimum(_ratio(own["depth"], own["count"]), 100)),
-            ("pf_per_km", from_hazard(_ratio(own["hazard"], own["km"]))),
+            ("defects_per_km", _ratio(in_soil["count"], in_soil["km"])),
+            ("mean_depth_pct", np.minimum(_ratio(in_soil["depth"], in_soil["count"]), 100)),
+            ("pf_per_km", from_hazard(_ratio(in_soil["hazard"], in_soil["km"]))),
         ):
             row |= dict(zip((name, f"{name}_low", f"{name}_high"), values, strict=True))
         rows.append(row)
@@ -63,10 +64,12 @@ def by_class(soils: Soils, inspected: Intervals, defects: pd.DataFrame) -> pd.Da
 
 def _ratio(tops: pd.Series, bottoms: pd.Series) -> Floats:
     """Return a ratio of sums, and its cluster-robust interval on the log scale."""
-    top, bottom = tops.to_numpy(float)[bottoms > 0], bottoms.to_numpy(float)[bottoms > 0]
+    top = tops.to_numpy(float)[bottoms > 0]
+    bottom = bottoms.to_numpy(float)[bottoms > 0]
     if not len(top):
         return np.full(3, np.nan)
-    ratio, units = top.sum() / bottom.sum(), bottom.sum() ** 2 / np.sum(bottom**2)
+    ratio = top.sum() / bottom.sum()
+    units = bottom.sum() ** 2 / np.sum(bottom**2)  # the effective number of blocks
     if units < 2.5 or not ratio > 0:
         return np.array([ratio, np.nan, np.nan])
     error = np.sqrt(units / (units - 1) * np.sum(((top - ratio * bottom) / top.sum()) ** 2))
@@ -81,7 +84,7 @@ class Evidence:
     between_ranges: float
 
     @property
-    def found(self) -> bool:
+    def shows_effect(self) -> bool:
         """Whether soil matters, at 5% over both measures.
 
         Sliding alone has little power where soils repeat evenly, since many slides then fit as
@@ -98,27 +101,24 @@ def soil_evidence(soils: Soils, inspected: Intervals, defects: pd.DataFrame) -> 
     """
     known = soils.codes >= 0
     covered = inspected - Intervals.union(soils.edges[:-1][~known], soils.edges[1:][~known])
-    defects = defects[covered.contains(defects["chainage_m"].to_numpy())]
+    chainage = defects["chainage_m"].to_numpy()
+    is_covered = covered.contains(chainage)
     size = min(_CELLS, int(covered.length / _SHORTEST_CELL_M))
-    if len(defects) < FEWEST_DEFECTS or size < 50:
+    if is_covered.sum() < FEWEST_DEFECTS or size < 50:
         return {}
 
-    def cells(chainage: Floats) -> Floats:
-        return (
-            covered.overlap(np.full(len(chainage), soils.edges[0]), chainage)
-            * size
-            / covered.length
-        )
+    def cells(places: Floats) -> Floats:
+        covered_before = covered.overlap(np.full(len(places), soils.edges[0]), places)
+        return covered_before * size / covered.length
 
     ranges = bin_of(cells(soils.edges), np.arange(size) + 0.5)
     classes = np.unique(soils.codes[ranges], return_inverse=True)[1]
     if not classes.any():
         return {}
-    cell = np.minimum(cells(defects["chainage_m"].to_numpy()).astype(int), size - 1)
+    cell = np.minimum(cells(chainage[is_covered]).astype(int), size - 1)
     counts = np.bincount(cell, minlength=size)
-    depths = np.bincount(cell, normal_scores(defects[["depth_pct"]])[:, 0], size) / np.maximum(
-        counts, 1
-    )
+    scores = normal_scores(defects["depth_pct"][is_covered])
+    depths = np.bincount(cell, scores, size) / np.maximum(counts, 1)
     measures = {"density": (np.sqrt(counts), np.ones(size)), "depth": (depths, (counts > 0) * 1.0)}
     return {
         name: Evidence(_slid(*measure, classes), _between_ranges(*measure, classes, ranges))
@@ -127,6 +127,7 @@ def soil_evidence(soils: Soils, inspected: Intervals, defects: pd.DataFrame) -> 
 
 
 def _slid(values: Floats, weights: Floats, classes: Ints) -> float:
+    """Return the share of all slides, made at once by FFT, that fit as well as the true place."""
     centred = weights * (values - np.average(values, weights=weights))
     members = np.fft.rfft(classes == np.arange(classes.max() + 1)[:, None]).conj()
     sums, sizes = (np.fft.irfft(members * np.fft.rfft(x), len(x)) for x in (centred, weights))
@@ -137,14 +138,18 @@ def _slid(values: Floats, weights: Floats, classes: Ints) -> float:
 def _between_ranges(values: Floats, weights: Floats, classes: Ints, ranges: Ints) -> float:
     """Return the p-value of an F test that sets classes against the ranges within them."""
     centred = weights * (values - np.average(values, weights=weights))
-    squares, groups = [], []
-    for group in (classes, ranges):
-        sums, sizes = np.bincount(group, centred), np.bincount(group, weights)
-        squares.append(np.sum(sums[sizes > 0] ** 2 / sizes[sizes > 0]))
-        groups.append(int(np.count_nonzero(sizes)))
-    between, within = groups[0] - 1, groups[1] - groups[0]
-    if between < 1 or within < 2 or squares[1] <= squares[0]:
+    class_squares, n_classes = _explained(centred, weights, classes)
+    range_squares, n_ranges = _explained(centred, weights, ranges)
+    between = n_classes - 1
+    within = n_ranges - n_classes
+    if between < 1 or within < 2 or range_squares <= class_squares:
         return 1.0
-    return float(
-        special.fdtrc(between, within, squares[0] / between / ((squares[1] - squares[0]) / within))
-    )
+    f_ratio = class_squares / between / ((range_squares - class_squares) / within)
+    return float(special.fdtrc(between, within, f_ratio))
+
+
+def _explained(centred: Floats, weights: Floats, group: Ints) -> tuple[float, int]:
+    """Return the sum of squares between groups, and the number of groups that have any weight."""
+    sums = np.bincount(group, centred)
+    sizes = np.bincount(group, weights)
+    return np.sum(sums[sizes > 0] ** 2 / sizes[sizes > 0]), int(np.count_nonzero(sizes))

@@ -18,20 +18,21 @@ def on_soil(evidence: dict[str, Evidence], classes: pd.DataFrame, subject: str) 
             f"There is no evidence either way on soil: the test needs {FEWEST_DEFECTS} defects of "
             f"{subject} and two soils on the inspected line."
         )
-    tests = ", ".join(f"{name} {_p(found.slid)}" for name, found in evidence.items())
-    effects = [name for name, found in evidence.items() if found.found]
+    tests = ", ".join(f"{name} {_p(test.slid)}" for name, test in evidence.items())
+    effects = [name for name, test in evidence.items() if test.shows_effect]
     if not effects:
         return (
             f"There is no evidence that soil explains the {subject}. Its density and depth differ "
             f"between soils no more than clustering alone would make them ({tests})."
         )
-    solid = classes[classes["inspected_m"] >= 0.02 * classes["inspected_m"].sum()]
+    well_inspected = classes[classes["inspected_m"] >= 0.02 * classes["inspected_m"].sum()]
     contrasts = []
     for name, column, unit in (
         ("density", "defects_per_km", " per km"),
         ("depth", "mean_depth_pct", "%"),
     ):
-        if name in effects and len(ranked := solid.dropna(subset=column).sort_values(column)):
+        ranked = well_inspected.dropna(subset=column).sort_values(column)
+        if name in effects and len(ranked):
             low, high = ranked.iloc[0], ranked.iloc[-1]
             contrasts.append(
                 f" {name.title()} runs from {low[column]:,.1f}{unit} in {low['soil']} to "
@@ -58,24 +59,23 @@ def on_methods(scores: pd.DataFrame) -> str | None:
     )
 
 
-def on_boundaries(a: str, b: str, found: Agreement) -> str:
+def on_boundaries(a: str, b: str, agreement: Agreement) -> str:
     """Say whether two methods break in the same places."""
-    if pd.isna(found.share):
+    if pd.isna(agreement.share):
         return f"The breaks of {a} and {b} cannot be compared: one has none within inspected pipe."
-    judgement = "more than chance" if found.p_value <= 0.05 else "no more than chance"
+    judgement = "more than chance" if agreement.p_value <= 0.05 else "no more than chance"
     return (
-        f"Of the {found.n_breaks} {b} breaks, {found.share:.0%} lie within "
-        f"{found.tolerance_m:.0f} m of "
-        f"a {a} break; {found.by_chance:.0%} would by luck. They agree {judgement} "
-        f"({_p(found.p_value)})."
+        f"Of the {agreement.n_breaks} {b} breaks, {agreement.share:.0%} lie within "
+        f"{agreement.tolerance_m:.0f} m of a {a} break; {agreement.by_chance:.0%} would by luck. "
+        f"They agree {judgement} ({_p(agreement.p_value)})."
     )
 
 
 def on_hidden(hidden: pd.DataFrame) -> list[str]:
     """Say how much critical pipe each method averages away."""
     return [
-        f"{hidden_by.title()} segments average away {len(own)} "
-        f"{'stretch' if len(own) == 1 else 'stretches'} "
-        f"({own['length_m'].sum():,.0f} m) that {found_by} puts above the target."
-        for (hidden_by, found_by), own in hidden.groupby(["hidden_by", "found_by"])
+        f"{hidden_by.title()} segments average away {len(pieces)} "
+        f"{'stretch' if len(pieces) == 1 else 'stretches'} "
+        f"({pieces['length_m'].sum():,.0f} m) that {found_by} puts above the target."
+        for (hidden_by, found_by), pieces in hidden.groupby(["hidden_by", "found_by"])
     ]

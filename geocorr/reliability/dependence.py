@@ -43,12 +43,14 @@ class Partition:
 
     def extremes(self, values: Floats) -> Floats:
         """Return each segment's largest value and its sum: for hazards, the two bounds."""
-        both, filled = np.zeros((2, self.size)), np.diff(self._starts) > 0
+        largest = np.zeros(self.size)
+        total = np.zeros(self.size)
+        filled = np.diff(self._starts) > 0
         if filled.any():
-            both[:, filled] = [
-                f.reduceat(values, self._starts[:-1][filled]) for f in (np.maximum, np.add)
-            ]
-        return both
+            starts = self._starts[:-1][filled]
+            largest[filled] = np.maximum.reduceat(values, starts)
+            total[filled] = np.add.reduceat(values, starts)
+        return np.array([largest, total])
 
 
 @dataclass(frozen=True)
@@ -68,25 +70,27 @@ class SetProbability:
         rows = np.arange(len(meets))
         below, above = (np.log(np.maximum(self.curve[rows, at], TINY)) for at in (low, low + 1))
         share = (np.log(np.maximum(allowed, TINY)) - below) / np.maximum(above - below, 1e-12)
-        found = self.pressures[low] + np.diff(self.pressures)[low] * np.clip(share, 0, 1)
-        return np.where(meets == len(self.pressures), 1.0, np.where(meets > 0, found, np.nan))
+        pressure = self.pressures[low] + np.diff(self.pressures)[low] * np.clip(share, 0, 1)
+        return np.where(meets == len(self.pressures), 1.0, np.where(meets > 0, pressure, np.nan))
 
 
 class Dependence:
     """Defects in chainage order, with the joint of each, and several ways to group them."""
 
     def __init__(self, joint: Ints, partitions: Sequence[Partition]) -> None:
-        self._partitions, self._size = partitions, len(joint)
+        self._partitions = partitions
+        self._size = len(joint)
         # A piece is a run of defects in one joint and one segment. Most are whole joints, and so
         # are common to every partition.
         keys = []
         for partition in partitions:
             new = (np.diff(joint, prepend=-1) != 0) | (np.diff(partition.segment, prepend=-1) != 0)
             starts = np.flatnonzero(new)
-            keys.append(starts * (len(joint) + 1) + np.r_[starts[1:], len(joint)][: len(starts)])
+            ends = np.r_[starts, len(joint)][1:]
+            keys.append(starts * (len(joint) + 1) + ends)
         distinct = np.unique(np.concatenate(keys))
         self._starts, self._ends = np.divmod(distinct, len(joint) + 1)
-        self._pieces = [np.searchsorted(distinct, own) for own in keys]
+        self._pieces = [np.searchsorted(distinct, of_partition) for of_partition in keys]
 
     def solve(
         self,
@@ -107,7 +111,7 @@ class Dependence:
         # Single precision halves the work, and only the place between the bounds is kept.
         table = np.where(table > 1e-26, table, 0).astype(np.float32)
         alone = hazard(grid.given_pressure(table) @ grid.over_pressure[:, -1])[kinds.of]
-        own = hazard(pf)
+        hazards = hazard(pf)
         of_pieces = self._of_pieces(grid, kinds, table)
 
         results = []
@@ -116,10 +120,11 @@ class Dependence:
             shape = (partition.size, len(self._starts))
             members = sparse.csr_array((np.ones(len(pieces)), (segment, pieces)), shape=shape)
             together = hazard(from_hazard(members @ of_pieces) @ grid.over_pressure)
-            rough, exact = partition.extremes(alone), partition.extremes(own)
-            placed = at_place(place_between(together[:, -1], *rough), *exact)
+            lattice_bounds = partition.extremes(alone)
+            exact_bounds = partition.extremes(hazards)
+            placed = at_place(place_between(together[:, -1], *lattice_bounds), *exact_bounds)
             lower = partition.extremes(pf)[0]
-            upper = np.maximum(from_hazard(exact[1]), lower)
+            upper = np.maximum(from_hazard(exact_bounds[1]), lower)
             value = np.clip(from_hazard(placed), lower, upper)
             falls = np.where(together[:, -1:] > 0, together / np.maximum(together[:, -1:], TINY), 1)
             scaled = from_hazard(falls * hazard(value)[:, None])
@@ -131,7 +136,8 @@ class Dependence:
         sizes = self._ends - self._starts
         piece, defect = consecutive(self._starts, sizes)
         counts = sparse.csr_array((np.ones(len(piece), np.float32), (piece, kinds.of[defect])))
-        flat, step = table.reshape(len(table), -1), max(_BLOCK // table[0].size, 1)
+        flat = table.reshape(len(table), -1)
+        step = max(_BLOCK // table[0].size, 1)
         result = np.empty((len(sizes), len(grid.over_pressure)))
 
         def fill(at: int) -> None:
@@ -146,12 +152,14 @@ class _Grid:
     """The lattices of wall, steel and pressure."""
 
     def __init__(self, state: LimitState, steel_share: float, curve: bool) -> None:
-        u = state.uncertainty
-        spread = log_spread(u.pressure, u.strength, u.diameter, u.model_error)
-        self._step = step = max(max(spread, log_spread(u.wall)) / 4, 0.004)
-        pressure = Lattice.of(u.pressure, step) + Lattice.of(u.diameter, step)
+        variables = state.uncertainty
+        spread = log_spread(
+            variables.pressure, variables.strength, variables.diameter, variables.model_error
+        )
+        step = max(max(spread, log_spread(variables.wall)) / 4, 0.004)
+        pressure = Lattice.of(variables.pressure, step) + Lattice.of(variables.diameter, step)
         self._pressure = pressure.trimmed(1e-7, 1e-15)
-        self._steel = Lattice.of(u.strength, step, steel_share).trimmed(1e-13, 1e-6)
+        self._steel = Lattice.of(variables.strength, step, steel_share).trimmed(1e-13, 1e-6)
         below = int(np.ceil(-np.log(LOWEST_PRESSURE) / step)) if curve else 0
         self.shares = np.exp(step * np.arange(-below, 1))
         self.over_pressure = sliding(self._pressure.masses, below + 1)
@@ -159,9 +167,11 @@ class _Grid:
         self.loads = first + step * np.arange(max(len(self._over_steel), 2))
 
         scores = np.zeros(1)
-        if not u.wall.is_fixed:
-            scores = np.arange(-5.5, 3.6, np.clip(0.5 * spread / log_spread(u.wall), 0.3, 1.0))
-        self.walls = np.maximum(u.wall.at(scores), 0.01)
+        if not variables.wall.is_fixed:
+            scores = np.arange(
+                -5.5, 3.6, np.clip(0.5 * spread / log_spread(variables.wall), 0.3, 1.0)
+            )
+        self.walls = np.maximum(variables.wall.at(scores), 0.01)
         self._wall_masses = np.exp(-(scores**2) / 2) / np.exp(-(scores**2) / 2).sum()
 
     @cached_property

@@ -71,8 +71,11 @@ def distinct_rows(*columns: Floats) -> tuple[Ints, Ints]:
     This is ``np.unique(axis=0)``, many times faster because it hashes and does not sort.
     """
     size = max(np.size(column) for column in columns if np.ndim(column))
-    inverse, count = np.zeros(size, np.intp), min(size, 1)
-    for column in (c for c in columns if np.ndim(c) and size and np.any(c != c[0])):
+    inverse = np.zeros(size, np.intp)
+    count = min(size, 1)
+    for column in columns:
+        if not size or not np.ndim(column) or np.all(column == column[0]):
+            continue
         codes, values = pd.factorize(column, sort=True)
         inverse, keys = pd.factorize(inverse * len(values) + codes, sort=True)
         count = len(keys)

@@ -79,11 +79,13 @@ def cps(f: Flaws) -> Floats:
     Plg = 2 Su exp(n) t (1 - x) exp(-sqrt(3/4) n) / ((D - 2t) sqrt(3/4))
     g = (4/pi) atan(exp(-L / (2 sqrt(D t (1 - x)))))
     """
-    n, root, left = hardening(f), np.sqrt(0.75), f.wall * (1 - f.depth)
+    n = hardening(f)
+    root = np.sqrt(0.75)
+    ligament = f.wall * (1 - f.depth)
     bore = f.diameter - 2 * f.wall
     plain = 3.6 * f.smts / 3 ** ((n + 1) / 2) * f.wall / bore
-    groove = np.minimum(2 * f.smts * np.exp(n * (1 - root)) / root * left / bore, plain)
-    g = 4 / np.pi * np.arctan(np.exp(-f.length / (2 * np.sqrt(f.diameter * left))))
+    groove = np.minimum(2 * f.smts * np.exp(n * (1 - root)) / root * ligament / bore, plain)
+    g = 4 / np.pi * np.arctan(np.exp(-f.length / (2 * np.sqrt(f.diameter * ligament))))
     return groove + g * (plain - groove)
 
 
@@ -127,7 +129,9 @@ def chen(f: Flaws) -> Floats:
     """P = (2t Su / (D - t)) C, with C a regression on x, sqrt(z) and v, held at 1 or less
     Its four branches meet at sqrt(z) = 5 and v = 0.3.
     """
-    x, v, lam = f.depth, _v(f), np.sqrt(_z(f))
+    x = f.depth
+    v = _v(f)
+    lam = np.sqrt(_z(f))
     narrow = (13.195 * x - 4.016) * v**2 + (1.583 - 5.337 * x) * v + 0.975 + 0.00872 * x
     narrow = narrow * np.where(
         lam <= 5,
@@ -151,7 +155,8 @@ def choi(f: Flaws) -> Floats:
     """P = 0.9 (2t/D) Su (C0 + C1 s + C2 s^2), with s = sqrt(2 z) and each C a quadratic in x
     P = (2t/D) Su (1.1101 - 0.9847 x + (0.0071 x - 0.0126) s) from s = 6
     """
-    x, s = f.depth, np.sqrt(2 * _z(f))
+    x = f.depth
+    s = np.sqrt(2 * _z(f))
     c0 = 1 + x * (0.06 * x - 0.1035)
     c1 = x * (0.4548 - 0.6913 * x) - 0.1447
     c2 = 0.0292 + x * (0.1163 * x - 0.1053)  # Amaya-Gómez et al. misprint this as 0.1035

@@ -74,16 +74,16 @@ def sliding(weights: Floats, size: int) -> Floats:
 def _on_one_pipe(
     state: LimitState, flaws: Flaws, length_step: float, event: int, walls: Floats, loads: Floats
 ) -> Floats:
-    u = state.uncertainty
-    scores = np.zeros(1) if u.length_error.is_fixed else _LENGTH_SCORES
-    true = np.maximum(flaws.length[:, None] + u.length_error.at(scores), 0.0)
+    variables = state.uncertainty
+    scores = np.zeros(1) if variables.length_error.is_fixed else _LENGTH_SCORES
+    true = np.maximum(flaws.length[:, None] + variables.length_error.at(scores), 0.0)
     lengths, at_length = np.unique(rounded(true.ravel(), length_step, 20), return_inverse=True)
     critical = _critical_depths(state, flaws[0], lengths, event, walls, loads)
 
     depth = np.repeat(flaws.depth, len(scores))
     first, pair = distinct_rows(depth, at_length.astype(float))
     needed = critical[at_length[first]] - depth[first, None, None]
-    chance = special.ndtr(-u.depth_error.score(needed - 1e-12)).reshape(len(first), -1)
+    chance = special.ndtr(-variables.depth_error.score(needed - 1e-12)).reshape(len(first), -1)
     density = np.exp(-(scores**2) / 2)
     weights = np.tile(density / density.sum(), len(flaws))
     mean = sparse.csr_array((weights, (np.repeat(np.arange(len(flaws)), len(scores)), pair)))

@@ -39,7 +39,9 @@ def interact(
 
     A flaw with no clock position is taken to be in line with its neighbours.
     """
-    depth, length, width = flaws.depth.copy(), flaws.length.copy(), flaws.width.copy()
+    depth = flaws.depth.copy()
+    length = flaws.length.copy()
+    width = flaws.width.copy()
     lead = np.arange(len(flaws))
     component = _components(rule, flaws, start, clock)
     grouped = np.flatnonzero(np.bincount(component)[component] > 1)
@@ -49,33 +51,37 @@ def interact(
         if rule == "dnv":
             run, combined = _weakest_run(model, flaws[rows], start[rows])
             rows = rows[run]
-        lead[rows] = deepest = rows[flaws.depth[rows].argmax()]
+        deepest = rows[flaws.depth[rows].argmax()]
+        lead[rows] = deepest
         depth[deepest] = combined
         length[deepest] = (start[rows] + flaws.length[rows]).max() - start[rows].min()
         turn = np.nan_to_num((clock[rows] - clock[deepest] + 180) % 360 - 180)
-        centre, half = np.radians(turn) * flaws.diameter[rows] / 2, flaws.width[rows] / 2
-        width[deepest] = min(
-            (centre + half).max() - (centre - half).min(), np.pi * flaws.diameter[deepest]
-        )
+        centre = np.radians(turn) * flaws.diameter[rows] / 2
+        half_width = flaws.width[rows] / 2
+        span = (centre + half_width).max() - (centre - half_width).min()
+        width[deepest] = min(span, np.pi * flaws.diameter[deepest])
     return Interaction(flaws.with_changes(depth=depth, length=length, width=width), lead)
 
 
 def _components(rule: str, flaws: Flaws, start: Floats, clock: Floats) -> Ints:
+    """Number the sets of flaws that are linked, each to the next, by gaps within the rule."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 
     axial, around = RULES[rule](flaws)
     order = np.argsort(start, kind="stable")
-    reach = np.searchsorted(
-        start[order], (start + flaws.length + axial)[order] + 1e-6, side="right"
-    )
-    active, pairs, step = np.arange(len(order)), [np.empty((2, 0), np.intp)], 1
-    while len(active := active[active + step < reach[active]]):
+    farthest = (start + flaws.length + axial)[order] + 1e-6
+    reach = np.searchsorted(start[order], farthest, side="right")
+    pairs = [np.empty((2, 0), np.intp)]
+    active = np.arange(len(order))
+    for step in range(1, len(order)):
+        active = active[active + step < reach[active]]
+        if not len(active):
+            break
         a, b = order[active], order[active + step]
         arc = np.radians(arc_between(clock[a], clock[b])) * flaws.diameter[a] / 2
         apart = arc - (flaws.width[a] + flaws.width[b]) / 2 > around[a] + 1e-6
         pairs.append(np.array([a[~apart], b[~apart]]))
-        step += 1
     links = np.concatenate(pairs, axis=1)
     graph = coo_array((np.ones(links.shape[1], bool), links), shape=(len(order),) * 2)
     return connected_components(graph, directed=False)[1]
@@ -102,7 +108,9 @@ def dimension_class(length: Floats, width: Floats, wall: Floats) -> Objects:
     array(['pitting', 'general', None], dtype=object)
     """
     a = np.maximum(wall, 10.0)
-    long, wide, ratio = length / a, width / a, length / width
+    long = length / a
+    wide = width / a
+    ratio = length / width
     tests = {
         "general": (wide >= 3) & (long >= 3),
         "pitting": (wide >= 1) & (long >= 1) & (ratio > 0.5) & (ratio < 2),

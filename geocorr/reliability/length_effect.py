@@ -33,7 +33,8 @@ def fit_correlation(depths: Floats, spacing: float) -> Correlation:
     y = np.where(known, depths - depths[known].mean(), 0.0)
     lags = np.arange(1, min(len(y) // 3, 200) + 1)
     pairs = np.array([np.sum(known[:-lag] & known[lag:]) for lag in lags])
-    lags, pairs = lags[pairs >= _FEWEST_PAIRS], pairs[pairs >= _FEWEST_PAIRS]
+    lags = lags[pairs >= _FEWEST_PAIRS]
+    pairs = pairs[pairs >= _FEWEST_PAIRS]
     observed = np.array([y[:-lag] @ y[lag:] for lag in lags]) / pairs / np.mean(y[known] ** 2)
     if not len(lags) or lags[0] != 1 or observed[0] < 2 / np.sqrt(pairs[0]):
         return Correlation(lags * spacing, observed, None)

@@ -40,7 +40,8 @@ class LimitState:
 
     def given_size(self, flaws: Flaws) -> Floats:
         """Return the chances of failure, burst and rupture for true sizes on one steel."""
-        wall, leak_depth = self.uncertainty.wall, self.uncertainty.leak_depth
+        wall = self.uncertainty.wall
+        leak_depth = self.uncertainty.leak_depth
         flaws = flaws.compact()
         table = load_table(self.uncertainty, float(self.model.steel_share(flaws.smys).flat[0]))
 
@@ -61,11 +62,9 @@ class LimitState:
         mixed = np.flatnonzero((np.minimum(burst, thin) > 1e-4 * failure) & (failure < 1 - 1e-6))
 
         def holds(rows: Ints, scores: Floats) -> Floats:
-            at = mixed[rows]
-            factor = wall.at(special.ndtri(thin[at, None] * special.ndtr(scores)))
-            burst = log_of(
-                self.model(flaws[at, None].with_wall_factor(factor)) / flaws[at, None].maop
-            )
+            factor = wall.at(special.ndtri(thin[mixed[rows], None] * special.ndtr(scores)))
+            thinned = flaws[mixed[rows], None].with_wall_factor(factor)
+            burst = log_of(self.model(thinned) / thinned.maop)
             return np.array([np.ones_like(burst), 1 - table.burst(burst)])
 
         if len(mixed):

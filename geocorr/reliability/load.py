@@ -81,20 +81,25 @@ def log_spread(*variables: Variable) -> float:
 class LoadTable:
     """Chances of burst and rupture, given those pressures at nominal strength over the MAOP."""
 
-    def __init__(self, uncertainty: Uncertainty, steel_share: float) -> None:
-        u, share = uncertainty, steel_share
-        spread = log_spread(u.pressure, u.strength, u.model_error, u.diameter)
-        self._step = step = max(spread / 60, 1e-6)
-        demand = Lattice.of(u.pressure, step) + Lattice.of(u.diameter, step)
-        demand -= Lattice.of(u.model_error, step)
+    def __init__(self, variables: Uncertainty, steel_share: float) -> None:
+        spread = log_spread(
+            variables.pressure, variables.strength, variables.model_error, variables.diameter
+        )
+        step = max(spread / 60, 1e-6)
+        self._step = step
+        demand = Lattice.of(variables.pressure, step) + Lattice.of(variables.diameter, step)
+        demand -= Lattice.of(variables.model_error, step)
 
         # A rupture needs both limits passed. With a flow margin they scale differently with the
         # steel, so the governing one depends on their ratio: tabulate each ratio where it does.
-        strengths = np.maximum(u.strength.at([-9.0, 9.0]), _SMALLEST_FACTOR)
-        lo, hi = np.sort(np.log(share + (1 - share) / strengths))
+        strengths = np.maximum(variables.strength.at([-9.0, 9.0]), _SMALLEST_FACTOR)
+        lo, hi = np.sort(np.log(steel_share + (1 - steel_share) / strengths))
         self._ratios = np.linspace(lo, hi, _RATIO_KNOTS if hi - lo > 1e-9 else 1)
-        loads = [demand - _governing(u.strength, share, np.exp(r), step) for r in self._ratios]
-        burst = demand - Lattice.of(u.strength, step, share)
+        loads = [
+            demand - _governing(variables.strength, steel_share, np.exp(ratio), step)
+            for ratio in self._ratios
+        ]
+        burst = demand - Lattice.of(variables.strength, step, steel_share)
         self._origin = burst.origin - step / 2
         knots = self._origin + step * np.arange(len(burst.masses) + 1)
         self._burst = burst.log_exceedance(knots)
@@ -111,7 +116,8 @@ class LoadTable:
 
     def rupture(self, log_burst: Floats, log_rupture: Floats) -> Floats:
         """Return the chance that the pressure exceeds both the burst and the rupture pressure."""
-        ratios, width = self._ratios, self._both.shape[1]
+        ratios = self._ratios
+        width = self._both.shape[1]
         cell, part = self._cell(np.maximum(log_burst, log_rupture - ratios[-1]))
         if len(ratios) == 1:
             return np.exp(_between(self._both[0], cell, part))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from geocorr._core.arrays import Floats
+from geocorr._core.arrays import Floats, Ints
 from geocorr.reliability.flaws import Flaws, groups
 from geocorr.reliability.limit_state import LimitState
 from geocorr.reliability.quadrature import across
@@ -17,32 +17,37 @@ def failure_probabilities(state: LimitState, flaws: Flaws) -> Floats:
     chances = np.empty((3, len(flaws)))
     if not len(flaws):
         return chances
-    u, every = state.uncertainty, np.broadcast_to(0.0, len(flaws))
-    flaws = (flaws if state.model.uses_width else flaws.with_changes(width=every)).compact()
-    if u.depth_error.is_fixed and u.length_error.is_fixed:
-        for rows in groups(every, state.model.steel_share(flaws.smys)):
+    errors = state.uncertainty
+    zeros = np.broadcast_to(0.0, len(flaws))  # gives `groups` a length where the rest are scalars
+    if not state.model.uses_width:
+        flaws = flaws.with_changes(width=zeros)
+    flaws = flaws.compact()
+    if errors.depth_error.is_fixed and errors.length_error.is_fixed:
+        for rows in groups(zeros, state.model.steel_share(flaws.smys)):
             for chunk in np.array_split(rows, 1 + len(rows) // _CHUNK):
-                own = flaws[chunk]
-                true = own.with_changes(
-                    depth=own.depth + u.depth_error.mean, length=own.length + u.length_error.mean
+                reported = flaws[chunk]
+                true = reported.with_changes(
+                    depth=reported.depth + errors.depth_error.mean,
+                    length=reported.length + errors.length_error.mean,
                 )
                 chances[:, chunk] = state.given_size(true)
     else:
-        for rows in groups(every, flaws.diameter, flaws.smys, flaws.smts, flaws.maop):
-            logs = _across_walls_and_widths(state, flaws[rows])
+        for rows in groups(zeros, flaws.diameter, flaws.smys, flaws.smts, flaws.maop):
+            logs = _across_walls(state, flaws[rows])
             chances[:, rows] = np.exp(logs, out=logs)
-    return np.minimum.accumulate(np.clip(chances, _FLOOR, 1.0, out=chances), axis=0, out=chances)
+    np.clip(chances, _FLOOR, 1.0, out=chances)
+    return np.minimum.accumulate(chances, axis=0, out=chances)
 
 
-def _across_walls_and_widths(state: LimitState, flaws: Flaws) -> Floats:
-    def at_width(own: Flaws) -> Floats:
-        if not own.width.ndim:
-            return log_pf_as_reported(state, own)
-        return across(
-            lambda rows, width: log_pf_as_reported(state, own[rows].with_changes(width=width)),
-            own.width,
-        )
+def _across_walls(state: LimitState, flaws: Flaws) -> Floats:
+    def at_wall(rows: Ints, wall: float) -> Floats:
+        return _across_widths(state, flaws[rows].with_changes(wall=wall))
 
-    if not flaws.wall.ndim:
-        return at_width(flaws)
-    return across(lambda rows, wall: at_width(flaws[rows].with_changes(wall=wall)), flaws.wall)
+    return across(at_wall, flaws.wall) if flaws.wall.ndim else _across_widths(state, flaws)
+
+
+def _across_widths(state: LimitState, flaws: Flaws) -> Floats:
+    def at_width(rows: Ints, width: float) -> Floats:
+        return log_pf_as_reported(state, flaws[rows].with_changes(width=width))
+
+    return across(at_width, flaws.width) if flaws.width.ndim else log_pf_as_reported(state, flaws)

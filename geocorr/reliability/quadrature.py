@@ -29,12 +29,15 @@ def normal_mean(function: Callable[[Ints, Floats], Floats], size: int) -> Floats
         blocks = np.array_split(problems, 1 + len(problems) * len(scores) // _BLOCK)
         return np.concatenate([function(block, scores) @ weights for block in blocks], axis=1)
 
-    step, scores = 0.7, np.linspace(-8.4, 4.2, 19)
+    step = 0.7
+    scores = np.linspace(-8.4, 4.2, 19)
     density = np.exp(-(scores**2) / 2)
     weights = np.column_stack([density, density * (np.arange(19) % 2 == 0)])
     active = np.arange(size)
     both = weighted_sums(active, scores, weights / weights.sum(axis=0))
-    mean, before, mass = both[..., 0].copy(), both[..., 1], density.sum()
+    mean = both[..., 0].copy()
+    before = both[..., 1]  # from every second node
+    mass = density.sum()
     for _ in range(8):
         now = mean[:, active]
         active = active[np.any(np.abs(now - before) > _TOLERANCE * now[0] + NEGLIGIBLE, axis=0)]
@@ -94,18 +97,18 @@ def across(function: Callable[[Ints, float], Floats], values: Floats) -> Floats:
     """
 
     def solve(rows: Ints) -> Floats:
-        own = values[rows]
-        distinct = np.unique(own)
+        of_rows = values[rows]
+        distinct = np.unique(of_rows)
         if len(distinct) == 1:
             return function(rows, distinct[0])
         lo, hi = distinct[0], distinct[-1]
         middle = (lo + hi) / 2
         if len(distinct) > 4 and hi - lo < 0.5 * hi + 10:
-            a, b, c = (function(rows, value) for value in (lo, middle, hi))
-            if not strays((a + c) / 2, b).any():
-                part = (own - middle) / (hi - middle)
-                return b + np.abs(part) * (np.where(part < 0, a, c) - b)
-        low = own < middle if middle > lo else own == lo
+            at_lo, at_middle, at_hi = (function(rows, value) for value in (lo, middle, hi))
+            if not strays((at_lo + at_hi) / 2, at_middle).any():
+                part = (of_rows - middle) / (hi - middle)
+                return at_middle + np.abs(part) * (np.where(part < 0, at_lo, at_hi) - at_middle)
+        low = of_rows < middle if middle > lo else of_rows == lo
         parts = np.concatenate([solve(rows[low]), solve(rows[~low])], axis=1)
         return parts[:, np.argsort(np.argsort(~low, kind="stable"))]
 

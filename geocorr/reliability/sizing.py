@@ -17,20 +17,24 @@ _REACH = 8.0  # normal scores of the length error
 _STEPS_PER_SD = 16
 _BLOCK = 256  # reported lengths smoothed at a time
 _SUBCELLS = 64
+_FEW_LENGTHS = 512  # so few are tabulated as they are
 _CHUNK = 50_000  # defects read off at a time
 
 
 def log_pf_as_reported(state: LimitState, flaws: Flaws) -> Floats:
     """Return the log-chances of failure, burst and rupture for flaws on one and the same pipe."""
-    depth_error, length_error = state.uncertainty.depth_error, state.uncertainty.length_error
+    depth_error = state.uncertainty.depth_error
+    length_error = state.uncertainty.length_error
     depths, row, part = _nodes(flaws.depth, max(depth_error.sd / _STEPS_PER_SD, 1e-3))
     table = _DepthTable(state, flaws[0], depths)
 
     below, above = length_error.at([-_REACH, _REACH])
-    lo, hi = max(flaws.length.min() + below, 0.0), max(flaws.length.max() + above, 0.0) + 1
+    lo = max(flaws.length.min() + below, 0.0)
+    hi = max(flaws.length.max() + above, 0.0) + 1
     knots = np.geomspace(lo + 20, hi + 20, 2 + int(5 * np.log((hi + 20) / (lo + 20)))) - 20
-    if length_error.is_fixed and len(own := np.unique(flaws.length)) <= 512:
-        knots = np.r_[own, own[-1] + 1] + length_error.mean
+    reported = np.unique(flaws.length)
+    if length_error.is_fixed and len(reported) <= _FEW_LENGTHS:
+        knots = np.r_[reported, reported[-1] + 1] + length_error.mean
         curve = table.at_lengths(knots)
     else:
         knots, curve = refined_curve(table.at_lengths, knots)
@@ -41,21 +45,23 @@ def log_pf_as_reported(state: LimitState, flaws: Flaws) -> Floats:
         lengths, column, across = _nodes(flaws.length, length_error.sd / _STEPS_PER_SD)
         curve = _smooth_lengths(knots, curve, lengths, length_error)
 
-    found = np.empty((3, len(flaws)))
-    for at in (slice(first, first + _CHUNK) for first in range(0, len(flaws), _CHUNK)):
+    log_chances = np.empty((3, len(flaws)))
+    for first in range(0, len(flaws), _CHUNK):
+        at = slice(first, first + _CHUNK)
         left, right = (
             curve[:, columns, row[at]] * (1 - part[at]) + curve[:, columns, row[at] + 1] * part[at]
             for columns in (column[at], column[at] + 1)
         )
-        found[:, at] = left + (right - left) * across[at]
-    return found
+        log_chances[:, at] = left + (right - left) * across[at]
+    return log_chances
 
 
 class _DepthTable:
     """Log-chances at given true lengths and reported depths."""
 
     def __init__(self, state: LimitState, pipe: Flaws, reported: Floats) -> None:
-        self._state, self._pipe = state, pipe
+        self._state = state
+        self._pipe = pipe
         error = state.uncertainty.depth_error
         self._step = float(np.clip(error.sd / 20, 1e-3, 4e-3))
         self._weights = None
@@ -116,7 +122,8 @@ def _cell_weights(error: Variable, edges: Floats) -> Floats:
     weights = cell_masses(np.pad(scores, ((0, 0), (1, 1)), constant_values=(-np.inf, np.inf)))
     widths = np.diff(edges)
     if widths.max() < error.sd:
-        middles, nudge = edges[:, :-1] + widths / 2, error.sd * 1e-4
+        middles = edges[:, :-1] + widths / 2
+        nudge = error.sd * 1e-4
         around = error.score(np.stack([middles - nudge, middles + nudge], axis=-1))
         weights[:, 1:-1] = cell_masses(around)[..., 0] * widths / (2 * nudge)
     return weights / weights.sum(axis=1, keepdims=True)

@@ -27,7 +27,8 @@ def _compiled(function: _Function) -> _Function:
 @_compiled
 def _traced(previous: Ints) -> Ints:
     changes = np.empty(len(previous), np.int64)
-    at, first = previous[-1], len(changes)
+    at = previous[-1]
+    first = len(changes)
     while at > 0:
         first -= 1
         changes[first] = at
@@ -51,7 +52,8 @@ def fpop(totals: Floats, low: float, high: float, penalty: float) -> Ints:
     pieces[0, 0], pieces[0, 1], pieces[0, 2], pieces[0, 3] = high, 0.0, 0.0, 0.0
     count = 1
     for end in range(1, size + 1):
-        total, best, winner = totals[end], np.inf, 0
+        total = totals[end]
+        best, winner = np.inf, 0
         for i in range(count):
             rise = total - pieces[i, 2]
             means[i] = rise / (end - pieces[i, 1])
@@ -60,11 +62,14 @@ def fpop(totals: Floats, low: float, high: float, penalty: float) -> Ints:
                 best, winner = values[i], i
         previous[end] = int(pieces[winner, 1])
 
-        fresh, kept, left, reached = best + penalty, 0, low, low
+        fresh = best + penalty  # the cost of starting a segment here
+        kept = 0
+        reached = low
         for i in range(count):
-            right = pieces[i, 0]
-            room, length = fresh - values[i], end - pieces[i, 1]
-            start, stop, left = left, right, right
+            start = pieces[i - 1, 0] if i else low
+            stop = pieces[i, 0]
+            room = fresh - values[i]
+            length = end - pieces[i, 1]
             if room <= 0:
                 continue
             if length * max(means[i] - start, stop - means[i]) ** 2 > room:
@@ -73,20 +78,18 @@ def fpop(totals: Floats, low: float, high: float, penalty: float) -> Ints:
                 if start >= stop:
                     continue
             if start > reached:
-                spare[kept, 0], spare[kept, 1], spare[kept, 2], spare[kept, 3] = (
-                    start,
-                    end,
-                    total,
-                    fresh,
-                )
+                spare[kept, 0], spare[kept, 1] = start, end
+                spare[kept, 2], spare[kept, 3] = total, fresh
                 kept += 1
             spare[kept, 0], spare[kept, 1] = stop, pieces[i, 1]
             spare[kept, 2], spare[kept, 3] = pieces[i, 2], pieces[i, 3]
-            kept, reached = kept + 1, stop
+            kept += 1
+            reached = stop
         if reached < high:
             spare[kept, 0], spare[kept, 1], spare[kept, 2], spare[kept, 3] = high, end, total, fresh
             kept += 1
-        pieces, spare, count = spare, pieces, kept
+        pieces, spare = spare, pieces
+        count = kept
     return _traced(previous)
 
 
@@ -101,14 +104,19 @@ def pelt(totals: Floats, penalty: float, min_size: int, poisson: bool, most: int
     it keeps only the newest and the best, and is then no longer sure to be exact.
     """
     size = totals.shape[1] - 1
-    previous, cost = np.zeros(size + 1, np.int64), np.zeros(size + 1)
-    starts, expiry = np.empty(size + 1, np.int64), np.empty(size + 1, np.int64)
-    held, values = np.empty((5, size + 1)), np.empty(size + 1)
+    previous = np.zeros(size + 1, np.int64)
+    cost = np.zeros(size + 1)
+    starts = np.empty(size + 1, np.int64)
+    expiry = np.empty(size + 1, np.int64)
+    held = np.empty((5, size + 1))  # for each start, its four running sums and its cost
+    values = np.empty(size + 1)
     count = 0
     for end in range(min_size, size + 1):
         start = end - min_size
         if start == 0 or start >= min_size:
-            starts[count], expiry[count], held[4, count] = start, size + 1, cost[start]
+            starts[count] = start
+            expiry[count] = size + 1
+            held[4, count] = cost[start]
             for row in range(4):
                 held[row, count] = totals[row, start]
             count += 1
@@ -125,14 +133,17 @@ def pelt(totals: Floats, penalty: float, min_size: int, poisson: bool, most: int
         for i in range(count):
             if values[i] < best:
                 best, winner = values[i], i
-        previous[end], cost[end] = starts[winner], best + penalty
+        previous[end] = starts[winner]
+        cost[end] = best + penalty
         if end % 16:
             continue
 
         # A start that is beaten here stays alive until `end` itself may start a segment.
-        limit, newest = np.inf, count - _BEAM // 4
+        limit = np.inf
+        newest = count - _BEAM // 4
         if count > most:
-            most, limit = _BEAM, _smallest(values[:newest], _BEAM // 4)
+            most = _BEAM
+            limit = _smallest(values[:newest], _BEAM // 4)
         kept = 0
         for i in range(count):
             if values[i] > cost[end]:
@@ -153,7 +164,8 @@ def _smallest(values: Floats, rank: int) -> float:
     for value in values:
         low, high = min(low, value), max(high, value)
     for _ in range(20):
-        middle, below = (low + high) / 2, 0
+        middle = (low + high) / 2
+        below = 0
         for value in values:
             below += value <= middle
         low, high = (middle, high) if below < rank else (low, middle)

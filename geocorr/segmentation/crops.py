@@ -13,7 +13,7 @@ from pydantic import model_validator
 
 from geocorr._core.arrays import Floats, Ints
 from geocorr._core.fields import within
-from geocorr.segmentation.line import Cut, Line, by_side, midway
+from geocorr.segmentation.line import Cut, Line, by_side, midway, signal_name
 from geocorr.segmentation.method import Method, Priority
 from geocorr.segmentation.moran import Neighbours
 from geocorr.segmentation.options import SizeOptions
@@ -39,20 +39,20 @@ class CropsOptions(SizeOptions):
 def crops(line: Line, options: CropsOptions) -> Cut:
     """Segment each filtered signal of each wall side, and merge the breaks."""
     tables: dict[str, list[pd.DataFrame]] = defaultdict(list)
-    gaps, sides = line.inspected.edges, {}
+    gaps = line.inspected.edges
+    sides = {}
     for side, defects in by_side(line.defects):
         sizes = defects[options.columns].dropna(axis=1, how="all")
         if len(defects) < max(2 * options.min_defects, window(0)):
             continue
         chainage = defects["chainage_m"].to_numpy()
-        filtered = (
-            sizes.rolling(window(len(sizes)), center=True, min_periods=1).mean().ffill().bfill()
-        )
+        averages = sizes.rolling(window(len(sizes)), center=True, min_periods=1).mean()
+        filtered = averages.ffill().bfill()
         breaks = []
         for column, values in filtered.items():
             changes, costs = _changes(Signal(values.to_numpy()), options)
             breaks.append(midway(chainage, changes))
-            tables["crops_costs"].append(costs.assign(side=side, signal=column.split("_")[0]))
+            tables["crops_costs"].append(costs.assign(side=side, signal=signal_name(column)))
         sides[side] = merged(np.concatenate([[], *breaks]), gaps, chainage, options.min_defects)
         tables["crops_signals"].append(filtered.assign(side=side, chainage_m=chainage))
         tables["crops_moran"].append(_moran(defects, sizes).assign(side=side))
@@ -76,14 +76,12 @@ def window(size: int) -> int:
 def _changes(signal: Signal, options: CropsOptions) -> tuple[Ints, pd.DataFrame]:
     if options.crops_changes is not None:
         path = [signal.with_changes(options.crops_changes)]
+    elif options.crops_penalty is not None:
+        path = [signal.solve(options.crops_penalty)]
     else:
-        path = (
-            [signal.solve(options.crops_penalty)]
-            if options.crops_penalty
-            else signal.path(*PENALTIES)
-        )
+        path = signal.path(*PENALTIES)
     chosen = elbow(path)
-    rows = [(s.penalty, len(s.changes), s.cost, s is chosen) for s in path]
+    rows = [(step.penalty, len(step.changes), step.cost, step is chosen) for step in path]
     return chosen.changes, pd.DataFrame(rows, columns=["penalty", "n_changes", "cost", "is_elbow"])
 
 
@@ -116,26 +114,31 @@ def merged(breaks: Floats, fixed: Floats, chainage: Floats, fewest: int) -> Floa
         loose = ~np.isin(edges, fixed)
         counts = np.diff(np.searchsorted(chainage, edges)).astype(float)
         counts[~(loose[:-1] | loose[1:])] = np.inf
-        if counts[at := int(counts.argmin())] > fewest:
+        smallest = int(counts.argmin())
+        if counts[smallest] > fewest:
             break
         lengths = np.r_[np.inf, np.diff(edges), np.inf]
-        backwards = loose[at] and (not loose[at + 1] or lengths[at] <= lengths[at + 2])
-        edges = np.delete(edges, at if backwards else at + 1)
+        backwards = loose[smallest] and (
+            not loose[smallest + 1] or lengths[smallest] <= lengths[smallest + 2]
+        )
+        edges = np.delete(edges, smallest if backwards else smallest + 1)
     return edges
 
 
 def _moran(defects: pd.DataFrame, sizes: pd.DataFrame) -> pd.DataFrame:
     """Return Moran's I in successive windows, with distances in metres over the pipe's surface."""
-    width, rows = window(len(defects)), []
-    along, around, girth = (defects[n].to_numpy() for n in ("chainage_m", "around_m", "girth_m"))
+    width = window(len(defects))
+    along, around, girth = defects[["chainage_m", "around_m", "girth_m"]].to_numpy().T
+    rows = []
     for first in range(0, len(defects) - width + 1, width):
-        at = slice(first, first + width, math.ceil(width / _MOST_MORAN_POINTS))
-        arc = np.nan_to_num(np.abs(around[at] - around[at, None]))
-        near = Neighbours(np.hypot(along[at] - along[at, None], np.minimum(arc, girth[at] - arc)))
+        sample = slice(first, first + width, math.ceil(width / _MOST_MORAN_POINTS))
+        axial = along[sample] - along[sample, None]
+        arc = np.nan_to_num(np.abs(around[sample] - around[sample, None]))
+        neighbours = Neighbours(np.hypot(axial, np.minimum(arc, girth[sample] - arc)))
         span = {"from_m": along[first], "to_m": along[first + width - 1]}
-        for column, values in sizes.iloc[at].items():
-            found = near.moran(values.fillna(values.mean()).to_numpy())
-            rows.append(span | {"signal": column.split("_")[0]} | found._asdict())
+        for column, values in sizes.iloc[sample].items():
+            moran = neighbours.moran(values.fillna(values.mean()).to_numpy())
+            rows.append(span | {"signal": signal_name(column)} | moran._asdict())
     return pd.DataFrame(rows)
 
 

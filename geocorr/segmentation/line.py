@@ -52,6 +52,11 @@ class Line:
             yield defects
 
 
+def signal_name(column: str) -> str:
+    """Return the name by which a project asks for a column of sizes."""
+    return next(name for name, of_signal in SIGNALS.items() if of_signal == column)
+
+
 def by_side(defects: pd.DataFrame) -> Iterator[tuple[str | None, pd.DataFrame]]:
     """Yield the defects of each wall side, and those with none."""
     for side, on_side in defects.groupby("side", dropna=False):

@@ -21,8 +21,8 @@ class Neighbours:
     """Row-standardised weights ``1 / (1 + distance)`` among some points.
 
     >>> at = np.array([0.0, 1, 3, 4, 8, 9, 11])
-    >>> found = Neighbours(np.abs(at - at[:, None])).moran(np.array([10.0, 12, 11, 15, 22, 25, 19]))
-    >>> round(found.moran_i, 6), round(found.variance, 7), round(found.p_value, 6)
+    >>> moran = Neighbours(np.abs(at - at[:, None])).moran(np.array([10.0, 12, 11, 15, 22, 25, 19]))
+    >>> round(moran.moran_i, 6), round(moran.variance, 7), round(moran.p_value, 6)
     (0.271905, 0.0198577, 0.001857)
     """
 
@@ -36,11 +36,14 @@ class Neighbours:
 
     def moran(self, values: Floats) -> Moran:
         """Return the index of some values; NaN if they are constant or fewer than four."""
-        n, y = len(values), values - values.mean()
+        n = len(values)
+        y = values - values.mean()
         if n < 4 or not np.ptp(values) > 0:
             return Moran(np.nan, np.nan, np.nan, np.nan)
-        index, expected = float(y @ self._weights @ y / (y @ y)), -1 / (n - 1)
-        kurtosis, s0, s1, s2 = np.mean(y**4) / np.mean(y**2) ** 2, float(n), self._s1, self._s2
+        index = float(y @ self._weights @ y / (y @ y))
+        expected = -1 / (n - 1)
+        kurtosis = np.mean(y**4) / np.mean(y**2) ** 2
+        s0, s1, s2 = float(n), self._s1, self._s2  # the three sums of weights
         moment = n * ((n * n - 3 * n + 3) * s1 - n * s2 + 3 * s0**2)
         moment -= kurtosis * (n * (n - 1) * s1 - 2 * n * s2 + 6 * s0**2)
         # Eq 4 of Amaya-Gómez et al. stops at the second moment.

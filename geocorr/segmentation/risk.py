@@ -15,6 +15,7 @@ from geocorr.segmentation.solvers import rate_changes
 
 _FEWEST_ALLOWED = 5  # segments; enough for two bad spots on a short line
 _LEAST_GAIN = 1e-3  # of the line's hazard
+_HIGHEST_PENALTY = 50.0
 
 
 class RiskOptions(SensitivityOptions, StaticOptions):
@@ -25,7 +26,7 @@ class RiskOptions(SensitivityOptions, StaticOptions):
 
 def risk(line: Line, options: RiskOptions) -> Cut:
     """Find the finest exact segmentation that has no more segments than `static`."""
-    hazard = line.defects["hazard"].to_numpy()
+    hazard = line.hazard
     if not hazard.sum() > 0 or not len(line.inspected):
         return Cut(line.inspected.edges)
     shares = hazard / hazard.sum()
@@ -35,23 +36,35 @@ def risk(line: Line, options: RiskOptions) -> Cut:
     ]
 
     def edges_at(penalty: float) -> Floats:
-        found = [at[rate_changes(amounts, np.diff(at), penalty)] for at, amounts in stretches]
-        return line.edges(np.concatenate([line.inspected.edges, *found]))
+        breaks = [
+            cells[rate_changes(amounts, np.diff(cells), penalty)] for cells, amounts in stretches
+        ]
+        return line.edges(np.concatenate([line.inspected.edges, *breaks]))
 
     allowed = max(len(line.edges(static(line, options).breaks)) - 1, _FEWEST_ALLOWED)
-    # The second term keeps it from cutting an even scatter of like defects.
-    low = max(_LEAST_GAIN / max(allowed / 50, 1), 2 * np.log(len(shares) + 1) * np.median(shares))
-    low, high = min(low, 0.5) / options.sensitivity, 50.0
-    if len(edges := edges_at(low)) - 1 <= allowed:
-        return Cut(edges)
+    low = _lowest_penalty(shares, allowed) / options.sensitivity
+    finest = edges_at(low)
+    if len(finest) - 1 <= allowed:
+        return Cut(finest)
+
+    high = _HIGHEST_PENALTY
     edges = line.edges(line.inspected.edges)
     while high > 1.05 * low:
         middle = float(np.sqrt(low * high))
-        if len(trial := edges_at(middle)) - 1 > allowed:
+        trial = edges_at(middle)
+        if len(trial) - 1 > allowed:
             low = middle
         else:
-            high, edges = middle, trial
+            high = middle
+            edges = trial
     return Cut(edges)
+
+
+def _lowest_penalty(shares: Floats, allowed: int) -> float:
+    """Return the least that a break must gain, and more than an even scatter of defects offers."""
+    worth_a_break = _LEAST_GAIN / max(allowed / 50, 1)
+    from_even_scatter = 2 * np.log(len(shares) + 1) * np.median(shares)
+    return min(max(worth_a_break, from_even_scatter), 0.5)
 
 
 def _cells(

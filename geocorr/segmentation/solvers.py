@@ -26,9 +26,8 @@ def mean_changes(signals: Floats, penalty: float, min_size: int, *, exact: bool 
     if len(signals) <= _RUPTURES_UP_TO:
         from ruptures import KernelCPD
 
-        return np.array(
-            KernelCPD("linear", min_size=min_size).fit(signals).predict(pen=penalty)[:-1], int
-        )
+        ends = KernelCPD("linear", min_size=min_size).fit(signals).predict(pen=penalty)
+        return np.array(ends[:-1], int)
     from geocorr.segmentation.compiled import pelt
 
     most = len(signals) + 1 if exact else _most_starts(len(signals))
@@ -39,9 +38,8 @@ def rate_changes(amounts: Floats, lengths: Floats, penalty: float) -> Ints:
     """Find where an amount per length changes, by Poisson deviance."""
     from geocorr.segmentation.compiled import pelt
 
-    return pelt(
-        _totals(lengths, amounts[:, None]), float(penalty), 1, True, _most_starts(len(amounts))
-    )
+    totals = _totals(lengths, amounts[:, None])
+    return pelt(totals, float(penalty), 1, True, _most_starts(len(amounts)))
 
 
 def _most_starts(size: int) -> int:
@@ -69,7 +67,8 @@ class Signal:
 
     def __init__(self, values: Floats) -> None:
         centred = values - values.mean()
-        self._totals, self._squares = running(centred), float(centred @ centred)
+        self._totals = running(centred)
+        self._squares = float(centred @ centred)
         self._range = float(centred.min() - 1), float(centred.max() + 1)
 
     def solve(self, penalty: float) -> Solution:
@@ -77,9 +76,10 @@ class Signal:
         from geocorr.segmentation.compiled import fpop
 
         changes = fpop(self._totals, *self._range, float(penalty))
-        return Solution(
-            penalty, changes, max(self._squares - float(self._gains(changes).sum()), 0.0)
-        )
+        return Solution(penalty, changes, self._cost(changes))
+
+    def _cost(self, changes: Ints) -> float:
+        return max(self._squares - float(self._gains(changes).sum()), 0.0)
 
     def _gains(self, changes: Ints) -> Floats:
         edges = np.concatenate([[0], changes, [len(self._totals) - 1]])
@@ -91,15 +91,19 @@ class Signal:
         This is CROPS (Haynes et al. 2017): where two solutions tie is the only place to look for
         one between them.
         """
-        few, many = self.solve(high), self.solve(low)
-        found = {len(many.changes): many, len(few.changes): few}
+        few = self.solve(high)
+        many = self.solve(low)
+        by_size = {len(many.changes): many, len(few.changes): few}
         pairs = [(few, many)]
-        while pairs := [(a, b) for a, b in pairs if len(b.changes) > len(a.changes) + 1]:
-            between = threaded(self.solve, [_tie(a, b) for a, b in pairs])
-            new = [(a, s, b) for (a, b), s in zip(pairs, between, strict=True) if _inside(a, s, b)]
-            found |= {len(s.changes): s for _, s, _ in new}
-            pairs = [pair for a, s, b in new for pair in ((a, s), (s, b))]
-        return [found[size] for size in sorted(found)]
+        while pairs:
+            apart = [(few, many) for few, many in pairs if len(many.changes) > len(few.changes) + 1]
+            at_ties = threaded(self.solve, [_tie(few, many) for few, many in apart])
+            pairs = []
+            for (few, many), between in zip(apart, at_ties, strict=True):
+                if _inside(few, between, many):
+                    by_size[len(between.changes)] = between
+                    pairs += [(few, between), (between, many)]
+        return [by_size[size] for size in sorted(by_size)]
 
     def with_changes(self, size: int) -> Solution:
         """Return a segmentation with a given number of changes, if the signal has that many.
@@ -107,21 +111,28 @@ class Signal:
         It is the optimum where some penalty gives that number. Otherwise the least useful changes
         are dropped from the next larger optimum.
         """
-        few, many = self.solve(self._squares + 1), self.solve(1e-9 * (self._squares + 1))
+        few = self.solve(self._squares + 1)
+        many = self.solve(1e-9 * (self._squares + 1))
         while len(few.changes) < size < len(many.changes):
-            if not _inside(few, between := self.solve(_tie(few, many)), many):
+            between = self.solve(_tie(few, many))
+            if not _inside(few, between, many):
                 break
-            few, many = (between, many) if len(between.changes) < size else (few, between)
+            if len(between.changes) < size:
+                few = between
+            else:
+                many = between
         changes = few.changes if size == len(few.changes) else many.changes
         while len(changes) > size:
-            gains, edges = self._gains(changes), np.r_[0, changes, len(self._totals) - 1]
-            joined = (self._totals[edges[2:]] - self._totals[edges[:-2]]) ** 2 / (
-                edges[2:] - edges[:-2]
-            )
-            changes = np.delete(changes, np.argmin(gains[:-1] + gains[1:] - joined))
-        return Solution(
-            many.penalty, changes, max(self._squares - float(self._gains(changes).sum()), 0.0)
-        )
+            changes = np.delete(changes, self._least_useful(changes))
+        return Solution(many.penalty, changes, self._cost(changes))
+
+    def _least_useful(self, changes: Ints) -> int:
+        """Find the change whose removal adds least to the cost."""
+        gains = self._gains(changes)
+        edges = np.r_[0, changes, len(self._totals) - 1]
+        joined_sums = self._totals[edges[2:]] - self._totals[edges[:-2]]
+        joined_gains = joined_sums**2 / (edges[2:] - edges[:-2])
+        return int(np.argmin(gains[:-1] + gains[1:] - joined_gains))
 
 
 def _tie(few: Solution, many: Solution) -> float:

@@ -18,11 +18,12 @@ def known_changes(
     Each shift moves all three sizes by `shift` standard deviations; `correlation` is at lag 1.
     """
     spacing = size / (changes + 1)
-    at = (spacing * (np.arange(1, changes + 1) + rng.uniform(-0.3, 0.3, changes))).astype(int)
-    noise = lfilter(
-        [np.sqrt(1 - correlation**2)], [1, -correlation], rng.standard_normal((3, size))
-    )
-    scores = noise + shift * (np.searchsorted(at, np.arange(size), side="right") % 2)
+    jitter = rng.uniform(-0.3, 0.3, changes)
+    places = (spacing * (np.arange(1, changes + 1) + jitter)).astype(int)
+    white = rng.standard_normal((3, size))
+    noise = lfilter([np.sqrt(1 - correlation**2)], [1, -correlation], white)
+    is_shifted = np.searchsorted(places, np.arange(size), side="right") % 2
+    scores = noise + shift * is_shifted
     defects = pd.DataFrame(
         {
             "chainage_m": np.arange(size) + 0.5,
@@ -34,14 +35,14 @@ def known_changes(
             "girth_m": 1.0,
         }
     )
-    return Line(0.0, size, defects, Intervals.union([0], [size])), at
+    return Line(0.0, size, defects, Intervals.union([0], [size])), places
 
 
-def f1_score(found: Floats, true: Ints, tolerance: float = 25) -> float:
+def f1_score(breaks: Floats, true: Ints, tolerance: float = 25) -> float:
     """Score breaks; each true one can be found only once.
 
     >>> f1_score(np.array([10.0, 12.0]), np.array([11, 500]))
     0.5
     """
-    hits = np.sum(np.abs(found[:, None] - true).min(axis=0, initial=np.inf) <= tolerance)
-    return float(2 * hits / (len(found) + len(true)))
+    hits = np.sum(np.abs(breaks[:, None] - true).min(axis=0, initial=np.inf) <= tolerance)
+    return float(2 * hits / (len(breaks) + len(true)))

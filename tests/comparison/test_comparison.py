@@ -36,7 +36,7 @@ def soils_and_defects(seed, layout, cluster_m, density=1.0, deeper=0.0):
 
 def claims(*arguments, **options):
     soils, rows = soils_and_defects(*arguments, **options)
-    return any(evidence.found for evidence in soil_evidence(soils, ALL, rows).values())
+    return any(evidence.shows_effect for evidence in soil_evidence(soils, ALL, rows).values())
 
 
 @pytest.mark.parametrize("layout", ["random", "even", "regional"])
