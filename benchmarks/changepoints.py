@@ -14,70 +14,101 @@ from geocorr.synthetic.signals import f1_score, known_changes
 
 from common import EXAMPLE, timed
 
-depths = pd.read_csv(EXAMPLE / "run_2023.csv", skiprows=1).query("side == 'internal'")["depth_pct"]
-values = depths.rolling(window(len(depths)), center=True, min_periods=1).mean().to_numpy()
-signal, ratios = Signal(values), []
-for penalty in (1, 100, 10_000):
-    peer = ruptures.KernelCPD("linear", min_size=1).fit(values)
-    ratios.append(
-        timed(partial(peer.predict, pen=penalty), 1) / timed(partial(signal.solve, penalty))
-    )
-print(
-    f"{len(values):,} values; ruptures takes {np.round(ratios)} times as long: "
-    f"{np.exp(np.mean(np.log(ratios))):.0f} on average"
-)
-
 
 class BySkchange(Signal):
     """The same search for the path, with skchange's fastest solver in place of geocorr's."""
 
+    def __init__(self, values):
+        super().__init__(values)
+        self._column = values[:, None]
+
     def solve(self, penalty):
         """Solve at one penalty."""
-        changes = FPOP(penalty=penalty).fit_predict(values[:, None])
-        return Solution(penalty, changes, self._squares - self._gains(changes).sum())
+        changes = FPOP(penalty=penalty).fit_predict(self._column)
+        return Solution(penalty, changes, self._cost(changes))
 
 
-ours, theirs = (timed(partial(s.path, *PENALTIES)) for s in (signal, BySkchange(values)))
-print(
-    f"The path of {len(signal.path(*PENALTIES))} solutions: {ours:.2f} s; skchange's FPOP, on all "
-    f"cores too, takes {theirs / ours:.1f} times as long"
-)
+def filtered_depths():
+    listing = pd.read_csv(EXAMPLE / "run_2023.csv", skiprows=1)
+    depths = listing.query("side == 'internal'")["depth_pct"]
+    return depths.rolling(window(len(depths)), center=True, min_periods=1).mean().to_numpy()
 
-rng = np.random.default_rng(0)
-for method, runs in (("changepoint", 100), ("crops", 10)):
-    for correlation in (0, 0.3):
-        found = {}
-        for changes in (0, 15):
-            cases = [known_changes(10_000, changes, correlation, rng) for _ in range(runs)]
-            found[changes] = [
-                (
-                    line.edges(METHODS[method].cut(line, METHODS[method].options()).breaks)[1:-1],
-                    true,
-                )
-                for line, true in cases
-            ]
-        cuts, f1 = [len(b) for b, _ in found[0]], np.mean([f1_score(*case) for case in found[15]])
-        print(
-            f"{method}, correlation {correlation}: cuts noise in {np.count_nonzero(cuts)} of "
-            f"{runs} runs, {np.mean(cuts):.0f} times; F1 {f1:.2f}"
-        )
 
-times = [
-    timed(partial(mean_changes, rng.normal(size=(size, 3)), 3 * np.log(size), 30))
-    for size in (100_000, 1_000_000)
-]
-print(f"No changes, ten times the points: {times[1] / times[0]:.1f} x the time")
-same, excess = 0, []
-for _ in range(10):
-    noise = rng.normal(size=(120_000, 3))
-    noise[rng.integers(40_000, 70_000) : rng.integers(80_000, 110_000)] += rng.uniform(0.03, 0.2)
-    solutions = [mean_changes(noise, 35, 30, exact=exact) for exact in (False, True)]
-    costs = [
-        sum(((part - part.mean(axis=0)) ** 2).sum() + 35 for part in np.split(noise, s))
-        for s in solutions
+def against_ruptures(values):
+    signal = Signal(values)
+    peer = ruptures.KernelCPD("linear", min_size=1).fit(values)
+    ratios = [
+        timed(partial(peer.predict, pen=penalty), 1) / timed(partial(signal.solve, penalty))
+        for penalty in (1, 100, 10_000)
     ]
-    same, excess = same + np.array_equal(*solutions), [*excess, costs[0] - costs[1]]
-print(
-    f"Weak changes in 120,000 points: the narrowed search is exact in {same} of 10; worst excess "
-    f"cost {max(excess):.1f}, against a penalty of 35"
-)
+    print(
+        f"{len(values):,} values; ruptures takes {np.round(ratios)} times as long: "
+        f"{np.exp(np.mean(np.log(ratios))):.0f} on average"
+    )
+
+
+def against_skchange(values):
+    signal = Signal(values)
+    ours = timed(partial(signal.path, *PENALTIES))
+    theirs = timed(partial(BySkchange(values).path, *PENALTIES))
+    print(
+        f"The path of {len(signal.path(*PENALTIES))} solutions: {ours:.2f} s; skchange's FPOP, on "
+        f"all cores too, takes {theirs / ours:.1f} times as long"
+    )
+
+
+def against_truth(name, runs, correlation, rng):
+    method = METHODS[name]
+
+    def breaks(line):
+        return line.edges(method.cut(line, method.options()).breaks)[1:-1]
+
+    noise = [known_changes(10_000, 0, correlation, rng) for _ in range(runs)]
+    shifted = [known_changes(10_000, 15, correlation, rng) for _ in range(runs)]
+    false_breaks = [len(breaks(line)) for line, _ in noise]
+    f1 = np.mean([f1_score(breaks(line), true) for line, true in shifted])
+    print(
+        f"{name}, correlation {correlation}: cuts noise in {np.count_nonzero(false_breaks)} of "
+        f"{runs} runs, {np.mean(false_breaks):.0f} times; F1 {f1:.2f}"
+    )
+
+
+def scaling(rng):
+    short, long = (
+        timed(partial(mean_changes, rng.normal(size=(size, 3)), 3 * np.log(size), 30))
+        for size in (100_000, 1_000_000)
+    )
+    print(f"No changes, ten times the points: {long / short:.1f} x the time")
+
+
+def narrowed_search(rng, penalty=35):
+    def cost(values, changes):
+        parts = np.split(values, changes)
+        return sum(((part - part.mean(axis=0)) ** 2).sum() + penalty for part in parts)
+
+    n_exact = 0
+    excess = []
+    for _ in range(10):
+        values = rng.normal(size=(120_000, 3))
+        shifted = slice(rng.integers(40_000, 70_000), rng.integers(80_000, 110_000))
+        values[shifted] += rng.uniform(0.03, 0.2)
+        narrowed = mean_changes(values, penalty, 30)
+        exact = mean_changes(values, penalty, 30, exact=True)
+        n_exact += np.array_equal(narrowed, exact)
+        excess.append(cost(values, narrowed) - cost(values, exact))
+    print(
+        f"Weak changes in 120,000 points: the narrowed search is exact in {n_exact} of 10; worst "
+        f"excess cost {max(excess):.1f}, against a penalty of {penalty}"
+    )
+
+
+if __name__ == "__main__":
+    depths = filtered_depths()
+    against_ruptures(depths)
+    against_skchange(depths)
+    rng = np.random.default_rng(0)
+    for name, runs in (("changepoint", 100), ("crops", 10)):
+        for correlation in (0, 0.3):
+            against_truth(name, runs, correlation, rng)
+    scaling(rng)
+    narrowed_search(rng)

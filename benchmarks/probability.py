@@ -40,13 +40,15 @@ def exact(state, flaws):
 
 def sampled(state, flaws, shared=False):
     """Draw 10,000 samples for each defect; or, which is cheaper, one set for them all."""
-    rng, flaws, found = np.random.default_rng(0), flaws.compact(), []
+    rng = np.random.default_rng(0)
+    flaws = flaws.compact()
     variables = {name: getattr(state.uncertainty, name) for name in VARIABLES}
 
     def drawn(*shape):
         return {n: v.mean if v.is_fixed else draw(v, rng, shape) for n, v in variables.items()}
 
     common = drawn(SAMPLES)
+    pf = []
     for at in range(0, len(flaws), 4):
         f = flaws[at : at + 4, None]
         d = common if shared else drawn(len(f), SAMPLES)
@@ -57,8 +59,8 @@ def sampled(state, flaws, shared=False):
             diameter=f.diameter * d["diameter"],
         ).with_wall_factor(d["wall"])
         leaks = f.depth > (state.uncertainty.leak_depth or np.inf)
-        found += list(((state.model(f) <= f.maop * d["pressure"]) | leaks).mean(axis=1))
-    return np.array(found)
+        pf += list(((state.model(f) <= f.maop * d["pressure"]) | leaks).mean(axis=1))
+    return np.array(pf)
 
 
 def draw(variable, rng, shape):
@@ -70,7 +72,8 @@ def draw(variable, rng, shape):
 
 def form(state, flaws):
     families = {"gumbel": ot.GumbelMuSigma, "lognormal": ot.LogNormalMuSigma}
-    random = [v for name in VARIABLES if not (v := getattr(state.uncertainty, name)).is_fixed]
+    variables = [getattr(state.uncertainty, name) for name in VARIABLES]
+    random = [variable for variable in variables if not variable.is_fixed]
     inputs = ot.JointDistribution(
         [
             families[v.family](v.mean, v.sd).getDistribution()
@@ -79,7 +82,7 @@ def form(state, flaws):
             for v in random
         ]
     )
-    found = []
+    pf = []
     for x, length in zip(flaws.depth, flaws.length, strict=True):
         if len(random) == 4:
             margin = ot.SymbolicFunction(["p", "s", "w", "D"], [NETTO.format(x=x, L=length)])
@@ -97,18 +100,20 @@ def form(state, flaws):
         )
         try:
             method.run()
-            found.append(method.getResult().getEventProbability())
+            pf.append(method.getResult().getEventProbability())
         except RuntimeError:
-            found.append(np.nan)
-    return np.array(found)
+            pf.append(np.nan)
+    return np.array(pf)
 
 
 ot.Log.Show(ot.Log.NONE)
 many = defects(SIZE)
 for preset, (model, uncertainty) in PRESETS.items():
-    state, few = LimitState(MODELS[model], uncertainty), many[:CHECKED]
+    state = LimitState(MODELS[model], uncertainty)
+    few = many[:CHECKED]
     truth = np.array([getattr(brute_force, preset)(state.model, few[i]) for i in range(CHECKED)])
-    ours, counted = timed(partial(exact, state, many), 5), truth > 1e-10
+    ours = timed(partial(exact, state, many), 5)
+    counted = truth > 1e-10
     print(f"{preset}: {ours:.2f} s")
     for name, method, size in (
         ("geocorr", exact, SIZE),
@@ -117,11 +122,9 @@ for preset, (model, uncertainty) in PRESETS.items():
         ("FORM", form, CHECKED),
     ):
         errors = np.abs(method(state, many[:size])[:CHECKED] / truth - 1)[counted]
-        ratio = (
-            1
-            if method is exact
-            else timed(partial(method, state, many[:size]), 2) * SIZE / size / ours
-        )
+        ratio = 1
+        if method is not exact:
+            ratio = timed(partial(method, state, many[:size]), 2) * SIZE / size / ours
         print(
             f"  {name}: {ratio:,.0f} x the time; error median {np.nanmedian(errors):.2%}, worst "
             f"{np.nanmax(errors):.2%}; {np.isnan(errors).sum()} unsolved"

@@ -15,6 +15,8 @@ def lognormal(mean, cov):
     return stats.lognorm(np.sqrt(np.log1p(cov**2)), scale=mean / np.sqrt(1 + cov**2))
 
 
+# For the other formulas, 81 lengths give what 321 do to one part in ten million.
+_JUMPS_WITH_LENGTH = ("b31g", "chen", "choi")
 _PRESSURE_AND_STRENGTH = {
     "amaya2020": (gumbel(1, 0.08), lognormal(1, 0.09)),
     "typical": (gumbel(1.05, 0.02), lognormal(1.1, 0.035)),
@@ -51,11 +53,13 @@ def amaya2020(model, flaw):
 def typical(model, flaw):
     chance = _burst_chance("typical", model.flow_margin, flaw.smys, flaw.maop)
     depth = stats.norm(flaw.depth, 0.1 / stats.norm.ppf(0.9))
-    length, by_length = _nodes(stats.norm(flaw.length, 15 / stats.norm.ppf(0.9)), 321, reach=7)
+    size = 321 if model.formula.__name__ in _JUMPS_WITH_LENGTH else 81
+    length, by_length = _nodes(stats.norm(flaw.length, 15 / stats.norm.ppf(0.9)), size, reach=7)
+    no_loss = depth.cdf(0)
     total = 0.0
     for wall, weight in zip(*_nodes(stats.norm(1, 0.015), 27, reach=6.5), strict=True):
         edges = np.linspace(0, 0.8 * wall, 321)
-        masses = np.r_[depth.cdf(0), -np.diff(depth.sf(edges))]
+        masses = np.r_[no_loss, -np.diff(depth.sf(edges))]
         depths = np.r_[0, (edges[:-1] + edges[1:]) / 2] / wall
         true = flaw.with_changes(wall=flaw.wall * wall, depth=depths, length=length[:, None])
         total += weight * (by_length @ chance(model(true)) @ masses + depth.sf(0.8 * wall))

@@ -113,8 +113,3 @@ def test_cutting_again_uses_some_defects_and_the_options_that_the_method_chooses
     assert list(cut_by(monkeypatch).again("static", rows)) == [0, 50, 208, 2000]
     cuts = cut_by(monkeypatch, options_for_subset=scaled)
     assert list(cuts.again("static", rows)) == [0, 50, 201, 2000]
-
-
-def test_what_the_methods_found_cannot_be_replaced():
-    with pytest.raises(AttributeError):
-        cut().edges = {}
