@@ -15,6 +15,7 @@ from geocorr.reliability.bounds import hazard
 from geocorr.result import Result, as_result
 from geocorr.schema.layers import SEGMENTS, Layers
 from geocorr.schema.record import notes_of
+from geocorr.segmentation.registry import by_soil
 
 _NOTHING_HIDDEN = "Neither method hides a stretch that the other finds critical."
 
@@ -113,7 +114,7 @@ def _findings(
     agreement = boundary_agreement(segment_edges(pair[a]), segment_edges(pair[b]), inspected)
 
     findings: list[str | None] = []
-    if "soil" in pair and "soil_classes" in layers:
+    if by_soil(pair) and "soil_classes" in layers:
         findings += notes_of(layers, "finding")[:1]  # a result's first finding is on soil
     findings.append(verdict.on_methods(scores))
     findings.append(verdict.on_boundaries(a, b, agreement))

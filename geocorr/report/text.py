@@ -14,7 +14,7 @@ from geocorr.report.summary import worst_segments
 from geocorr.report.tables import TextTable, hidden_table, score_table, soil_table
 from geocorr.schema.layers import Layers, methods_in
 from geocorr.schema.record import conclusions_of, name_of
-from geocorr.segmentation.registry import without_sides
+from geocorr.segmentation.registry import by_soil, without_sides
 
 __all__ = [
     "TextTable",
@@ -80,7 +80,7 @@ def comparison_tables(
     tables = {"Methods": score_table(compared)}
     if len(hidden):
         tables["Hidden stretches, worst first"] = hidden_table(compared)
-    if "soil_classes" in layers and "soil" in set(scores["method"]):
+    if "soil_classes" in layers and by_soil(scores["method"]):
         tables["External corrosion by soil, with 95% intervals"] = soil_table(layers)
     return tables
 

@@ -65,6 +65,11 @@ def without_sides(segmentations: Iterable[str]) -> list[str]:
     return [name for name in segmentations if name_and_side(name)[1] is None]
 
 
+def by_soil(segmentations: Iterable[str]) -> list[str]:
+    """Keep the segmentations that follow the soil."""
+    return [name for name in segmentations if method_of(name).needs == "soil"]
+
+
 def for_worst_spots(segmentations: Iterable[str]) -> list[str]:
     """Order methods by how sharply they point at bad stretches, best first."""
     names = without_sides(segmentations)

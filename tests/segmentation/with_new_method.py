@@ -20,10 +20,8 @@ class AroundDeepestOptions(Settings):
 
 
 def around_deepest(line, options):
-    if line.defects.empty:
-        return Cut(np.empty(0))
-    deepest = line.chainage[line.defects["depth_pct"].argmax()]
-    return Cut(np.array([deepest - options.deepest_margin, deepest + options.deepest_margin]))
+    deepest = line.defects.nlargest(1, "depth_pct")["chainage_m"].to_numpy()
+    return Cut(np.r_[deepest - options.deepest_margin, deepest + options.deepest_margin])
 
 
 METHOD = Method(

@@ -11,7 +11,7 @@ from geocorr.comparison import verdict
 from geocorr.comparison.scores import concentration, held_out_r2
 from geocorr.comparison.side_by_side import boundary_agreement, hidden_stretches, overlay
 from geocorr.comparison.soil import Soils, by_class, soil_evidence
-from geocorr.segmentation.registry import for_overview, method_of
+from geocorr.segmentation.registry import by_soil, for_overview, method_of
 from geocorr.segmentation.steps.cutting import Cuts
 from geocorr.survey.survey import Survey
 
@@ -80,7 +80,7 @@ def _layout_against_condition(survey: Survey, segments: Tables, cuts: Cuts, note
         pair = {layout: segments[layout], name: segments[name]}
         overlays.append(overlay(pair, line.chainage, line.hazard))
         agreements.append(boundary_agreement(cuts.edges[layout], cuts.edges[name], line.inspected))
-    if method_of(layout).needs == "soil":
+    if layout in by_soil(segments):
         notes.find(verdict.on_boundaries(layout, by_condition[0], agreements[0]))
     agreement_table = pd.DataFrame(agreements).assign(a_method=layout, b_method=by_condition)
     return {
@@ -93,6 +93,6 @@ def _layout_against_condition(survey: Survey, segments: Tables, cuts: Cuts, note
 def _layout_method(methods: Iterable[str], has_soil: bool) -> str | None:
     """Choose what to set condition against: the soils, or else a layout that any line has."""
     by_layout = [name for name in for_overview(methods) if method_of(name).follows == "layout"]
-    by_soil = [name for name in by_layout if has_soil and method_of(name).needs == "soil"]
+    on_this_line = by_soil(by_layout) if has_soil else []
     on_any_line = [name for name in by_layout if method_of(name).needs is None]
-    return next(iter(by_soil + on_any_line), None)
+    return next(iter(on_this_line + on_any_line), None)

@@ -9,7 +9,7 @@ from geocorr.reliability.bounds import at_place, from_hazard, hazard, per_km, pl
 from geocorr.reliability.dependence import Partition
 from geocorr.schema.frames import FORECAST_SEGMENTS
 from geocorr.segmentation.steps.cutting import Cuts
-from geocorr.segmentation.steps.segments import assessed_length, partition
+from geocorr.segmentation.steps.segments import assessed_length
 
 
 def forecast_segments(
@@ -26,7 +26,7 @@ def forecast_segments(
     forecasts = []
     for method, edges in cuts.edges.items():
         segments = tables[f"segments_{method}"]
-        within = partition(edges, cuts.line.chainage)
+        within = Partition.between(edges, cuts.line.chainage)
         before = _by_year(segments, within, outlook.hazards, all_left)
         after = _by_year(segments, within, outlook.hazards, left_after_digs)
         values = before | {f"{name}_after": column for name, column in after.items()}

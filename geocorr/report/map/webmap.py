@@ -13,6 +13,7 @@ from geocorr.report.risk_view import matrix
 from geocorr.schema.layers import Layers, methods_in
 from geocorr.schema.record import conclusions_of, name_of, notes_of, settings_of
 from geocorr.segmentation.registry import (
+    by_soil,
     for_overview,
     for_worst_spots,
     method_of,
@@ -55,9 +56,9 @@ def _shown_methods(layers: Layers) -> tuple[str, str]:
     """Choose what the two maps open on: soil or another layout, beside the condition."""
     methods = methods_in(layers)
     has_soil = layers["soil_ranges"]["soil"].notna().any()
-    usable = [name for name in methods if has_soil or name != "soil"] or methods
+    usable = [name for name in methods if has_soil or name not in by_soil(methods)] or methods
     by_layout = [name for name in for_overview(usable) if not method_of(name).by_condition]
-    first = "soil" if "soil" in usable else [*by_layout, *usable][0]
+    first = [*by_soil(usable), *by_layout, *usable][0]
     sharpest = for_worst_spots(usable)
     by_condition = [name for name in sharpest if method_of(name).by_condition]
     others = [name for name in (*by_condition, *sharpest, *usable) if name != first]

@@ -7,7 +7,6 @@ from geocorr._core.arrays import Floats
 from geocorr._core.intervals import bin_of
 from geocorr._core.notes import Notes
 from geocorr.reliability.bounds import from_hazard, hazard, per_km, reliability_index
-from geocorr.reliability.dependence import Partition
 from geocorr.reliability.steps.defects import Assessed
 from geocorr.schema.frames import SEGMENT_ROWS
 from geocorr.segmentation.steps.cutting import Cuts
@@ -139,8 +138,3 @@ def assessed_length(segments: pd.DataFrame) -> Floats:
 def ranks(values: Floats) -> pd.Series:
     """Rank from 1 for the highest, leaving NaN unranked."""
     return pd.Series(values).rank(method="first", ascending=False).astype("Int32")
-
-
-def partition(edges: Floats, chainage: Floats) -> Partition:
-    """Put defects into segments."""
-    return Partition.between(edges, chainage)
