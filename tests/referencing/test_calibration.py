@@ -4,17 +4,23 @@ import shapely
 
 import geocorr
 from geocorr import InputError
+from geocorr._core.notes import Notes
+from geocorr.survey.survey import read_survey
 
 from helpers import defects, layer, project, straight
 
 LONG = straight(10_000)
 
 
-def placed(rows, line=LONG, **settings):
-    result = geocorr.assess(
-        project(rows, line, inspection=settings, segmentation={"methods": "whole"})
-    )
-    return result.defects.sort_values("source_row")["chainage_m"].to_numpy(), result
+def placed(rows, line=LONG, notes=None, **settings):
+    """Return the defects' chainages in the listing's order, and the control points."""
+    settings = geocorr.load_project(project(rows, line, inspection=settings))
+    run = read_survey(settings, notes or Notes()).run
+    return run.defects.sort_index()["chainage_m"].to_numpy(), run.control_points
+
+
+def warnings_in(notes):
+    return [text for kind, text in notes.rows if kind == "warning"]
 
 
 def markers(x, odometer):
@@ -32,9 +38,10 @@ def test_offset_and_reverse():
 
 
 def test_overshoots():
-    near, result = placed(defects([-20, 5000, 10_040]))
+    notes = Notes()
+    near, _ = placed(defects([-20, 5000, 10_040]), notes=notes)
     assert near == pytest.approx([0, 5000, 10_000], abs=0.01)
-    assert "placed at that end" in result.warnings[0]
+    assert "placed at that end" in warnings_in(notes)[0]
     assert placed(defects([0, 5040, 10_080]))[0] == pytest.approx([0, 5000, 10_000], abs=0.01)
     with pytest.raises(InputError, match=r"10,200 m long.*10,000 m long"):
         placed(defects([0, 10_200]))
@@ -46,19 +53,18 @@ def test_overshoots():
 def test_a_wrong_control_point_is_left_out(error):
     true = np.arange(500, 10_000, 1000.0)
     surveyed = true + error * (np.arange(10) == 4)
-    found, result = placed(
+    chainage, points = placed(
         defects([4500 * 1.004 - 200]), control_points=markers(surveyed, true * 1.004 - 200)
     )
-    points = result.layers["control_points"]
-    assert found == pytest.approx([4500], abs=0.01)
+    assert chainage == pytest.approx([4500], abs=0.01)
     assert list(points["source_row"][~points["used"]]) == [5]
     assert points["stretch_pct"].median() == pytest.approx(100 / 1.004 - 100, abs=1e-3)
 
 
 def test_a_slipping_wheel_keeps_all_its_points():
     true = np.arange(500, 10_000, 1000.0)
-    _, result = placed(defects([1]), control_points=markers(true, true - 30 * (true > 5000)))
-    assert result.layers["control_points"]["used"].all()
+    _, points = placed(defects([1]), control_points=markers(true, true - 30 * (true > 5000)))
+    assert points["used"].all()
 
 
 @pytest.mark.parametrize(
@@ -67,9 +73,11 @@ def test_a_slipping_wheel_keeps_all_its_points():
 )
 def test_control_points_reveal_direction_and_unit(reading, warning):
     true = np.arange(500, 10_000, 1000.0)
-    found, result = placed(defects([reading(3210)]), control_points=markers(true, reading(true)))
-    assert found == pytest.approx([3210], abs=0.01)
-    assert any(warning in text for text in result.warnings)
+    notes = Notes()
+    points = markers(true, reading(true))
+    chainage, _ = placed(defects([reading(3210)]), notes=notes, control_points=points)
+    assert chainage == pytest.approx([3210], abs=0.01)
+    assert any(warning in text for text in warnings_in(notes))
 
 
 def test_own_coordinates_on_a_route_that_loops_back():
@@ -79,11 +87,11 @@ def test_own_coordinates_on_a_route_that_loops_back():
     points = shapely.get_coordinates(hairpin.interpolate(true)) + rng.normal(0, [0.5, 4], (300, 2))
     points[[40, 41, 200]] += 700
     lonlat = layer(*shapely.points(points)).to_crs(4326).geometry
-    found, _ = placed(
+    chainage, _ = placed(
         defects(true * 0.99 + 77, Latitude=lonlat.y, Longitude=lonlat.x), layer(hairpin)
     )
-    assert np.all(np.diff(found) >= 0)
-    assert np.quantile(np.abs(found - true), 0.95) < 1.5
+    assert np.all(np.diff(chainage) >= 0)
+    assert np.quantile(np.abs(chainage - true), 0.95) < 1.5
 
 
 def test_coordinates_far_from_the_line_are_an_error():

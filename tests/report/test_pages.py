@@ -41,6 +41,17 @@ def drawn_colour(page, chainage):
     return "#" + bytes(pixel[:3]).hex()
 
 
+def charted_methods(page):
+    settle(page)
+    return script(page, "chart.rows.map(row => row.methodName).filter(Boolean)")
+
+
+@pytest.fixture(scope="module")
+def one_defect():
+    tiles = {"tiles": "http://tiles.invalid/{z}/{x}/{y}.png"}
+    return geocorr.assess(project(defects([1]), output=tiles, segmentation={"methods": "whole"}))
+
+
 @pytest.fixture
 def page(visit, demo_folder):
     return visit(demo_folder / "map.html")
@@ -63,6 +74,12 @@ def test_switching_method_recolours_and_a_click_shows_the_segment(page, demo):
     assert f"rank {demo.segments('static')['rank'][14]}" in popup
     page.keyboard.press("Escape")
     assert "not inspected" in click_line(page, 24_500)
+
+    # The whole line, and a cut by one wall side, are charted only while they are on a map.
+    always_charted = {"soil", "static", "changepoint", "crops", "risk", "valves"}
+    assert set(charted_methods(page)) == always_charted
+    page.select_option("#method_b", "changepoint_external")
+    assert set(charted_methods(page)) == always_charted | {"changepoint_external"}
 
 
 def test_brushing_moves_both_maps_and_a_map_moves_the_chart(page):
@@ -124,12 +141,9 @@ def test_the_bounds_switch(visit, tmp_path):
         )
 
 
-def test_tiles_are_requested_only_after_a_click(visit, tmp_path):
+def test_tiles_are_requested_only_after_a_click(visit, one_defect, tmp_path):
     requests = []
-    result = geocorr.assess(
-        project(defects([1]), output={"tiles": "http://tiles.invalid/{z}/{x}/{y}.png"})
-    )
-    page = visit(result.write(tmp_path, only="map")[0], requests=requests)
+    page = visit(one_defect.write(tmp_path, only="map")[0], requests=requests)
     assert not requests
     with page.expect_request("http://tiles.invalid/**"):
         page.select_option("#base", "own")
@@ -181,11 +195,9 @@ def test_awkward_names_stay_text(visit, tmp_path):
     assert page.locator("b").count() == report.locator("b").count() == 0
 
 
-def test_a_notebook_shows_the_map(visit, tmp_path):
+def test_a_notebook_shows_the_map(visit, one_defect, tmp_path):
     cell = tmp_path / "cell.html"
-    cell.write_text(
-        '<meta charset="utf-8">' + geocorr.assess(project(defects([1])))._repr_html_(), "utf-8"
-    )
+    cell.write_text('<meta charset="utf-8">' + one_defect._repr_html_(), "utf-8")
     assert visit(cell).frame_locator("iframe").locator("#shown").inner_text() == "1 of 1 shown"
 
 
@@ -238,15 +250,3 @@ def test_the_screening_table_fits_beside_its_map(visit, tmp_path):
     result = geocorr.screen(ROOT / "layers" / "uninspected.toml")
     page = visit(result.write(tmp_path, only="map")[0])
     assert page.locator("#ranking").evaluate("box => box.scrollWidth - box.clientWidth") == 0
-
-
-def test_the_chart_has_a_row_for_each_method_that_cuts_the_whole_wall(page):
-    def charted():
-        settle(page)
-        return script(page, "chart.rows.map(row => row.methodName).filter(Boolean)")
-
-    usual = ["soil", "static", "changepoint", "crops", "risk", "valves"]
-    assert charted() == usual
-    page.select_option("#method_a", "whole")
-    page.select_option("#method_b", "changepoint_external")
-    assert set(charted()) == {*usual, "whole", "changepoint_external"}
