@@ -6,6 +6,7 @@ from pyproj import CRS
 
 from geocorr import load_project
 from geocorr._core.intervals import Intervals
+from geocorr._core.notes import Notes
 from geocorr.referencing.classes import Classes
 from geocorr.referencing.route import Route
 from geocorr.schema.frames import FEATURES, PLACED_DEFECTS
@@ -13,7 +14,7 @@ from geocorr.survey.circles import Circles
 from geocorr.survey.hca_layers import HcaRange
 from geocorr.survey.runs import Run
 from geocorr.survey.survey import Survey
-from geocorr.survey.zones import Zones
+from geocorr.survey.zones import Zones, read_zones
 
 from helpers import LOCAL, PIPELINE
 
@@ -97,3 +98,22 @@ def small_survey(
     by_name = {name: stretches(ends) for name, ends in (soils or {}).items()}
     classes = Classes.layered(0, length, by_name) if soils else Classes.none(0, length)
     return Survey(project, route, runs, classes, pd.Series(dtype=object), zones)
+
+
+# By 49 CFR 192.903, the impact radius in feet is 0.69 * inches * sqrt(psi).
+LARGE_PIPE = {"diameter": "30 in", "maop": "1000 psi", "wall": "12 mm"}
+LARGE_PIR = 0.69 * 30 * 1000**0.5 * 0.3048
+
+
+def zoned_survey(notes=None, pipeline=None, length=8000, **tables):
+    """A line of `LARGE_PIPE` with no run, whose zones are read from the layers in `tables`."""
+    pipeline = PIPELINE | LARGE_PIPE | (pipeline or {})
+    project = load_project({"centreline": {"path": "line.gpkg"}, "pipeline": pipeline, **tables})
+    route = straight_route(length)
+    zones = read_zones(project, route, notes or Notes())
+    return Survey(project, route, [], Classes.none(0, length), pd.Series(dtype=object), zones)
+
+
+def said(notes, level):
+    """The notes of one level, as one text."""
+    return " ".join(text for note_level, text in notes.rows if note_level == level)

@@ -1,0 +1,82 @@
+import pandas as pd
+import pytest
+import shapely
+
+from geocorr import InputError
+from geocorr._core.notes import Notes
+from geocorr.project.pipeline import Pipeline
+from geocorr.project.sources import Hca
+from geocorr.survey.circles import Circles
+from geocorr.survey.hca_layers import SITE_REASON, read_hca
+
+from helpers import layer
+from small_survey import LARGE_PIPE, LARGE_PIR, said, straight_route
+
+CIRCLES = Circles(straight_route(2000), Pipeline(**LARGE_PIPE))
+TOWN = shapely.box(300, -50, 500, 50)
+RIVER = shapely.LineString([(700.1234, -90), (700.1234, 0), (700.1234, 90)])
+RANGES = pd.DataFrame({"from_m": [10, 900], "to_m": [100, 1000]})
+
+
+def read(data, **settings):
+    notes = Notes()
+    return *read_hca(Hca(data=data, **settings), CIRCLES, notes), notes
+
+
+def drawn_width(tables):
+    west, _, east, _ = tables["hca_areas"]["shape"].iloc[-1].bounds
+    return east - west
+
+
+def test_a_table_is_widened_by_its_buffer_and_kept_on_the_line():
+    hca, tables, notes = read(RANGES, buffer="20 m", name="Town")
+    assert (hca.name, hca.source, hca.reason) == ("Town", "supplied", "in the table")
+    assert list(hca.stretches.edges) == [0, 120, 880, 1020]
+    assert tables == {}
+    assert notes.readings[-1][1:] == ("on the line", "2 ranges, 260 m")
+    assert said(notes, "warning") == ""
+
+
+def test_named_from_and_to_columns_go_before_the_geometry():
+    hca, _, _ = read(layer(TOWN, a_m=[5], b_m=[9]), columns={"from": "a_m", "to": "b_m"})
+    assert list(hca.stretches.edges) == [5, 9]
+
+
+def test_an_area_with_no_buffer():
+    hca, tables, notes = read(layer(TOWN))
+    assert (hca.source, hca.reason) == ("supplied", "inside the layer")
+    assert hca.stretches.edges == pytest.approx([300, 500])
+    assert drawn_width(tables) == pytest.approx(200, abs=0.1)
+    assert said(notes, "warning") == ""
+
+
+def test_a_buffer_widens_the_hca_and_its_drawing_but_not_the_crossings():
+    hca, tables, _ = read(layer(TOWN, RIVER), buffer="50 m", name="Wet", kind="water")
+    assert hca.reason == "within 50 m of the layer"
+    assert hca.stretches.edges == pytest.approx([250, 550, 650.12, 750.12], abs=0.01)
+    assert drawn_width(tables) == pytest.approx(100, abs=0.1)
+    crossings = tables["crossings"].round(6).to_numpy().tolist()
+    assert crossings == [["Wet", "water", *[700.123] * 3], ["Wet", "water", 300, 500, 400]]
+
+
+def test_the_impact_radius_as_a_buffer_derives_an_hca():
+    hca, tables, _ = read(layer(shapely.Point(1000, 0)), buffer="pir")
+    assert (hca.source, hca.reason) == ("derived", SITE_REASON)
+    assert hca.stretches.edges - 1000 == pytest.approx([-2 * LARGE_PIR, 2 * LARGE_PIR], abs=0.01)
+    assert drawn_width(tables) == pytest.approx(30, abs=0.1)
+    with pytest.raises(InputError, match="needs a GIS layer"):
+        read(RANGES, buffer="pir")
+
+
+def test_points_and_lines_need_a_buffer():
+    with pytest.raises(InputError, match="cover no length"):
+        read(layer(RIVER))
+    _, tables, notes = read(layer(TOWN, RIVER))
+    assert "cover no length" in said(notes, "warning")
+    assert drawn_width(tables) == pytest.approx(30, abs=0.1)
+
+
+def test_a_layer_that_misses_the_line_is_pointed_out():
+    hca, _, notes = read(layer(shapely.box(0, 50, 100, 60)))
+    assert len(hca.stretches) == 0
+    assert "no HCA reaches the line. The layer spans" in said(notes, "warning")
