@@ -16,11 +16,16 @@ logging.disable(logging.WARNING)
 rng = np.random.default_rng(0)
 line = gpd.GeoDataFrame(geometry=[terrain.winding_line(20_000, 100, rng)], crs=terrain.CRS)
 
+MIDDLE_YEAR = 5
+LAST_YEAR = 7
+YEARS_AHEAD = LAST_YEAR - MIDDLE_YEAR
+N_DRAWS = 2000
+
 
 def assessed(*years):
     runs = [
-        {"path": sys.argv[1], "where": f"InspectionYear = {y}", "date": f"{2000 + y}-01-01"}
-        for y in years
+        {"path": sys.argv[1], "where": f"InspectionYear = {year}", "date": f"{2000 + year}-01-01"}
+        for year in years
     ]
     # The file does not describe the pipe. These figures do not enter the depths.
     pipeline = {"diameter": "508 mm", "grade": "X52", "maop": "5 MPa"}
@@ -29,39 +34,32 @@ def assessed(*years):
             "pipeline": pipeline,
             "centreline": {"data": line},
             "inspection": runs,
-            "forecast": {"years": 2},
+            "forecast": {"years": YEARS_AHEAD},
             "segmentation": {"methods": "whole"},
         }
     )
 
 
-later = (
-    assessed(5, 7)
-    .layers["defect_matches"]
-    .query("status == 'matched'")
-    .set_index("previous_source_row")
-)
-for first in (1, 3):
-    fitted = assessed(first, 5)
-    known = fitted.defects.set_index("source_row").join(
-        later["depth_pct"].rename("found"), how="inner"
-    )
-    mean, sd, wall = (
-        known[name].to_numpy()[:, None] for name in ("rate_mm_yr", "rate_sd_mm_yr", "wall_mm")
-    )
-    change = (known["found"] - known["depth_pct"]).to_numpy() * wall[:, 0] / 100
-    growth = 2 * rng.gamma((mean / sd) ** 2, sd**2 / mean, (len(known), 2000))
-    noise = fitted.layers["growth_rates"]["noise_sd_mm_yr"][0] * (5 - first)
+def print_coverage(name, draws, change):
+    low, high = np.quantile(draws, [0.05, 0.95], axis=1)
+    inside = np.mean((low <= change) & (change <= high))
+    print(f"  {name}: {inside:.0%} inside, {np.mean(change > high):.0%} above")
+
+
+matches = assessed(MIDDLE_YEAR, LAST_YEAR).layers["defect_matches"].query("status == 'matched'")
+last_depth = matches.set_index("previous_source_row")["depth_pct"].rename("last_depth_pct")
+for first_year in (1, 3):
+    fitted = assessed(first_year, MIDDLE_YEAR)
+    defects = fitted.defects.set_index("source_row").join(last_depth, how="inner")
+    change_pct = defects["last_depth_pct"] - defects["depth_pct"]
+    change = (change_pct * defects["wall_mm"] / 100).to_numpy()
+    mean = defects[["rate_mm_yr"]].to_numpy()
+    sd = defects[["rate_sd_mm_yr"]].to_numpy()
+    growth = YEARS_AHEAD * rng.gamma((mean / sd) ** 2, sd**2 / mean, (len(defects), N_DRAWS))
+    noise = fitted.layers["growth_rates"]["noise_sd_mm_yr"][0] * (MIDDLE_YEAR - first_year)
     print(
-        f"Years {first} and 5 to 7, {len(known):,} defects: predicted {2 * mean.mean():.3f} mm, "
-        f"found {change.mean():.3f} mm"
+        f"Years {first_year} and {MIDDLE_YEAR} to {LAST_YEAR}, {len(defects):,} defects: predicted "
+        f"{YEARS_AHEAD * mean.mean():.3f} mm, found {change.mean():.3f} mm"
     )
-    for name, draws in (
-        ("growth alone", growth),
-        ("with sizing noise", growth + rng.normal(0, noise, growth.shape)),
-    ):
-        low, high = np.quantile(draws, [0.05, 0.95], axis=1)
-        print(
-            f"  {name}: {np.mean((low <= change) & (change <= high)):.0%} inside, "
-            f"{np.mean(change > high):.0%} above"
-        )
+    print_coverage("growth alone", growth, change)
+    print_coverage("with sizing noise", growth + rng.normal(0, noise, growth.shape), change)

@@ -7,10 +7,15 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.spatial import KDTree
 
 from geocorr._core.arrays import Floats, Ints
+from geocorr._core.intervals import consecutive
 
 _WORD = 6  # successive joints that make a fingerprint
 _MOST_TRIED = 10_000
 _SLACK_SHARE = 0.005
+_STRETCH_LIMITS = (0.97, 1.03)  # of one odometer against another
+_SLACK_LIMITS_M = (0.05, 0.4)
+_MOST_SLACK_M = 1.0
+_LONGEST_FILLED = 6  # joints between two matched welds
 
 
 def nearest(sorted_values: Floats, points: Floats) -> Ints:
@@ -25,15 +30,17 @@ def rising_chain(pairs: Ints) -> Ints:
     [[0, 0], [2, 2], [3, 3]]
     """
     pairs = pairs[np.lexsort((-pairs[:, 1], pairs[:, 0]))]
-    tails: list[int] = []
-    depth = np.empty(len(pairs), int)
-    for at, value in enumerate(pairs[:, 1].tolist()):
-        depth[at] = place = bisect_left(tails, value)
-        tails[place : place + 1] = [value]
-    kept, wanted = [], len(tails) - 1
-    for at, place in reversed(list(enumerate(depth.tolist()))):
-        if place == wanted:
-            kept.append(at)
+    least_ends: list[int] = []  # of a chain of each length
+    places = []
+    for value in pairs[:, 1].tolist():
+        place = bisect_left(least_ends, value)
+        least_ends[place : place + 1] = [value]
+        places.append(place)
+    kept = []
+    wanted = len(least_ends) - 1
+    for row in reversed(range(len(places))):
+        if places[row] == wanted:
+            kept.append(row)
             wanted -= 1
     return pairs[kept[::-1]]
 
@@ -42,77 +49,101 @@ def seed_pairs(old: Floats, new: Floats) -> Ints:
     """Find welds that start the same unmistakable sequence of joints in both runs."""
     if min(len(old), len(new)) < _WORD + 4:
         return np.empty((0, 2), int)
-    lengths = [np.diff(welds) for welds in (old, new)]
-    stretch = np.clip(np.median(lengths[1]) / np.median(lengths[0]), 0.97, 1.03)
-    known, sought = (
-        sliding_window_view(lengths[0] * stretch, _WORD),
-        sliding_window_view(lengths[1], _WORD),
-    )
-    # A long line needs anchors only here and there.
-    tried = np.flatnonzero(np.arange(len(sought)) // 20 % (1 + len(sought) // _MOST_TRIED) == 0)
-    distance, found = KDTree(known).query(sought[tried], k=2, eps=0.2, distance_upper_bound=0.8)
-    clear = np.flatnonzero(distance[:, 0] < np.minimum(0.7 * distance[:, 1], 0.5))
-    pairs = np.column_stack([found[clear, 0], tried[clear]])
-    # Chance matches come alone. True ones come in threes that are equally far apart in both runs.
-    steps = np.diff(old[pairs[:, 0]]) * stretch, np.diff(new[pairs[:, 1]])
-    agree = np.abs(steps[0] - steps[1]) < np.minimum(1 + 0.01 * steps[1], 4)
-    middle = np.pad(agree[:-1] & agree[1:], 2)[: len(pairs) + 2]
-    pairs = rising_chain(pairs[middle[:-2] | middle[1:-1] | middle[2:]])
+    old_joints = np.diff(old)
+    new_joints = np.diff(new)
+    stretch = np.clip(np.median(new_joints) / np.median(old_joints), *_STRETCH_LIMITS)
+    old_words = sliding_window_view(old_joints * stretch, _WORD)
+    new_words = sliding_window_view(new_joints, _WORD)
+    # A long line needs anchors only here and there, so it is tried in blocks of 20 welds.
+    blocks = np.arange(len(new_words)) // 20
+    tried = np.flatnonzero(blocks % (1 + len(new_words) // _MOST_TRIED) == 0)
+    tree = KDTree(old_words)
+    distances, rows = tree.query(new_words[tried], k=2, eps=0.2, distance_upper_bound=0.8)
+    best, runner_up = distances.T
+    is_clear = best < np.minimum(0.7 * runner_up, 0.5)
+    pairs = np.column_stack([rows[is_clear, 0], tried[is_clear]])
+    pairs = rising_chain(_in_threes(old, new, pairs, stretch))
     # One sequence seen at several starts is still one coincidence, so it takes a wider spread.
     return pairs if len(pairs) >= max(_WORD, 0.01 * len(tried)) else pairs[:0]
+
+
+def _in_threes(old: Floats, new: Floats, pairs: Ints, stretch: float) -> Ints:
+    """Keep the pairs that come in threes, equally far apart in both runs. Chance ones do not."""
+    old_steps = np.diff(old[pairs[:, 0]]) * stretch
+    new_steps = np.diff(new[pairs[:, 1]])
+    agrees = np.abs(old_steps - new_steps) < np.minimum(1 + 0.01 * new_steps, 4)
+    middles = 1 + np.flatnonzero(agrees[:-1] & agrees[1:])
+    return pairs[np.unique([middles - 1, middles, middles + 1])]
 
 
 def extended(old: Floats, new: Floats, anchors: Ints) -> Ints:
     """Match the welds between and beyond some that are matched already."""
     if not len(anchors):
         return anchors
-    spans = np.ptp(old[anchors[:, 0]]), np.ptp(new[anchors[:, 1]])
-    scale = float(np.clip(spans[0] / spans[1], 0.97, 1.03)) if spans[1] > 500 else 1.0
-    ends = np.array([len(old) - 1, len(new) - 1])
-    # How well the two odometers agree over one joint sets how close a weld must fall.
-    steps = np.diff(anchors, axis=0)
-    misfit = (np.diff(old[anchors[:, 0]]) - scale * np.diff(new[anchors[:, 1]]))[steps[:, 1] == 1]
-    slack = float(np.clip(5 * np.median(np.abs(misfit)), 0.05, 0.4)) if len(misfit) > 10 else 0.4
+    scale, slack = _scale_and_slack(old, new, anchors)
+    last = np.array([len(old) - 1, len(new) - 1])
     forwards = _walk(old, new, anchors, scale, slack)
-    backwards = ends - _walk(-old[::-1], -new[::-1], ends - anchors[::-1], scale, slack)
-    return _filled(old, new, rising_chain(np.unique(np.vstack([forwards, backwards]), axis=0)))
+    backwards = last - _walk(-old[::-1], -new[::-1], last - anchors[::-1], scale, slack)
+    pairs = np.unique(np.vstack([forwards, backwards]), axis=0)
+    return _filled(old, new, rising_chain(pairs))
 
 
-def _walk(old: Floats, new: Floats, anchors: Ints, scale: float, least: float) -> Ints:
+def _scale_and_slack(old: Floats, new: Floats, anchors: Ints) -> tuple[float, float]:
+    """Return the old odometer's metres to one of the new, and how close a weld must fall."""
+    old_anchors = old[anchors[:, 0]]
+    new_anchors = new[anchors[:, 1]]
+    scale = 1.0
+    if np.ptp(new_anchors) > 500:
+        scale = float(np.clip(np.ptp(old_anchors) / np.ptp(new_anchors), *_STRETCH_LIMITS))
+    # The slack follows from how well the two odometers agree over one joint.
+    is_one_joint = np.diff(anchors[:, 1]) == 1
+    misfit = (np.diff(old_anchors) - scale * np.diff(new_anchors))[is_one_joint]
+    if len(misfit) <= 10:
+        return scale, max(_SLACK_LIMITS_M)
+    return scale, float(np.clip(5 * np.median(np.abs(misfit)), *_SLACK_LIMITS_M))
+
+
+def _walk(old: Floats, new: Floats, anchors: Ints, scale: float, least_slack: float) -> Ints:
     """Step on from each anchor to the next, taking each weld that lies where the last predicts."""
-    olds, news = old.tolist(), new.tolist()
+    # Lists are several times faster than arrays, one item at a time.
+    old_welds = old.tolist()
+    new_welds = new.tolist()
     halfway = ((old[:-1] + old[1:]) / 2).tolist()
 
-    def partner(i: int, j: int, of: int) -> int | None:
-        ahead = news[of] - news[j]
-        found = bisect_left(halfway, olds[i] + ahead * scale)
-        slack = min(least + _SLACK_SHARE * ahead, 1.0)
-        return found if found > i and abs(olds[found] - olds[i] - ahead * scale) < slack else None
+    def partner(last_old: int, last_new: int, new_row: int) -> int | None:
+        ahead = new_welds[new_row] - new_welds[last_new]
+        old_row = bisect_left(halfway, old_welds[last_old] + ahead * scale)
+        misfit = old_welds[old_row] - old_welds[last_old] - ahead * scale
+        slack = min(least_slack + _SLACK_SHARE * ahead, _MOST_SLACK_M)
+        return old_row if old_row > last_old and abs(misfit) < slack else None
+
+    def next_ones_fit(old_row: int, new_row: int) -> bool:
+        following = range(new_row + 1, min(new_row + 5, len(new_welds)))
+        return sum(partner(old_row, new_row, row) is not None for row in following) >= 3
 
     pairs = []
-    for (i, j), stop in zip(anchors.tolist(), [*anchors[1:, 1].tolist(), len(news)], strict=True):
-        pairs.append((i, j))
-        for at in range(j + 1, stop):
-            if (found := partner(i, j, at)) is None:
+    stops = [*anchors[1:, 1].tolist(), len(new_welds)]
+    for (last_old, last_new), stop in zip(anchors.tolist(), stops, strict=True):
+        pairs.append((last_old, last_new))
+        for new_row in range(last_new + 1, stop):
+            old_row = partner(last_old, last_new, new_row)
+            if old_row is None:
                 continue
             # In replaced pipe a weld can fit by chance, so a jump needs the next ones too.
-            following = range(at + 1, min(at + 5, len(news)))
-            if (at - j <= 2 and found - i <= 3) or sum(
-                partner(found, at, k) is not None for k in following
-            ) >= 3:
-                i, j = found, at
-                pairs.append((i, j))
+            is_jump = new_row - last_new > 2 or old_row - last_old > 3
+            if not is_jump or next_ones_fit(old_row, new_row):
+                last_old, last_new = old_row, new_row
+                pairs.append((old_row, new_row))
     return np.array(pairs)
 
 
 def _filled(old: Floats, new: Floats, pairs: Ints) -> Ints:
     """Match lone welds that a slip of the wheel has moved, between matched neighbours."""
     gaps = np.diff(pairs, axis=0)
-    short = np.flatnonzero((gaps.min(axis=1) > 1) & (gaps.max(axis=1) <= 6))
-    j = np.concatenate([short[:0], *(pairs[short[gaps[short, 1] > n], 1] + n for n in range(1, 6))])
-    expected = np.interp(new[j], new[pairs[:, 1]], old[pairs[:, 0]])
-    between = np.column_stack([nearest(old, expected), j])
-    between = between[
-        (np.abs(old[between[:, 0]] - expected) < 1.0) & ~np.isin(between[:, 0], pairs[:, 0])
-    ]
+    short = np.flatnonzero((gaps.min(axis=1) > 1) & (gaps.max(axis=1) <= _LONGEST_FILLED))
+    _, new_rows = consecutive(pairs[short, 1] + 1, gaps[short, 1] - 1)
+    expected = np.interp(new[new_rows], new[pairs[:, 1]], old[pairs[:, 0]])
+    old_rows = nearest(old, expected)
+    fits = (np.abs(old[old_rows] - expected) < _MOST_SLACK_M) & ~np.isin(old_rows, pairs[:, 0])
+    between = np.column_stack([old_rows, new_rows])[fits]
     return rising_chain(np.vstack([pairs, between]))

@@ -19,7 +19,9 @@ from geocorr.reliability.quadrature import log_of
 
 STEP = 0.0025  # of the wall
 DEPTHS = STEP * np.arange(561)  # far enough past the wall that any sizing error leaves it failed
-_LENGTH_STEP = 0.05
+_LENGTH_STEP = 0.05  # in the log of the length
+_LENGTH_OFFSET_MM = 20  # added before the log, so that very short defects need few columns
+_MOST_WALLS = 8  # more are rounded, to keep the tables few
 
 
 def after_growth(pf: Floats, rate: Rate, walls_per_mm: float, family: str = "gamma") -> Floats:
@@ -40,54 +42,71 @@ def after_growth(pf: Floats, rate: Rate, walls_per_mm: float, family: str = "gam
 
 @dataclass(frozen=True)
 class _Table:
-    rows: Ints
+    """Pf by depth and length on one pipe, and where some flaws lie in it.
+
+    Each flaw is `down` and `across` of the way from the cell at `row` and `column` to the next.
+    """
+
     wall: float
     pf: Floats
-    corner: tuple[Ints, Ints]
-    share: tuple[Floats, Floats]
+    flaws: Ints
+    row: Ints
+    column: Ints
+    down: Floats
+    across: Floats
+
+    def grown(self, members: Ints, rate: Rate, years: int, family: str) -> Floats:
+        """Return the Pf of some of the table's flaws after so many years."""
+        log_pf = log_of(after_growth(self.pf, rate, years / self.wall, family))
+        row = self.row[members]
+        column = self.column[members]
+        down = self.down[members]
+        shorter = log_pf[row, column] * (1 - down) + log_pf[row + 1, column] * down
+        longer = log_pf[row, column + 1] * (1 - down) + log_pf[row + 1, column + 1] * down
+        return np.exp(shorter + (longer - shorter) * self.across[members])
+
+
+def _tabulated(state: LimitState, flaws: Flaws, rows: Ints) -> _Table:
+    """Tabulate Pf for some flaws that differ only in depth and length."""
+    down = flaws.depth[rows] / STEP
+    across = np.log(flaws.length[rows] + _LENGTH_OFFSET_MM) / _LENGTH_STEP
+    nodes = np.union1d(np.floor(across), np.floor(across) + 1)
+    lengths = np.maximum(np.exp(nodes * _LENGTH_STEP) - _LENGTH_OFFSET_MM, 0)
+    depth, length = np.meshgrid(DEPTHS, lengths, indexing="ij")
+    pipe = flaws[np.full(depth.size, rows[0])]
+    grid = pipe.with_changes(depth=depth.ravel(), length=length.ravel())
+    return _Table(
+        wall=float(flaws.wall[rows[0]]),
+        pf=failure_probabilities(state, grid)[FAILURE].reshape(depth.shape),
+        flaws=rows,
+        row=down.astype(np.intp),
+        column=np.searchsorted(nodes, np.floor(across)),
+        down=down % 1,
+        across=across % 1,
+    )
 
 
 class Forecast:
     """Tables of Pf for some flaws, ready to be grown at any rates."""
 
     def __init__(self, state: LimitState, flaws: Flaws) -> None:
-        self._size, self._tables = len(flaws), []
-        wall = rounded(flaws.wall, 0.02, 0) if len(np.unique(flaws.wall)) > 8 else flaws.wall
+        has_many_walls = len(np.unique(flaws.wall)) > _MOST_WALLS
+        wall = rounded(flaws.wall, 0.02, 0) if has_many_walls else flaws.wall
         width = rounded(flaws.width, 0.7, 100) if state.model.uses_width else np.zeros(len(flaws))
         flaws = flaws.with_changes(wall=wall, width=width)
-        for rows in groups(flaws.diameter, wall, flaws.smys, flaws.smts, flaws.maop, width):
-            across = np.log(flaws.length[rows] + 20) / _LENGTH_STEP
-            nodes = np.union1d(np.floor(across), np.floor(across) + 1)
-            depth, length = np.meshgrid(
-                DEPTHS, np.maximum(np.exp(nodes * _LENGTH_STEP) - 20, 0), indexing="ij"
-            )
-            grid = flaws[np.full(depth.size, rows[0])].with_changes(
-                depth=depth.ravel(), length=length.ravel()
-            )
-            pf = failure_probabilities(state, grid)[FAILURE].reshape(depth.shape)
-            down = flaws.depth[rows] / STEP
-            corner = down.astype(np.intp), np.searchsorted(nodes, np.floor(across))
-            self._tables.append(
-                _Table(rows, float(wall[rows[0]]), pf, corner, (down % 1, across % 1))
-            )
+        pipes = groups(flaws.diameter, wall, flaws.smys, flaws.smts, flaws.maop, width)
+        self._tables = [_tabulated(state, flaws, rows) for rows in pipes]
 
     def pf(
         self, today: Floats, classes: Ints, rates: Sequence[Rate], years: int, family: str = "gamma"
     ) -> Floats:
         """Return Pf as years by flaws. Year 0 is `today`, and Pf never falls after it."""
-        found = np.tile(today, (years + 1, 1))
+        pf = np.tile(today, (years + 1, 1))
         for table in self._tables:
-            for at in groups(classes[table.rows].astype(float)):
-                rate, (row, column) = (
-                    rates[classes[table.rows[at[0]]]],
-                    (c[at] for c in table.corner),
-                )
-                down, across = (share[at] for share in table.share)
-                for year in range(1, years + 1) if rate.mean > 0 else ():
-                    grown = log_of(after_growth(table.pf, rate, year / table.wall, family))
-                    left, right = (
-                        grown[row, c] * (1 - down) + grown[row + 1, c] * down
-                        for c in (column, column + 1)
-                    )
-                    found[year, table.rows[at]] = np.exp(left + (right - left) * across)
-        return np.maximum.accumulate(found, axis=0)
+            for members in groups(classes[table.flaws].astype(float)):
+                rows = table.flaws[members]
+                rate = rates[classes[rows[0]]]
+                if rate.mean > 0:
+                    for year in range(1, years + 1):
+                        pf[year, rows] = table.grown(members, rate, year, family)
+        return np.maximum.accumulate(pf, axis=0)
