@@ -1,21 +1,16 @@
 """The shapes beside a route, cut down to what a map of it needs. No result depends on them."""
 
-from functools import partial
+from typing import TypeVar
 
 import numpy as np
 import shapely
 from pyproj import CRS
 
 from geocorr._core.arrays import Floats, Ints, Objects
-from geocorr.referencing.earth import WGS84, transform
+from geocorr.referencing.earth import through_wgs84
 from geocorr.referencing.route import Route
 
-
-def _moved(points: Floats, source: CRS, target: CRS) -> Floats:
-    moved = np.nan_to_num(transform(transform(points, source, WGS84), WGS84, target))
-    if target.is_geographic and len(moved):  # keep a shape over the antimeridian in one piece
-        moved[:, 0] += 360 * np.round((moved[0, 0] - moved[:, 0]) / 360)
-    return moved
+_Shapes = TypeVar("_Shapes", Objects, shapely.Geometry)
 
 
 def areas_near(
@@ -24,28 +19,17 @@ def areas_near(
     """Return buffered shapes within a corridor, in the route's plane, with the number of each."""
     width = float(np.clip(route.length / 30, 300, 1500))
     spine = shapely.LineString(route.flat).simplify(width / 20)
-    reach = shapely.segmentize(spine.buffer(width + buffer, quad_segs=6), width)
-    reach = shapely.transform(reach, partial(_moved, source=route.plane, target=crs))
-    if (
-        not reach.is_valid or np.ptp(route.lonlat[:, 0]) > 180
-    ):  # torn at the edge of the layer's map
+    corridor = shapely.segmentize(spine.buffer(width + buffer, quad_segs=6), width)
+    corridor = _moved(corridor, route.plane, crs)
+    is_torn = not corridor.is_valid or np.ptp(route.lonlat[:, 0]) > 180
+    if is_torn:  # by the edge of the layer's map
         return np.empty(0, object), np.empty(0, int)
-    near = np.sort(shapely.STRtree(shapes).query(reach, predicate="intersects"))
-    flat = shapely.transform(
-        _clipped(shapes[near], reach), partial(_moved, source=crs, target=route.plane)
-    )
-    flat = shapely.buffer(
-        shapely.simplify(flat, max(2.0, route.length / 50_000)), buffer, quad_segs=6
-    )
+    near = np.sort(shapely.STRtree(shapes).query(corridor, predicate="intersects"))
+    flat = _moved(_clipped(shapes[near], corridor), crs, route.plane)
+    flat = shapely.simplify(flat, max(2.0, route.length / 50_000))
+    flat = shapely.buffer(flat, buffer, quad_segs=6)
     kept = ~shapely.is_empty(flat)
     return flat[kept], near[kept]
-
-
-def _clipped(shapes: Objects, corridor: shapely.Polygon) -> Objects:
-    shapely.prepare(corridor)
-    out = ~shapely.contains(corridor, shapes)
-    shapes[out] = shapely.intersection(shapes[out], corridor)
-    return shapes
 
 
 def from_plane(route: Route, shapes: Objects) -> Objects:
@@ -53,4 +37,22 @@ def from_plane(route: Route, shapes: Objects) -> Objects:
     if np.any(shapely.get_dimensions(shapes) == 2):
         parts, owner = shapely.get_parts(shapes, return_index=True)
         shapes = shapely.multipolygons(parts, indices=owner)
-    return shapely.transform(shapes, partial(_moved, source=route.plane, target=route.crs))
+    return _moved(shapes, route.plane, route.crs)
+
+
+def _clipped(shapes: Objects, corridor: shapely.Polygon) -> Objects:
+    shapely.prepare(corridor)
+    sticks_out = ~shapely.contains(corridor, shapes)
+    shapes[sticks_out] = shapely.intersection(shapes[sticks_out], corridor)
+    return shapes
+
+
+def _moved(shapes: _Shapes, source: CRS, target: CRS) -> _Shapes:
+    def move(points: Floats) -> Floats:
+        moved = np.nan_to_num(through_wgs84(points, source, target))
+        if target.is_geographic and len(moved):  # keep a shape over the antimeridian in one piece
+            turns = np.round((moved[0, 0] - moved[:, 0]) / 360)
+            moved[:, 0] += 360 * turns
+        return moved
+
+    return shapely.transform(shapes, move)

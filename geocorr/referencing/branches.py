@@ -1,17 +1,25 @@
 """The shortest way between two points of a branched set of lines."""
 
 from itertools import groupby, pairwise
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 
-from geocorr._core.arrays import Floats
+from geocorr._core.arrays import Floats, Objects
 from geocorr.referencing.parts import as_lines, piece
 
 _GAP_COST = 3.0  # so that the path follows drawn lines, and does not cut their corners
-_Stop = tuple[int, float]  # a part, and a distance along it
+
+
+class _Stop(NamedTuple):
+    part: int
+    along: float
+
+
+_Costs = dict[tuple[_Stop, _Stop], float]
 
 
 def shortest_path(parts: list[Floats], start: Floats, end: Floats, max_gap: float) -> Floats | None:
@@ -21,35 +29,58 @@ def shortest_path(parts: list[Floats], start: Floats, end: Floats, max_gap: floa
     """
     lines = as_lines(parts)
     tree = shapely.STRtree(lines)
-    tips = np.column_stack([shapely.get_point(lines, 0), shapely.get_point(lines, -1)]).ravel()
-    tip_along = np.column_stack([np.zeros(len(lines)), shapely.length(lines)]).ravel()
-    tip, other = tree.query(tips, predicate="dwithin", distance=max_gap + 1e-3)
-    along = shapely.line_locate_point(lines[other], tips[tip])
-    gaps = shapely.distance(lines[other], tips[tip])
-    links = [
-        ((t // 2, tip_along[t]), (o, a), _GAP_COST * gap)
-        for t, o, a, gap in zip(tip, other, along, gaps, strict=True)
-        if t // 2 != o
-    ]
-    termini: list[_Stop] = []
-    for point in shapely.points([start, end]):
-        part = int(tree.nearest(point))
-        termini.append((part, lines[part].project(point)))
-
-    stops = sorted({*termini, *(stop for a, b, _ in links for stop in (a, b))})
-    links += [(a, b, b[1] - a[1]) for a, b in pairwise(stops) if a[0] == b[0]]
-    number = {stop: at for at, stop in enumerate(stops)}
-    costs = {(number[a], number[b]): cost + 1e-6 for a, b, cost in links}
-    if not costs or termini[0] == termini[1]:
+    first = _nearest_stop(lines, tree, start)
+    last = _nearest_stop(lines, tree, end)
+    if first == last:
         return None
-    graph = coo_array(
-        (list(costs.values()), np.array(list(costs), np.int32).T), shape=(len(stops),) * 2
-    )
-    _, towards = dijkstra(graph, False, number[termini[1]], return_predecessors=True)
-    path = [number[termini[0]]]
-    while towards[path[-1]] >= 0:
-        path.append(towards[path[-1]])
+    costs = _joins(lines, tree, max_gap)
+    stops = sorted({first, last}.union(*costs))
+    for stop, following in pairwise(stops):
+        if stop.part == following.part:
+            costs[stop, following] = following.along - stop.along
+    path = _cheapest_path(stops, costs, first, last)
     if len(path) == 1:
         return None
-    legs = [list(leg) for _, leg in groupby((stops[at] for at in path), key=lambda stop: stop[0])]
-    return np.concatenate([piece(parts[leg[0][0]], leg[0][1], leg[-1][1]) for leg in legs])
+    legs = []
+    for part, stops_on_part in groupby(path, key=lambda stop: stop.part):
+        distances = [stop.along for stop in stops_on_part]
+        legs.append(piece(parts[part], distances[0], distances[-1]))
+    return np.concatenate(legs)
+
+
+def _nearest_stop(lines: Objects, tree: shapely.STRtree, position: Floats) -> _Stop:
+    point = shapely.Point(position)
+    part = int(tree.nearest(point))
+    return _Stop(part, lines[part].project(point))
+
+
+def _joins(lines: Objects, tree: shapely.STRtree, max_gap: float) -> _Costs:
+    """Return the cost of going from each part's ends to the other parts that are in reach."""
+    ends = np.column_stack([shapely.get_point(lines, 0), shapely.get_point(lines, -1)]).ravel()
+    end_along = np.column_stack([np.zeros(len(lines)), shapely.length(lines)]).ravel()
+    near_ends, near_parts = tree.query(ends, predicate="dwithin", distance=max_gap + 1e-3)
+    landings = shapely.line_locate_point(lines[near_parts], ends[near_ends])
+    gaps = shapely.distance(lines[near_parts], ends[near_ends])
+    costs = {}
+    for end, other_part, landing, gap in zip(near_ends, near_parts, landings, gaps, strict=True):
+        part = end // 2
+        if part != other_part:
+            costs[_Stop(part, end_along[end]), _Stop(other_part, landing)] = _GAP_COST * gap
+    return costs
+
+
+def _cheapest_path(stops: list[_Stop], costs: _Costs, first: _Stop, last: _Stop) -> list[_Stop]:
+    """Return the stops from first to last, or only the first if there is no way."""
+    if not costs:
+        return [first]
+    number = {stop: index for index, stop in enumerate(stops)}
+    links = np.array([(number[stop], number[other]) for stop, other in costs], np.int32)
+    weights = np.array(list(costs.values())) + 1e-6  # a weight of zero would be no link
+    graph = coo_array((weights, links.T), shape=(len(stops), len(stops)))
+    _, towards_last = dijkstra(
+        graph, directed=False, indices=number[last], return_predecessors=True
+    )
+    path = [number[first]]
+    while towards_last[path[-1]] >= 0:
+        path.append(towards_last[path[-1]])
+    return [stops[index] for index in path]

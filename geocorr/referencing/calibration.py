@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from geocorr._core.arrays import Floats
+from geocorr._core.arrays import Floats, Ints
 from geocorr._core.notes import Notes
 from geocorr._core.phrases import count
 from geocorr.errors import InputError, listed
@@ -18,9 +18,11 @@ _END_SLACK_M = 50.0  # launcher and receiver
 _MOST_STRETCH = 0.01
 _LOOP_SLACK_M = 30.0
 _UNIT_SLIPS = {
-    0.3048: "feet taken for metres", 1 / 0.3048: "metres taken for feet",
-    1e-3: "a unit 1,000 times too large", 1e3: "a unit 1,000 times too small",
-}  # fmt: skip
+    0.3048: "feet taken for metres",
+    1 / 0.3048: "metres taken for feet",
+    1e-3: "a unit 1,000 times too large",
+    1e3: "a unit 1,000 times too small",
+}
 
 
 @dataclass(frozen=True)
@@ -52,12 +54,18 @@ def by_offset(
         notes.assume(
             f"{label}: odometer zero is at chainage {offset:,.0f} m, as no offset is given."
         )
+    _warn_of_unit_slip(route, odometer, label, notes)
+    return Calibration(np.zeros(1), np.array([offset]), -1.0 if reverse else 1.0)
+
+
+def _warn_of_unit_slip(route: Route, odometer: pd.Series, label: str, notes: Notes) -> None:
     covered = (odometer.max() - odometer.min()) / route.length
-    if slip := _unit_slip(1 / covered if covered > 0 and len(odometer) > 30 else 0, 0.015):
+    can_tell = covered > 0 and len(odometer) > 30
+    slip = _unit_slip(1 / covered, 0.015) if can_tell else None
+    if slip:
         notes.warn(
             f"{label} covers {covered:.1%} of the line, which suggests {slip}. Check its units."
         )
-    return Calibration(np.zeros(1), np.array([offset]), -1.0 if reverse else 1.0)
 
 
 def by_control_points(
@@ -65,35 +73,52 @@ def by_control_points(
 ) -> Calibration | None:
     """Place a run through points of known odometer reading; None if most of them disagree."""
     order = np.argsort(odometer.to_numpy(), kind="stable")
-    readings, xy = odometer.to_numpy()[order], np.column_stack([points.x, points.y])[order]
+    odometer = odometer.iloc[order]
+    xy = np.column_stack([points.x, points.y])[order]
+    # A point beside a loop of the line gives several candidates.
     point, chainage, away = route.locate(xy, points.crs, _LOOP_SLACK_M)
-    near = (away <= OFF_LINE_M) & np.isfinite(readings[point])
+    readings = odometer.to_numpy()[point]
+    near = (away <= OFF_LINE_M) & np.isfinite(readings)
     if not near.any():
         return None
-    agreed = agreeing(readings[point][near], chainage[near], away[near], reverse)
+    agreed = agreeing(readings[near], chainage[near], away[near], reverse)
     chosen = np.flatnonzero(near)[agreed.chosen]
-    if 2 * len(chosen) <= len(np.unique(readings[point])):
+    if 2 * len(chosen) <= len(np.unique(readings)):
         return None
-    calibration = Calibration(readings[point[chosen]], chainage[chosen], agreed.scale)
+    calibration = Calibration(readings[chosen], chainage[chosen], agreed.scale)
 
-    table = pd.DataFrame(
-        {"source_row": odometer.index[order][point], "odometer_m": readings[point]}
+    candidates = pd.DataFrame(
+        {
+            "source_row": odometer.index[point],
+            "odometer_m": readings,
+            "chainage_m": chainage,
+            "off_line_m": away,
+        }
     )
-    table = table.assign(chainage_m=chainage, off_line_m=away)
-    table["used"] = np.isin(np.arange(len(table)), chosen)
-    table["residual_m"] = chainage - calibration(readings[point])
-    table.loc[chosen, "residual_m"] = _left_out_residuals(calibration)
-    stretch = np.diff(calibration.chainage) / np.diff(calibration.odometer) / np.sign(agreed.scale)
-    table.loc[chosen, "stretch_pct"] = np.r_[np.nan, 100 * (stretch - 1)]
-    table = table.sort_values(["used", "off_line_m"], ascending=[False, True])
-    table = table.drop_duplicates("source_row").sort_index()
-    _report(table, len(odometer), agreed.scale, reverse, label, notes)
+    table = _point_table(candidates, chosen, calibration)
+    notes.read(label, "calibration", _quality(table, len(odometer)))
+    _warn_of_left_out(table, len(odometer), label, notes)
+    _warn_of_scale(agreed.scale, reverse, label, notes)
     return replace(calibration, points=table)
+
+
+def _point_table(candidates: pd.DataFrame, chosen: Ints, calibration: Calibration) -> pd.DataFrame:
+    """Return one row for each control point, with how well it fits."""
+    table = candidates.copy()
+    table["used"] = table.index.isin(chosen)
+    table["residual_m"] = table["chainage_m"] - calibration(table["odometer_m"].to_numpy())
+    table.loc[chosen, "residual_m"] = _left_out_residuals(calibration)
+    slopes = np.diff(calibration.chainage) / np.diff(calibration.odometer)
+    stretch = slopes / np.sign(calibration.scale) - 1
+    table.loc[chosen, "stretch_pct"] = np.r_[np.nan, 100 * stretch]
+    best_first = table.sort_values(["used", "off_line_m"], ascending=[False, True])
+    return best_first.drop_duplicates("source_row").sort_index()
 
 
 def _left_out_residuals(calibration: Calibration) -> Floats:
     """Return how far each knot lies from where the others would put it."""
-    odometer, chainage = calibration.odometer, calibration.chainage
+    odometer = calibration.odometer
+    chainage = calibration.chainage
     if len(odometer) < 2:
         return np.full(1, np.nan)
     share = (odometer[1:-1] - odometer[:-2]) / (odometer[2:] - odometer[:-2])
@@ -102,27 +127,32 @@ def _left_out_residuals(calibration: Calibration) -> Floats:
     return np.r_[-drift[0], inner, drift[-1]]
 
 
-def _report(
-    table: pd.DataFrame, given: int, scale: float, reverse: bool, label: str, notes: Notes
-) -> None:
+def _quality(table: pd.DataFrame, n_given: int) -> str:
     used = table[table["used"]]
-    quality = f"{len(used):,} of {count(given, 'point')} used"
-    if len(used) > 1:
-        residuals, stretch = used["residual_m"].abs(), used["stretch_pct"]
-        quality += (
-            f"; residual median {residuals.median():.1f} m, largest {residuals.max():.1f} m; "
-            f"stretch {stretch.min():+.2f}% to {stretch.max():+.2f}%"
-        )
-    notes.read(label, "calibration", quality)
-    wrong = table[
-        ~table["used"] & ~((table["residual_m"].abs() < 5) & (table["off_line_m"] < OFF_LINE_M))
-    ]
-    if len(wrong) or given > len(table):
+    tally = f"{len(used):,} of {count(n_given, 'point')} used"
+    if len(used) < 2:
+        return tally
+    residuals = used["residual_m"].abs()
+    stretch = used["stretch_pct"]
+    return (
+        f"{tally}; residual median {residuals.median():.1f} m, largest {residuals.max():.1f} m; "
+        f"stretch {stretch.min():+.2f}% to {stretch.max():+.2f}%"
+    )
+
+
+def _warn_of_left_out(table: pd.DataFrame, n_given: int, label: str, notes: Notes) -> None:
+    fits = (table["residual_m"].abs() < 5) & (table["off_line_m"] < OFF_LINE_M)
+    wrong = table[~table["used"] & ~fits]
+    n_unplaced = n_given - len(table)
+    if len(wrong) or n_unplaced:
         rows = f" (row {listed(wrong['source_row'])})" if len(wrong) else ""
         notes.warn(
-            f"{label}: left out {count(len(wrong) + given - len(table), 'control point')} with no "
+            f"{label}: left out {count(len(wrong) + n_unplaced, 'control point')} with no "
             f"position, far off the line, or out of step with the rest{rows}."
         )
+
+
+def _warn_of_scale(scale: float, reverse: bool, label: str, notes: Notes) -> None:
     if (scale < 0) != reverse:
         notes.warn(
             f"{label}: the run seems reversed from what the project says, and is placed as its "
@@ -137,7 +167,10 @@ def _report(
 
 
 def _unit_slip(scale: float, tolerance: float) -> str | None:
-    return next((text for s, text in _UNIT_SLIPS.items() if abs(scale / s - 1) < tolerance), None)
+    for slip_scale, description in _UNIT_SLIPS.items():
+        if abs(scale / slip_scale - 1) < tolerance:
+            return description
+    return None
 
 
 def fitted(
@@ -150,37 +183,49 @@ def fitted(
     placed = calibration(extremes)
     beyond = placed - np.clip(placed, route.start, route.end)
     far = np.abs(beyond) > _END_SLACK_M
-    if (
-        np.abs(beyond[far]).sum() > _MOST_STRETCH * route.length
-        or beyond[0] * beyond[1] > 0 < far.sum()
-    ):
-        slip = _unit_slip(route.length / max(float(np.ptp(placed)), 1e-9), 0.1)
-        worst = odometer.idxmax() if abs(beyond[1]) > abs(beyond[0]) else odometer.idxmin()
-        raise InputError(
-            f"{label} does not fit on the line. It is {np.ptp(placed):,.0f} m long and would run "
-            f"from chainage {placed[0]:,.0f} to {placed[1]:,.0f} m (row {worst}), but the line is "
-            f"{route.length:,.0f} m long, from {route.start:,.0f} to {route.end:,.0f} m. "
-            + (f"This suggests {slip}. " if slip else "")
-            + "Check the distance's unit, offset and reverse, and that the centreline is whole."
-        )
-    if np.any((np.abs(beyond) > 0.05) & ~far):
+    overshoot = np.abs(beyond[far]).sum()
+    both_past_one_end = beyond[0] * beyond[1] > 0
+    if overshoot > _MOST_STRETCH * route.length or (both_past_one_end and far.any()):
+        worst_row = odometer.idxmax() if abs(beyond[1]) > abs(beyond[0]) else odometer.idxmin()
+        raise InputError(f"{label} {_why_no_fit(route, placed, worst_row)}")
+    slight = np.abs(beyond[~far])
+    if np.any(slight > 0.05):
         notes.warn(
-            f"{label}: rows up to {np.abs(beyond[~far]).max():.1f} m past an end of the line are "
-            "placed at that end."
+            f"{label}: rows up to {slight.max():.1f} m past an end of the line are placed at "
+            "that end."
         )
     if not far.any():
         return calibration
     notes.warn(
-        f"{label} overshoots the line by {np.abs(beyond[far]).sum():,.0f} m and is "
-        "stretched to fit, "
-        "so positions may be out by as much. Control points would settle them."
+        f"{label} overshoots the line by {overshoot:,.0f} m and is stretched to fit, so positions "
+        "may be out by as much. Control points would settle them."
     )
-    inner = calibration.odometer[
-        (calibration.odometer > extremes[0]) & (calibration.odometer < extremes[1])
-    ]
-    inner = inner[(calibration(inner) >= route.start) & (calibration(inner) <= route.end)]
-    ends = np.where(far, placed - beyond, placed)
-    knots = np.r_[extremes[0], inner, extremes[1]]
+    return _stretched(calibration, route, extremes, np.where(far, placed - beyond, placed))
+
+
+def _why_no_fit(route: Route, placed: Floats, worst_row: int) -> str:
+    run_length = float(np.ptp(placed))
+    slip = _unit_slip(route.length / max(run_length, 1e-9), 0.1)
+    hint = f"This suggests {slip}. " if slip else ""
+    return (
+        f"does not fit on the line. It is {run_length:,.0f} m long and would run from chainage "
+        f"{placed[0]:,.0f} to {placed[1]:,.0f} m (row {worst_row}), but the line is "
+        f"{route.length:,.0f} m long, from {route.start:,.0f} to {route.end:,.0f} m. {hint}"
+        "Check the distance's unit, offset and reverse, and that the centreline is whole."
+    )
+
+
+def _stretched(
+    calibration: Calibration, route: Route, end_readings: Floats, end_chainages: Floats
+) -> Calibration:
+    """Pin the first and last reading, and keep the knots between them that are on the line."""
+    odometer = calibration.odometer
+    chainage = calibration(odometer)
+    is_inner = (odometer > end_readings[0]) & (odometer < end_readings[1])
+    is_on_line = (chainage >= route.start) & (chainage <= route.end)
+    kept = is_inner & is_on_line
     return replace(
-        calibration, odometer=knots, chainage=np.r_[ends[0], calibration(inner), ends[1]]
+        calibration,
+        odometer=np.r_[end_readings[0], odometer[kept], end_readings[1]],
+        chainage=np.r_[end_chainages[0], chainage[kept], end_chainages[1]],
     )

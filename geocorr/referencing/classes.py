@@ -36,45 +36,54 @@ class Classes:
         claimed, distinct = pd.factorize(names.to_numpy(object, na_value=None), sort=True)
         order = np.lexsort((-claimed, -sizes))
         order = order[claimed[order] >= 0]
+        piece = piece[order]
+        claimed = claimed[order]
         codes = np.full(len(cuts) - 1, -1)
-        codes[piece[order]] = claimed[order]  # the last assignment, which is the smallest, stays
-        contested = np.unique(piece[order][codes[piece[order]] != claimed[order]])
+        codes[piece] = claimed  # the last assignment, which is the smallest, stays
+        contested = np.unique(piece[codes[piece] != claimed])
+        contested_length = float(np.diff(cuts)[contested].sum())
         merged = cls(cuts, codes, distinct)._merged()
-        return merged._folded(min_length), float(np.diff(cuts)[contested].sum())
+        return merged._folded(min_length), contested_length
 
     @classmethod
     def layered(cls, start: float, end: float, layers: dict[str, Intervals]) -> Classes:
         """Name the line by stretches, each laid over those before it."""
-        edges = np.unique(
-            np.concatenate([[start, end], *(r.edges for r in layers.values())]).clip(start, end)
-        )
-        codes = np.full(len(edges) - 1, -1)
+        layer_edges = [ranges.edges for ranges in layers.values()]
+        edges = np.concatenate([[start, end], *layer_edges])
+        edges = np.unique(edges.clip(start, end))
+        middles = (edges[:-1] + edges[1:]) / 2
+        codes = np.full(len(middles), -1)
         for code, ranges in enumerate(layers.values()):
-            codes[ranges.contains((edges[:-1] + edges[1:]) / 2)] = code
-        return cls(edges, codes, np.array(list(layers), object))._merged()._folded(0)
+            codes[ranges.contains(middles)] = code
+        names = np.array(list(layers), object)
+        return cls(edges, codes, names)._merged()._folded(0)
 
     def range_at(self, chainage: Floats) -> Ints:
         """Return the number of the range at each chainage."""
         return bin_of(self.edges, chainage)
 
     def _merged(self) -> Classes:
-        new = np.r_[True, self.codes[1:] != self.codes[:-1]]
-        return Classes(np.r_[self.edges[:-1][new], self.edges[-1]], self.codes[new], self.names)
+        is_new = np.r_[True, self.codes[1:] != self.codes[:-1]]
+        edges = np.r_[self.edges[:-1][is_new], self.edges[-1]]
+        return Classes(edges, self.codes[is_new], self.names)
 
     def _folded(self, min_length: float) -> Classes:
         """Give each range shorter than `min_length` to the longer of its solid neighbours."""
         lengths = np.diff(self.edges)
-        solid = np.flatnonzero(lengths >= min(max(min_length, 1e-3), float(lengths.max())))
-        every = np.arange(len(lengths))
-        before = solid[np.maximum(np.searchsorted(solid, every, side="right") - 1, 0)]
-        after = solid[np.minimum(np.searchsorted(solid, every), len(solid) - 1)]
+        min_length = min(max(min_length, 1e-3), float(lengths.max()))
+        solid = np.flatnonzero(lengths >= min_length)
+        ranges = np.arange(len(lengths))
+        previous = np.searchsorted(solid, ranges, side="right") - 1
+        following = np.searchsorted(solid, ranges)
+        before = solid.take(previous, mode="clip")
+        after = solid.take(following, mode="clip")
         owner = np.where(lengths[before] >= lengths[after], before, after)
         return Classes(self.edges, self.codes[owner], self.names)._merged()
 
     @property
     def labels(self) -> Objects:
         """Each range's name, or None."""
-        return np.r_[self.names, [None]][self.codes]
+        return self._names_of(self.codes)
 
     def at(self, chainage: Floats) -> Objects:
         """Return the name at each chainage."""
@@ -84,8 +93,14 @@ class Classes:
         """Return the name that covers most of each segment."""
         cuts = np.union1d(edges, self.edges)
         middles = (cuts[:-1] + cuts[1:]) / 2
-        keys = [bin_of(edges, middles), self.codes[bin_of(self.edges, middles)]]
-        covered = pd.Series(np.diff(cuts)).groupby(keys).sum().sort_values(kind="stable")
+        segment = bin_of(edges, middles)
+        code = self.codes[self.range_at(middles)]
+        covered = pd.Series(np.diff(cuts)).groupby([segment, code]).sum()
+        shortest_first = covered.sort_values(kind="stable").index
         codes = np.full(len(edges) - 1, -1)
-        codes[covered.index.get_level_values(0)] = covered.index.get_level_values(1)
+        # The last assignment, which is the longest, stays.
+        codes[shortest_first.get_level_values(0)] = shortest_first.get_level_values(1)
+        return self._names_of(codes)
+
+    def _names_of(self, codes: Ints) -> Objects:
         return np.r_[self.names, [None]][codes]

@@ -1,5 +1,7 @@
 """Many small shapes beside a route, such as buildings."""
 
+from itertools import product
+
 import numpy as np
 import shapely
 from pyproj import CRS
@@ -8,8 +10,9 @@ from scipy.spatial import KDTree
 from geocorr._core.arrays import Bools, Floats, Ints, Objects
 from geocorr._core.intervals import consecutive
 from geocorr._core.threads import threaded
-from geocorr.referencing.earth import split_edges, subdivision, transform
-from geocorr.referencing.overlay import borders, disc_span, images, reached, units_for
+from geocorr.referencing.earth import transform
+from geocorr.referencing.overlay import borders, reached, route_in_crs, units_for
+from geocorr.referencing.planar import disc_span, nearest_on_edges, norm, split_edges, subdivision
 from geocorr.referencing.route import Route
 
 _BLOCK = 500  # route edges at a time
@@ -24,102 +27,133 @@ class Nearby:
     """
 
     def __init__(self, route: Route, shapes: Objects, owners: Ints, crs: CRS, reach: float) -> None:
-        def flat(points: Floats) -> Floats:
-            blocks = np.array_split(points, 1 + len(points) // 30_000)
-            return np.vstack(threaded(lambda xy: transform(xy, crs, route.plane), blocks))
-
-        start = shapely.get_coordinates(shapes)
-        self._slack = 0.0 if len(start) == len(shapes) else _EDGE_M / 2
-        if self._slack:
-            start, end, shape = borders(shapes)
-            start, end = flat(start), flat(end)
-            known = np.isfinite(start + end).all(axis=1)
-            start, end, edge = split_edges(start[known], end[known], _EDGE_M)
-            shape = shape[known][edge]
+        points = shapely.get_coordinates(shapes)
+        self._are_points = len(points) == len(shapes)
+        shape: Ints
+        if self._are_points:
+            shape = np.flatnonzero(_roughly_near(route, points, crs, reach))
+            start = _in_plane(route, points[shape], crs)
+            end = start
         else:
-            shape = np.flatnonzero(_roughly_near(route, start, crs, reach))
-            start = end = flat(start[shape])
-        self._start, self._end, self._owner = start, end, owners[shape]
-        self._tree = KDTree((start + end) / 2, 32, balanced_tree=False, compact_nodes=False)
+            start, end, shape = _short_edges(route, shapes, crs)
+        self._start = start
+        self._end = end
+        self._owner = owners[shape]
+        self._tree = KDTree(
+            (start + end) / 2, leafsize=32, balanced_tree=False, compact_nodes=False
+        )
 
     def within(self, route: Route, radius: Floats) -> tuple[Ints, Floats, Floats]:
         """Return owners, and the stretches from which they lie within each route edge's radius.
 
         One owner's stretches may overlap.
         """
-        along, scaled = np.diff(route.flat, axis=0), radius * route.scale
-        middles, reach = route.flat[:-1] + along / 2, scaled + np.hypot(*along.T) / 2 + self._slack
+        along = np.diff(route.flat, axis=0)
+        middles = route.flat[:-1] + along / 2
+        flat_radius = radius * route.scale
+        slack = 0.0 if self._are_points else _EDGE_M / 2
+        search_radius = flat_radius + norm(along) / 2 + slack
 
-        def of_edges(block: Ints) -> tuple[Ints, Floats, Floats]:
-            pairs = KDTree(middles[block], 4).sparse_distance_matrix(
-                self._tree, reach[block].max(), output_type="ndarray"
+        def stretches_of(block: Ints) -> tuple[Ints, Floats, Floats]:
+            pairs = KDTree(middles[block], leafsize=4).sparse_distance_matrix(
+                self._tree, search_radius[block].max(), output_type="ndarray"
             )
-            edge, other = block[pairs["i"]], pairs["j"]
-            if self._slack:
-                starts, ends = reached(
-                    route, edge, self._start[other], self._end[other], radius[edge]
-                )
-            else:
-                offset = route.flat.take(edge, axis=0) - self._start.take(other, axis=0)
-                span = disc_span(offset, along.take(edge, axis=0), scaled[edge])
+            edge = block[pairs["i"]]
+            near = pairs["j"]
+            if self._are_points:
+                offset = route.flat.take(edge, axis=0) - self._start.take(near, axis=0)
+                span = disc_span(offset, along.take(edge, axis=0), flat_radius[edge])
                 starts, ends = route.chainage_at(edge, span.clip(0, 1))
-            hit = ends > starts
-            return self._owner[other[hit]], starts[hit], ends[hit]
+            else:
+                starts, ends = reached(
+                    route, edge, self._start[near], self._end[near], radius[edge]
+                )
+            in_reach = ends > starts
+            return self._owner[near[in_reach]], starts[in_reach], ends[in_reach]
 
         blocks = np.array_split(np.arange(len(middles)), 1 + len(middles) // _BLOCK)
-        owners, starts, ends = map(np.concatenate, zip(*threaded(of_edges, blocks), strict=True))
-        return owners, starts, ends
+        owners, starts, ends = zip(*threaded(stretches_of, blocks), strict=True)
+        return np.concatenate(owners), np.concatenate(starts), np.concatenate(ends)
 
     def abreast(self, route: Route, owners: Ints, starts: Floats, ends: Floats) -> Floats:
         """Return the chainage, within each stretch, that is nearest to its owner's middle."""
         centres = self.middles(owners)
-        first = np.searchsorted(route.chainage[1:-1], starts, side="right")
-        sizes = np.maximum(np.searchsorted(route.chainage[1:-1], ends) - first, 0) + 1
-        row, edge = consecutive(first, sizes)
-        offset, along = centres[row] - route.flat[edge], route.flat[edge + 1] - route.flat[edge]
-        share = np.clip((offset * along).sum(1) / np.maximum((along**2).sum(1), 1e-18), 0, 1)
-        away = np.hypot(*(offset - share[:, None] * along).T)
+        bends = route.chainage[1:-1]
+        first_edge = np.searchsorted(bends, starts, side="right")
+        n_edges = np.maximum(np.searchsorted(bends, ends) - first_edge, 0) + 1
+        stretch, edge = consecutive(first_edge, n_edges)
+        share, away = nearest_on_edges(centres[stretch], route.flat[edge], route.flat[edge + 1])
         best = np.zeros(len(owners), np.intp)
         if len(owners):
-            at = np.flatnonzero(away == np.minimum.reduceat(away, np.cumsum(sizes) - sizes)[row])
-            best[row[at]] = at
+            least_away = np.minimum.reduceat(away, np.cumsum(n_edges) - n_edges)
+            nearest = np.flatnonzero(away == least_away[stretch])
+            best[stretch[nearest]] = nearest
         return route.chainage_at(edge[best], share[best])
 
     def middles(self, owners: Ints) -> Floats:
         """Return the middle of each owner's shapes in the plane."""
         sums = [np.bincount(self._owner, axis)[owners] for axis in self._tree.data.T]
-        return np.column_stack(sums) / np.bincount(self._owner)[owners, None]
+        counts = np.bincount(self._owner)[owners]
+        return np.column_stack(sums) / counts[:, None]
+
+
+def _in_plane(route: Route, points: Floats, crs: CRS) -> Floats:
+    blocks = np.array_split(points, 1 + len(points) // 30_000)
+    return np.vstack(threaded(lambda block: transform(block, crs, route.plane), blocks))
+
+
+def _short_edges(route: Route, shapes: Objects, crs: CRS) -> tuple[Floats, Floats, Ints]:
+    """Return the start, end and shape of each short piece of the shapes' borders, in the plane."""
+    start, end, shape = borders(shapes)
+    start = _in_plane(route, start, crs)
+    end = _in_plane(route, end, crs)
+    known = np.isfinite(start + end).all(axis=1)
+    start, end, edge = split_edges(start[known], end[known], _EDGE_M)
+    return start, end, shape[known][edge]
 
 
 def _roughly_near(route: Route, points: Floats, crs: CRS, reach: float) -> Bools:
     """Rule out points by a grid in their own CRS, since projecting them is the costly part."""
-    near, margin = np.zeros(len(points), bool), units_for(route, crs, reach)
-    for vertices, usable in images(route, crs):
-        # No point of the route is more than a quarter of a cell from one of these samples.
-        cell = max(margin / 4, float(np.ptp(vertices, axis=0).max()) / _GRID)
-        step = np.diff(vertices, axis=0)[usable]
-        edge, share = subdivision((4 * np.hypot(*step.T) / cell).astype(int) + 1)
-        spread = int(np.ceil(margin / cell + 0.25))
-        corner = vertices.min(axis=0) - (spread + 1) * cell
-        samples = ((vertices[usable][edge] + step[edge] * share[:, None] - corner) / cell).astype(
-            np.intp
-        )
-        samples = samples[np.r_[True, np.diff(samples, axis=0).any(axis=1)][: len(samples)]]
-        grid = np.zeros(samples.max(axis=0, initial=0) + spread + 2, bool)
-        for dx, dy in np.ndindex(2 * spread + 1, 2 * spread + 1):
-            grid[samples[:, 0] + dx - spread, samples[:, 1] + dy - spread] = True
-        x, y = (
-            ((points[:, at] - corner[at]) / cell).clip(0, grid.shape[at] - 1).astype(np.intp)
-            for at in (0, 1)
-        )
-        near |= grid[x, y]
+    near = np.zeros(len(points), bool)
+    margin = units_for(route, crs, reach)
+    for vertices, usable in route_in_crs(route, crs):
+        extent = float(np.ptp(vertices, axis=0).max())
+        cell_size = max(margin / 4, extent / _GRID)
+        spread = int(np.ceil(margin / cell_size + 0.25))
+        corner = vertices.min(axis=0) - (spread + 1) * cell_size
+        # No point of the route is more than a quarter of a cell from a sample.
+        samples = _samples_along(vertices, usable, cell_size / 4)
+        route_cells = ((samples - corner) / cell_size).astype(np.intp)
+        grid = _grid_round(route_cells, spread)
+        last_cell = np.array(grid.shape) - 1
+        column, row = ((points - corner) / cell_size).clip(0, last_cell).astype(np.intp).T
+        near |= grid[column, row]
     return near
+
+
+def _samples_along(vertices: Floats, edges: Ints, spacing: float) -> Floats:
+    start = vertices[edges]
+    step = vertices[edges + 1] - start
+    pieces = (norm(step) / spacing).astype(int) + 1
+    edge, share = subdivision(pieces)
+    return start[edge] + step[edge] * share[:, None]
+
+
+def _grid_round(cells: Ints, spread: int) -> Bools:
+    """Return a grid that is true within `spread` cells of those given."""
+    is_new = np.ones(len(cells), bool)
+    is_new[1:] = np.diff(cells, axis=0).any(axis=1)
+    columns, rows = cells[is_new].T
+    grid = np.zeros(cells.max(axis=0, initial=0) + spread + 2, bool)
+    for right, up in product(range(-spread, spread + 1), repeat=2):
+        grid[columns + right, rows + up] = True
+    return grid
 
 
 def corridor(route: Route, steps: Floats, radii: Floats) -> Objects:
     """Return the area within each stretch's radius, in the route's plane."""
-    flat = Route(route.flat, route.chainage, route.plane)
-    scale = np.interp((steps[:-1] + steps[1:]) / 2, route.chainage[1:], route.scale)
-    return shapely.buffer(
-        shapely.simplify(flat.cut(steps[:-1], steps[1:]), 0.25), radii * scale, quad_segs=16
-    )
+    flat_route = Route(route.flat, route.chainage, route.plane)
+    stretches = shapely.simplify(flat_route.cut(steps[:-1], steps[1:]), 0.25)
+    middles = (steps[:-1] + steps[1:]) / 2
+    scale = np.interp(middles, route.chainage[1:], route.scale)
+    return shapely.buffer(stretches, radii * scale, quad_segs=16)

@@ -1,9 +1,10 @@
 """Joining the pieces of a centreline into one line.
 
 A part is an array of vertices whose first two columns are metres in a plane. Further columns, such
-as the original coordinates, are carried along.
+as the original coordinates, are carried along. Part n has the ends 2n and 2n + 1.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +13,7 @@ from scipy.cluster.hierarchy import DisjointSet
 from scipy.spatial import KDTree
 
 from geocorr._core.arrays import Floats, Objects
-from geocorr.referencing.earth import lengths_along
+from geocorr.referencing.planar import length_of, lengths_along, norm
 
 SAME_PLACE = 0.5  # metres
 
@@ -47,39 +48,69 @@ def piece(part: Floats, start: float, end: float) -> Floats:
     return cut if start <= end else cut[::-1]
 
 
+def ends_of(parts: list[Floats]) -> Floats:
+    """Return the first and last vertex of each part."""
+    return np.array([end for part in parts for end in (part[0], part[-1])])
+
+
 def merge(parts: list[Floats], max_gap: float) -> Merged:
     """Join ends, shortest gaps first. A chain runs the way of the earliest part in it."""
     kept = _distinct(parts)
-    ends = np.array([end for part in kept for end in (part[0], part[-1])])
+    ends = ends_of(kept)
     tree = KDTree(ends[:, :2])
-    gaps, near = tree.query(ends[:, :2], k=min(len(ends), 32), distance_upper_bound=max_gap + 1e-3)
-    first, rank = np.nonzero(np.isfinite(gaps))
     partner: dict[int, int] = {}
-    joined, bridged = DisjointSet(range(len(kept))), []
-    # The first part's start is joined last, so that a ring opens there.
-    delay = 1e-3 * ((first == 0) | (near[first, rank] == 0))
-    for at in np.argsort(gaps[first, rank] + delay, kind="stable"):
-        a, b = int(first[at]), int(near[first[at], rank[at]])
-        if a in partner or b in partner or _side_by_side(kept, a, b, gaps[a, rank[at]]):
+    groups = DisjointSet(range(len(kept)))
+    bridged = []
+    for end, other_end, gap in _possible_joins(tree, max_gap):
+        if end in partner or other_end in partner or _side_by_side(kept, end, other_end, gap):
             continue
-        if joined.merge(a // 2, b // 2):
-            partner[a], partner[b] = b, a
-            bridged.append(float(gaps[a, rank[at]]))
+        were_apart = groups.merge(end // 2, other_end // 2)
+        if were_apart:
+            partner[end] = other_end
+            partner[other_end] = end
+            if gap > 0.01:
+                bridged.append(gap)
 
-    chains = [_chain(kept, partner, min(group), max_gap) for group in joined.subsets()]
-    chains.sort(key=lambda chain: -lengths_along(chain)[-1])
+    chains = [_chain(kept, partner, min(group), max_gap) for group in groups.subsets()]
+    chains.sort(key=length_of, reverse=True)
     branches = _branches(kept, ends, tree, partner, chains, max_gap)
-    return Merged(chains, [gap for gap in bridged if gap > 0.01], branches, len(parts) - len(kept))
+    return Merged(chains, bridged, branches, duplicates=len(parts) - len(kept))
 
 
-def _side_by_side(parts: list[Floats], a: int, b: int, gap: float) -> bool:
+def _possible_joins(tree: KDTree, max_gap: float) -> Iterator[tuple[int, int, float]]:
+    """Yield pairs of ends within `max_gap` of each other, with the gap, shortest first."""
+    gaps, neighbours = tree.query(tree.data, k=min(tree.n, 32), distance_upper_bound=max_gap + 1e-3)
+    in_reach = np.isfinite(gaps)
+    ends, _ = np.nonzero(in_reach)
+    other_ends = neighbours[in_reach]
+    gaps = gaps[in_reach]
+    # The first part's start is joined last, so that a ring opens there.
+    delay = 1e-3 * ((ends == 0) | (other_ends == 0))
+    for pair in np.argsort(gaps + delay, kind="stable"):
+        yield int(ends[pair]), int(other_ends[pair]), float(gaps[pair])
+
+
+def _opposite(end: int) -> int:
+    return end - 1 if end % 2 else end + 1
+
+
+def _starting_at(parts: list[Floats], end: int) -> Floats:
+    """Return an end's part, turned so that it starts at that end."""
+    part = parts[end // 2]
+    return part[::-1] if end % 2 else part
+
+
+def _side_by_side(parts: list[Floats], end: int, other_end: int, gap: float) -> bool:
     """Tell whether two ends belong to parallel lines, which a join would make into a hairpin."""
     if gap <= SAME_PLACE:
         return False
-    inwards = [parts[end // 2][:: -1 if end % 2 else 1] for end in (a, b)]
-    reach = min(200 + 5 * gap, *(lengths_along(part)[-1] for part in inwards))
-    first, second = (piece(part, 0, reach)[-1, :2] for part in inwards)
-    return bool(reach > 3 * gap and np.hypot(*(first - second)) < gap + 0.2 * reach)
+    first = _starting_at(parts, end)
+    second = _starting_at(parts, other_end)
+    reach = min(200 + 5 * gap, length_of(first), length_of(second))
+    if reach <= 3 * gap:
+        return False
+    gap_further_on = norm(piece(first, 0, reach)[-1] - piece(second, 0, reach)[-1])
+    return bool(gap_further_on < gap + 0.2 * reach)
 
 
 def _distinct(parts: list[Floats]) -> list[Floats]:
@@ -89,36 +120,40 @@ def _distinct(parts: list[Floats]) -> list[Floats]:
     lines = as_lines(parts)
     lengths = shapely.length(lines).round(2)
     middles = shapely.line_interpolate_point(lines, 0.5, normalized=True)
+    pairs = shapely.STRtree(lines).query(middles, predicate="dwithin", distance=SAME_PLACE)
     dropped = np.zeros(len(parts), bool)
-    for a, b in shapely.STRtree(lines).query(middles, predicate="dwithin", distance=SAME_PLACE).T:
-        if (lengths[b], a) > (lengths[a], b) and not dropped[b]:
-            shares = np.linspace(0, 1, 3 + int(min(lengths[a] / 25, 200)))
-            samples = shapely.line_interpolate_point(lines[a], shares, normalized=True)
-            shapely.prepare(lines[b])
-            dropped[a] |= shapely.dwithin(lines[b], samples, SAME_PLACE).all()
+    for part, other in pairs.T:
+        is_shorter = lengths[part] < lengths[other]
+        is_later_twin = lengths[part] == lengths[other] and part > other
+        if (is_shorter or is_later_twin) and not dropped[other]:
+            n_samples = 3 + int(min(lengths[part] / 25, 200))
+            shares = np.linspace(0, 1, n_samples)
+            samples = shapely.line_interpolate_point(lines[part], shares, normalized=True)
+            shapely.prepare(lines[other])
+            dropped[part] |= shapely.dwithin(lines[other], samples, SAME_PLACE).all()
     return [part for part, drop in zip(parts, dropped, strict=True) if not drop]
 
 
-def _chain(parts: list[Floats], partner: dict[int, int], seed: int, max_gap: float) -> Floats:
-    entry = 2 * seed  # ends are numbered 2n and 2n + 1, so ``end ^ 1`` is the part's other end
+def _chain(parts: list[Floats], partner: dict[int, int], member: int, max_gap: float) -> Floats:
+    """Return the vertices of all the parts that are joined to one, running as that one does."""
+    entry = 2 * member
     while entry in partner:
-        entry = partner[entry] ^ 1
-    pieces: list[Floats] = []
-    while True:
-        part = parts[entry // 2][:: -1 if entry % 2 else 1]
-        pieces.append(_past(pieces[-1][-1], part, max_gap) if pieces else part)
-        if entry ^ 1 not in partner:
-            return np.concatenate(pieces)
-        entry = partner[entry ^ 1]
+        entry = _opposite(partner[entry])
+    pieces = [_starting_at(parts, entry)]
+    while _opposite(entry) in partner:
+        entry = partner[_opposite(entry)]
+        last_vertex = pieces[-1][-1]
+        pieces.append(_without_overlap(_starting_at(parts, entry), last_vertex, max_gap))
+    return np.concatenate(pieces)
 
 
-def _past(reached: Floats, part: Floats, max_gap: float) -> Floats:
+def _without_overlap(part: Floats, reached: Floats, max_gap: float) -> Floats:
     """Trim a part that overlaps the one before, so that the line does not turn back."""
-    if np.hypot(*(part[0, :2] - reached[:2])) < 1e-3:
+    if norm(part[0] - reached) < 1e-3:
         return part
-    length = lengths_along(part)[-1]
-    head = shapely.LineString(piece(part, 0, min(2 * max_gap, length))[:, :2])
-    overlap = head.project(shapely.Point(reached[:2]))
+    length = length_of(part)
+    head = piece(part, 0, min(2 * max_gap, length))
+    overlap = shapely.LineString(head[:, :2]).project(shapely.Point(reached[:2]))
     return piece(part, overlap, length) if 0 < overlap < length else part
 
 
@@ -131,13 +166,18 @@ def _branches(
     max_gap: float,
 ) -> list[Floats]:
     """Find where three ends meet, or a loose end meets the side of another chain."""
-    is_long = np.repeat([lengths_along(part)[-1] > 2 * SAME_PLACE for part in parts], 2)
-    meeting = [is_long[near].sum() for near in tree.query_ball_point(ends[:, :2], SAME_PLACE)]
-    found = ends[np.array(meeting) > 2]
+    is_long = np.repeat([length_of(part) > 2 * SAME_PLACE for part in parts], 2)
+    meeting = tree.query_ball_point(ends[:, :2], SAME_PLACE)
+    n_meeting = np.array([is_long[near].sum() for near in meeting])
+    junctions = ends[n_meeting > 2]
     if len(chains) > 1:
         loose = ends[[end for end in range(len(ends)) if end not in partner]]
         reach = max(min(max_gap, 50), SAME_PLACE)
-        points, lines = shapely.points(loose[:, :2]), as_lines(chains)
-        near, _ = shapely.STRtree(lines).query(points, predicate="dwithin", distance=reach)
-        found = np.vstack([found, loose[np.bincount(near, minlength=len(loose)) > 1]])
-    return list(found[np.sort(np.unique(found[:, :2].round(-1), axis=0, return_index=True)[1])])
+        chain_tree = shapely.STRtree(as_lines(chains))
+        points = shapely.points(loose[:, :2])
+        touching, _ = chain_tree.query(points, predicate="dwithin", distance=reach)
+        n_chains = np.bincount(touching, minlength=len(loose))
+        junctions = np.vstack([junctions, loose[n_chains > 1]])
+    to_ten_metres = junctions[:, :2].round(-1)
+    _, first_at_place = np.unique(to_ten_metres, axis=0, return_index=True)
+    return list(junctions[np.sort(first_at_place)])

@@ -9,9 +9,13 @@ import shapely
 from numpy.typing import ArrayLike
 from pyproj import CRS
 
-from geocorr._core.arrays import Floats, Ints, Objects
+from geocorr._core.arrays import Bools, Floats, Ints, Objects
 from geocorr._core.intervals import consecutive
-from geocorr.referencing.earth import WGS84, edge_lengths, plane_around, transform
+from geocorr.referencing.earth import WGS84, edge_lengths, plane_around, through_wgs84, transform
+from geocorr.referencing.planar import edges_of, nearest_on_edges, step_lengths
+
+_WKB_LINE_M = 2002
+_WKB_LINE_ZM = 3002
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,9 +46,11 @@ class Route:
 
     def coordinates(self, chainage: ArrayLike) -> Floats:
         """Return the position at each chainage; one past an end is put at that end."""
-        place = np.interp(np.asarray(chainage, float), self.chainage, np.arange(len(self.chainage)))
+        vertex_numbers = np.arange(len(self.chainage))
+        place = np.interp(np.asarray(chainage, float), self.chainage, vertex_numbers)
         edge = np.minimum(place.astype(np.intp), len(self.chainage) - 2)
-        first, second = self.vertices.take(edge, axis=0), self.vertices.take(edge + 1, axis=0)
+        first = self.vertices.take(edge, axis=0)
+        second = self.vertices.take(edge + 1, axis=0)
         return first + (second - first) * (place - edge)[:, None]
 
     def points(self, chainage: ArrayLike) -> Objects:
@@ -53,33 +59,32 @@ class Route:
 
     def cut(self, starts: ArrayLike, ends: ArrayLike, *, measures: bool = False) -> Objects:
         """Return the line between each pair of chainages, with its bends and perhaps M values."""
-        starts, ends = np.asarray(starts, float), np.asarray(ends, float)
+        starts = np.asarray(starts, float)
+        ends = np.asarray(ends, float)
         if not len(starts):
             return np.empty(0, object)
-        first = np.searchsorted(self.chainage, starts, side="right")
-        sizes = np.maximum(np.searchsorted(self.chainage, ends) - first, 0) + 2
-        line, vertex = consecutive(first - 1, sizes)
+        first_bend = np.searchsorted(self.chainage, starts, side="right")
+        n_bends = np.maximum(np.searchsorted(self.chainage, ends) - first_bend, 0)
+        sizes = n_bends + 2
+        line, vertex = consecutive(first_bend - 1, sizes)
+        last_row = np.cumsum(sizes) - 1
+        first_row = last_row - sizes + 1
         coordinates = self.vertices.take(vertex, axis=0, mode="clip")
-        last = np.cumsum(sizes) - 1
-        coordinates[last - sizes + 1] = self.coordinates(starts)
-        coordinates[last] = self.coordinates(ends)
+        coordinates[first_row] = self.coordinates(starts)
+        coordinates[last_row] = self.coordinates(ends)
         if not measures:
             return shapely.linestrings(coordinates, indices=line)
-        m = self.chainage.take(vertex, mode="clip")
-        m[last - sizes + 1], m[last] = starts, ends
-        # shapely has no constructor for M values, but reads them from WKB.
-        kind = 3002 if coordinates.shape[1] == 3 else 2002
-        lines = np.split(np.column_stack([coordinates, m]).astype("<f8"), last[:-1] + 1)
-        return shapely.from_wkb([struct.pack("<BII", 1, kind, len(v)) + v.tobytes() for v in lines])
+        chainage = self.chainage.take(vertex, mode="clip")
+        chainage[first_row] = starts
+        chainage[last_row] = ends
+        return _measured_lines(np.column_stack([coordinates, chainage]), first_row)
 
     def with_vertices_at(self, chainage: Floats) -> "Route":
         """Return the same route with a vertex at each chainage."""
-        every = np.union1d(self.chainage, chainage)
-        return (
-            self
-            if len(every) == len(self.chainage)
-            else Route(self.coordinates(every), every, self.crs)
-        )
+        combined = np.union1d(self.chainage, chainage)
+        if len(combined) == len(self.chainage):
+            return self
+        return Route(self.coordinates(combined), combined, self.crs)
 
     def to_crs(self, crs: CRS) -> "Route":
         """Return the same route and chainage in another CRS."""
@@ -110,7 +115,8 @@ class Route:
     @cached_property
     def scale(self) -> Floats:
         """The plane's metres per metre of ground, at each edge."""
-        ground, flat = edge_lengths(self.lonlat), np.hypot(*np.diff(self.flat, axis=0).T)
+        ground = edge_lengths(self.lonlat)
+        flat = step_lengths(self.flat)
         return np.where(ground > 0.01, flat / np.maximum(ground, 0.01), 1.0)
 
     @cached_property
@@ -124,29 +130,43 @@ class Route:
         Where the route loops back, a point comes once for each pass that is no more than `slack`
         metres further off than the nearest. A point with no coordinates does not come at all.
         """
-        flat = transform(transform(points, crs, WGS84), WGS84, self.plane)
+        flat = through_wgs84(points, crs, self.plane)
         known = np.flatnonzero(np.isfinite(flat).all(axis=1))
-        shapes = shapely.points(flat[known])
-        (point, edge), away = self.tree.query_nearest(
-            shapes, return_distance=True, all_matches=False
-        )
-        if slack and len(point):
-            # Far from the route, every edge would be about as near as the nearest.
-            reach = away + np.where(away < 1000, slack, 0) + 1e-6
-            point, edge = self.tree.query(shapes, predicate="dwithin", distance=reach)
-            order = np.lexsort((edge, point))
-            point, edge = point[order], edge[order]
-        offset, along = flat[known[point]] - self.flat[edge], self.flat[edge + 1] - self.flat[edge]
-        share = np.clip((offset * along).sum(1) / np.maximum((along**2).sum(1), 1e-18), 0, 1)
-        away = np.hypot(*(offset - share[:, None] * along).T) / self.scale[edge]
+        point, edge = self._nearest_edges(flat[known], slack)
+        point = known[point]
+        share, away = nearest_on_edges(flat[point], self.flat[edge], self.flat[edge + 1])
+        away = away / self.scale[edge]
+        nearest = _nearest_of_each_pass(point, edge, away)
+        return point[nearest], self.chainage_at(edge, share)[nearest], away[nearest]
 
-        follows = (np.diff(point) == 0) & (np.diff(edge) == 1)
-        beaten = np.zeros(len(point), bool)
-        beaten[1:] |= follows & (away[:-1] <= away[1:])
-        beaten[:-1] |= follows & (away[1:] < away[:-1])
-        return known[point][~beaten], self.chainage_at(edge, share)[~beaten], away[~beaten]
+    def _nearest_edges(self, flat: Floats, slack: float) -> tuple[Ints, Ints]:
+        """Pair each point with its nearest edge, and with those up to `slack` further off."""
+        shapes = shapely.points(flat)
+        pairs, away = self.tree.query_nearest(shapes, return_distance=True, all_matches=False)
+        point, edge = pairs
+        if not slack or not len(point):
+            return point, edge
+        # Far from the route, every edge would be about as near as the nearest.
+        reach = away + np.where(away < 1000, slack, 0) + 1e-6
+        point, edge = self.tree.query(shapes, predicate="dwithin", distance=reach)
+        order = np.lexsort((edge, point))
+        return point[order], edge[order]
 
 
-def edges_of(vertices: Floats) -> Objects:
-    """Return each edge of a line as a geometry of its own."""
-    return shapely.linestrings(np.stack([vertices[:-1], vertices[1:]], axis=1))
+def _nearest_of_each_pass(point: Ints, edge: Ints, away: Floats) -> Bools:
+    """Mark the pairs of point and edge for which neither adjoining edge is nearer."""
+    adjoins = (np.diff(point) == 0) & (np.diff(edge) == 1)
+    beaten = np.zeros(len(point), bool)
+    beaten[1:] |= adjoins & (away[:-1] <= away[1:])
+    beaten[:-1] |= adjoins & (away[1:] < away[:-1])
+    return ~beaten
+
+
+def _measured_lines(rows: Floats, first_rows: Ints) -> Objects:
+    """Make lines from rows of x, y, perhaps z, and m. shapely takes M values only from WKB."""
+    kind = _WKB_LINE_ZM if rows.shape[1] == 4 else _WKB_LINE_M
+    encoded = []
+    for line in np.split(rows.astype("<f8"), first_rows[1:]):
+        header = struct.pack("<BII", 1, kind, len(line))
+        encoded.append(header + line.tobytes())
+    return shapely.from_wkb(encoded)
