@@ -23,11 +23,13 @@ _SEGMENT_COLUMNS = (
     "max_pressure_mpa", "pf_sound", "target_per_km", "crosses_year",
     "risk_per_km", "consequence",
 )  # fmt: skip
+_FORECAST_COLUMNS = ("pf_lower", "pf_lower_after", "pf", "pf_after", "pf_upper", "pf_upper_after")
 # Each defect column, and the step to which it is rounded.
 _DEFECT_COLUMNS = {
     "chainage_m": 0.01, "source_row": 1, "depth_pct": 0.1, "length_mm": 0.1, "width_mm": 0.1,
     "clock_deg": 0.5, "wall_mm": 0.01, "burst_mpa": 0.001, "erf": 0.001,
 }  # fmt: skip
+_DIG_COLUMNS = ["dig_id", "year", "from_m", "to_m", "chainage_m", "n_defects", "reason"]
 _SHOWN_FEATURES = ("valve", "marker", "dent", "crack", "gouge")
 
 
@@ -35,19 +37,21 @@ def packed(values: ArrayLike, step: float | None = None) -> dict[str, Any]:
     """Encode numbers as the smallest whole-number array that holds them at a step, or as floats."""
     numbers = pd.Series(values).to_numpy(float, na_value=np.nan)
     if step is None:
-        return {"type": "f8", "bytes": base64.b64encode(numbers.astype("<f8")).decode()}
+        return {"type": "f8", "bytes": _base64(numbers, "f8")}
     steps = np.rint(numbers / step)
     base = np.nanmin(steps, initial=0)
+    steps = steps - base
     for kind in ("u1", "u2", "u4"):
-        if np.nanmax(steps - base, initial=0) < (blank := np.iinfo(kind).max):
-            data = np.nan_to_num(steps - base, nan=blank).astype(f"<{kind}")
-            return {
-                "type": kind,
-                "base": base,
-                "step": step,
-                "bytes": base64.b64encode(data).decode(),
-            }
+        blank = np.iinfo(kind).max
+        if np.nanmax(steps, initial=0) < blank:
+            filled = np.nan_to_num(steps, nan=blank)
+            return {"type": kind, "base": base, "step": step, "bytes": _base64(filled, kind)}
     return packed(numbers)
+
+
+def _base64(numbers: np.ndarray, kind: str) -> str:
+    little_endian = numbers.astype(f"<{kind}")
+    return base64.b64encode(little_endian.tobytes()).decode()
 
 
 def lonlat_route(layers: Layers) -> np.ndarray:
@@ -58,9 +62,15 @@ def lonlat_route(layers: Layers) -> np.ndarray:
 
 def map_data(layers: Layers) -> dict[str, Any]:
     """Gather everything that the map shows."""
-    show, colours, output = Display.of(layers), soil_colours(layers), settings_of(layers, "output")
-    (lon, lat), risk = lonlat_route(layers).T, risk_scale(layers)
-    features, soils = layers["features"], {name: at for at, name in enumerate(colours)}
+    show = Display.of(layers)
+    output = settings_of(layers, "output")
+    risk = risk_scale(layers)
+    lon, lat = lonlat_route(layers).T
+    colours = soil_colours(layers)
+    soil_numbers = {name: number for number, name in enumerate(colours)}
+    soil_ranges = layers["soil_ranges"]
+    features = layers["features"]
+    shown_features = features[features["kind"].isin(_SHOWN_FEATURES)]
     return {
         "us": show.us,
         "scale": {"breaks": show.scale.breaks, "colours": COLOURS, "unknown": UNKNOWN, "hca": HCA},
@@ -71,11 +81,11 @@ def map_data(layers: Layers) -> dict[str, Any]:
             "lat": packed(lat, 1e-7),
             "chainage_m": packed(layers["vertices"]["chainage_m"]),
         },
-        "methods": {method: _segments(layers, method, soils) for method in methods_in(layers)},
+        "methods": {name: _segments(layers, name, soil_numbers) for name in methods_in(layers)},
         "defects": _defects(layers["defects"]),
         "soilNames": list(colours),
         "soilColours": list(colours.values()),
-        "soils": _ranges(layers["soil_ranges"], soil=layers["soil_ranges"]["soil"].map(soils)),
+        "soils": _ranges(soil_ranges, soil=soil_ranges["soil"].map(soil_numbers)),
         "soilAreas": _areas(layers.get("soil_areas"), "soil"),
         "corridor": _areas(layers.get("pir_corridor"), "pir_m"),
         "buildings": _buildings(layers),
@@ -83,37 +93,30 @@ def map_data(layers: Layers) -> dict[str, Any]:
         "hcaAreas": _areas(layers.get("hca_areas"), "name"),
         "hca": records(layers["hca_ranges"][["name", "reason", "from_m", "to_m"]]),
         "years": layers["forecast"]["year"].unique().tolist(),
-        "digs": records(
-            layers["digs"][
-                ["dig_id", "year", "from_m", "to_m", "chainage_m", "n_defects", "reason"]
-            ]
-        ),
+        "digs": records(layers["digs"][_DIG_COLUMNS]),
         "inspected": records(layers["inspected"][["from_m", "to_m"]]),
-        "features": records(
-            features[features["kind"].isin(_SHOWN_FEATURES)][["kind", "label", "chainage_m"]]
-        ),
+        "features": records(shown_features[["kind", "label", "chainage_m"]]),
     }
+
+
+def _packed_log(pf: pd.Series) -> dict[str, Any]:
+    return packed(np.log10(np.maximum(pf, 1e-30)), 0.001)
 
 
 def _ranges(table: pd.DataFrame, **columns: pd.Series) -> dict[str, Any]:
-    return {"edges": packed(segment_edges(table))} | {
-        name: packed(values) for name, values in columns.items()
-    }
+    packed_columns = {name: packed(values) for name, values in columns.items()}
+    return {"edges": packed(segment_edges(table)), **packed_columns}
 
 
-def _segments(layers: Layers, method: str, soils: dict[str, int]) -> dict[str, Any]:
+def _segments(layers: Layers, method: str, soil_numbers: dict[str, int]) -> dict[str, Any]:
     table = layers[SEGMENTS + method]
     columns = {name: table[name] for name in _SEGMENT_COLUMNS if name in table}
     forecast = layers["forecast"][layers["forecast"]["method"] == method]
-    by_year = {
-        f"log_{name}{when}": packed(np.log10(np.maximum(forecast[name + when], 1e-30)), 0.001)
-        for name in ("pf_lower", "pf", "pf_upper")
-        for when in ("", "_after")
-    }
+    by_year = {f"log_{name}": _packed_log(forecast[name]) for name in _FORECAST_COLUMNS}
     return {
         "title": title_of(method),
         "alwaysCharted": _is_always_charted(method),
-        **_ranges(table, soil=table["soil"].map(soils), **columns),
+        **_ranges(table, soil=table["soil"].map(soil_numbers), **columns),
         **by_year,
     }
 
@@ -125,8 +128,10 @@ def _is_always_charted(method: str) -> bool:
 
 
 def _defects(defects: pd.DataFrame) -> dict[str, Any]:
-    return {name: packed(defects[name], step) for name, step in _DEFECT_COLUMNS.items()} | {
-        "log_pf": packed(np.log10(np.maximum(defects["pf"], 1e-30)), 0.001),
+    columns = {name: packed(defects[name], step) for name, step in _DEFECT_COLUMNS.items()}
+    return {
+        **columns,
+        "log_pf": _packed_log(defects["pf"]),
         "side": packed(defects["side"].map({"internal": 0, "external": 1}), 1),
         "repaired": packed(defects["repaired"], 1),
         "milled": packed(defects["kind"] == "manufacturing", 1),
@@ -143,13 +148,9 @@ def _areas(layer: gpd.GeoDataFrame | None, name: str) -> list[dict[str, Any]]:
     """Return each area's name, and its rings as rows of latitude and longitude."""
     if layer is None:
         return []
-    return [
-        {
-            "name": label if pd.notna(label) else None,
-            "rings": [
-                shapely.get_coordinates(ring)[:, ::-1].round(5).tolist()
-                for ring in shapely.get_rings(shapely.get_parts(shape))
-            ],
-        }
-        for label, shape in zip(layer[name], layer.geometry.to_crs(4326), strict=True)
-    ]
+    areas = []
+    for label, shape in zip(layer[name], layer.geometry.to_crs(4326), strict=True):
+        rings = shapely.get_rings(shapely.get_parts(shape))
+        latlon = [shapely.get_coordinates(ring)[:, ::-1].round(5).tolist() for ring in rings]
+        areas.append({"name": label if pd.notna(label) else None, "rings": latlon})
+    return areas

@@ -14,11 +14,12 @@ from geocorr.report.tables import TextTable
 
 def paths(lines: gpd.GeoSeries) -> list[list[list[float]]]:
     """Return each line as rows of latitude and longitude, simplified to about 2 m."""
-    found = []
+    latlon_paths = []
     for line in shapely.simplify(lines.to_crs(4326).to_numpy(), 2e-5):
         lon, lat = shapely.get_coordinates(line).T
-        found.append(np.column_stack([lat, np.unwrap(lon, period=360)]).round(5).tolist())
-    return found
+        latlon = np.column_stack([lat, np.unwrap(lon, period=360)])
+        latlon_paths.append(latlon.round(5).tolist())
+    return latlon_paths
 
 
 def overview_page(

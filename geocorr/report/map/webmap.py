@@ -23,14 +23,11 @@ from geocorr.segmentation.registry import (
 def leaflet() -> dict[str, Markup]:
     """Return Leaflet's script and styles, without their links to other files."""
     folder = files("xstatic.pkg.leaflet") / "data"
-    script, style = (
-        (folder / f"leaflet.{kind}").read_text(encoding="utf-8") for kind in ("js", "css")
-    )
+    script = (folder / "leaflet.js").read_text(encoding="utf-8")
+    style = (folder / "leaflet.css").read_text(encoding="utf-8")
     script = re.sub(r"//# sourceMappingURL=.*", "", script)
-    return {
-        "leaflet_js": Markup(script),
-        "leaflet_css": Markup(re.sub(r"url\([^)]*\)", "none", style)),
-    }
+    style = re.sub(r"url\([^)]*\)", "none", style)
+    return {"leaflet_js": Markup(script), "leaflet_css": Markup(style)}
 
 
 def folium_maps(*names: str) -> Markup:
@@ -67,7 +64,8 @@ def _shown_methods(layers: Layers) -> tuple[str, str]:
 
 def map_page(layers: Layers) -> str:
     """Return the page."""
-    show, methods = Display.of(layers), methods_in(layers)
+    show = Display.of(layers)
+    methods = methods_in(layers)
     first, second = _shown_methods(layers)
     return render(
         "map.html.j2",
