@@ -1,0 +1,70 @@
+from itertools import combinations
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import geocorr
+from geocorr.planning.plan import plan_digs, repair_years
+from geocorr.synthetic.listings import girth_welds, plain_defects
+
+from helpers import defects, project, straight
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_as_few_digs_as_an_exhaustive_search(seed):
+    rng = np.random.default_rng(seed)
+    chainage, hazards = (
+        np.sort(rng.uniform(0, 70, 11)),
+        np.cumsum(rng.lognormal(0, 1.5, (4, 11)), axis=0),
+    )
+    allowed = rng.uniform(0.05, 0.6) * hazards[-1].sum()
+    digs = plan_digs(chainage, hazards, np.zeros(11, int), np.array([allowed]), 10)
+    assert np.all(
+        (hazards * (repair_years(digs, 11) > np.arange(4)[:, None])).sum(axis=1) <= allowed
+    )
+    assert all(chainage[dig.stop - 1] - chainage[dig.first] <= 10 for dig in digs)
+
+    def enough(starts):
+        dug = np.any([(chainage >= a) & (chainage <= a + 10) for a in starts], axis=0)
+        return hazards[-1, ~dug].sum() <= allowed
+
+    assert len(digs) == next(n for n in range(1, 12) if any(map(enough, combinations(chainage, n))))
+
+
+def test_after_the_plan_every_km_is_under_the_target_in_every_year():
+    rng = np.random.default_rng(4)
+    rows = plain_defects(girth_welds(3000, rng), 500, rng).rename(
+        columns={"chainage_m": "distance_m"}
+    )
+    settings = {
+        "forecast": {"rate": "0.1 mm/yr", "years": 6},
+        "segmentation": {"methods": "static"},
+    }
+    result = geocorr.assess(
+        project(rows, straight(3000), inspection={"date": "2020-05-01"}, **settings)
+    )
+    digs, forecast = result.layers["digs"], result.layers["forecast"]
+    assert digs["year"].nunique() > 1
+    assert forecast["pf_upper"].max() > 1e-3 >= forecast["pf_upper_after"].max()
+    for year in (2020, 2023, 2026):
+        due = digs[digs["year"] <= year]
+        dug = [((due["from_m"] <= at) & (at <= due["to_m"])).any() for at in rows["distance_m"]]
+        until_then = settings | {"forecast": {"rate": "0.1 mm/yr", "years": year - 2020}}
+        after_digs = project(rows[~np.array(dug)], straight(3000), **until_then)
+        left = geocorr.assess(after_digs).layers["forecast"]
+        assert left["pf_upper"][left["years_ahead"] == year - 2020].max() <= 1e-3
+
+
+def test_the_next_inspection():
+    # A short pit under a light load can only leak, so its Pf is a normal tail.
+    settings = {
+        "forecast": {"rate": "0.127 mm/year", "rate_cov": 0},
+        "inspection": {"date": "2020-01-01"},
+    }
+    found = geocorr.assess(
+        project(defects([1], 45, 5), pipeline={"maop": "1 MPa"}, **settings)
+    ).layers["next_inspection"]
+    years = (0.8 - stats.norm.isf(1e-3) * np.hypot(0.07803, 0.8 * 0.015) - 0.45) / 0.02
+    assert list(found["years_ahead"]) == pytest.approx([years, 10], abs=0.03)
+    assert found["date"][0].startswith("2025-04")
