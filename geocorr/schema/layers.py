@@ -74,11 +74,11 @@ def typed(layer: str, table: pd.DataFrame) -> pd.DataFrame:
 
 def _cast(column: pd.Series, kind: str | None) -> pd.Series:
     if kind == "int":
-        return column.astype("Int32" if column.isna().any() else "int32")
+        return column.astype("Int32" if column.hasnans else "int32")
     if kind == "real":
         column = column.astype(float)
-        return column.where(np.isfinite) if np.isinf(column).any() else column
+        return column.where(np.isfinite) if np.isinf(column.to_numpy()).any() else column
     if kind == "bool":
-        return column.astype("boolean" if column.isna().any() else bool)
+        return column.astype("boolean" if column.hasnans else bool)
     is_text = kind == "text" or pd.api.types.infer_dtype(column) in ("string", "empty")
     return column.astype(_TEXT) if is_text else column

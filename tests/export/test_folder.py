@@ -26,7 +26,9 @@ os.{call} = die_or_call
 
 @pytest.fixture(scope="module")
 def results():
-    return [geocorr.assess(project(defects(range(1, size), 60))) for size in (3, 900)]
+    listings = [defects(range(1, size), 60) for size in (3, 900)]
+    one_method = {"methods": ["whole"]}
+    return [geocorr.assess(project(rows, segmentation=one_method)) for rows in listings]
 
 
 @pytest.fixture(scope="module")
