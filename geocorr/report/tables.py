@@ -8,7 +8,8 @@ import pandas as pd
 
 from geocorr._core.phrases import probability
 from geocorr.report.display import Display, clock, number, percent, text_or_blank, title_of
-from geocorr.schema.layers import Layers
+from geocorr.schema.layers import SEGMENTS, Layers, methods_in
+from geocorr.segmentation.registry import method_of
 
 _LENGTH_EFFECT_VIEWS = {
     "Lower bound": "pf_lower",
@@ -156,8 +157,11 @@ def hidden_table(layers: Layers, size: int = 10) -> TextTable:
     return TextTable(["Stretch", "Found by", "Pf per km", "Hidden by", "Pf per km"], rows)
 
 
-def length_effect_table(layers: Layers) -> TextTable:
+def length_effect_table(layers: Layers) -> TextTable | None:
     """Show the whole line's Pf under each view of how its sections depend on each other."""
-    line = layers["segments_whole"].iloc[0]
+    uncut = [name for name in methods_in(layers) if not method_of(name).makes_breaks]
+    if not uncut:
+        return None
+    line = layers[SEGMENTS + uncut[0]].iloc[0]
     row = [probability(line[column]) for column in _LENGTH_EFFECT_VIEWS.values()]
     return TextTable(list(_LENGTH_EFFECT_VIEWS), [row])

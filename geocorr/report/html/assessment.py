@@ -139,5 +139,5 @@ def _figures(layers: Layers) -> dict[str, Any]:
         "sizes": figures.sizes_over_soils(layers),
         "crops": crops_figures(layers),
         "correlation": figures.correlation(layers),
-        "length_effect": tables.length_effect_table(layers) if "segments_whole" in layers else None,
+        "length_effect": tables.length_effect_table(layers),
     }
