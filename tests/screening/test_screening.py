@@ -12,8 +12,10 @@ import shapely
 from scipy import stats
 
 import geocorr
-from geocorr.screening import external, internal
+from geocorr._core.notes import Notes
+from geocorr.screening import external, internal, store
 from geocorr.screening.analogues import Trend
+from geocorr.screening.steps.ranking import screen_line
 from geocorr.screening.strength import flaw_hazard, groove_burst
 from geocorr.synthetic.fleet import fleet
 
@@ -29,8 +31,10 @@ from helpers import (
     real,
     straight,
 )
+from small_survey import small_survey
 
 OLD = PIPELINE | {"installed": 2000}
+UNCUT = {"methods": "whole"}
 
 
 def screened(library=None, pipeline=OLD, **tables):
@@ -93,24 +97,26 @@ def test_the_default_pit_law_is_the_fit_to_the_dug_pits():
     assert law.power == pytest.approx(external.DEFAULT_LAW.power, abs=1e-4)
 
 
-def test_leaving_one_line_out_ranks_the_fleet(tmp_path):
-    lines, estimates = fleet(60, np.random.default_rng(1)), []
-    for line in lines.itertuples():
-        path = tmp_path / f"{line.Index}.gpkg"
-        geocorr.Library(path).add(lines.drop(line.Index))
+def test_leaving_one_line_out_ranks_the_fleet(tmp_path, monkeypatch):
+    lines = fleet(60, np.random.default_rng(1))
+    path = tmp_path / "library.gpkg"
+    geocorr.Library(path).add(lines)
+    records, by_soil = store.load(path)
+
+    def estimated_loss(line):
+        others = records[records["name"] != line.name]
+        monkeypatch.setattr(store, "load", lambda _: (others, by_soil))
         operation = {
             "temperature": [f"{line.temperature_c_low} C", f"{line.temperature_c_high} C"],
             "ph": [line.ph_low, line.ph_high],
         }
-        settings = {"criteria": list(operation), "year": 2000 + line.age_years}
-        found = screened(path, operation=operation, screening=settings).segments("screening")
-        estimates.append(6.35 - found["remaining_wall_mm"][0])
-    correlation = stats.spearmanr(estimates, lines.filter(like="depth_mm").max(axis=1)).statistic
-    print(
-        correlation,
-        stats.spearmanr(lines["age_years"], lines.filter(like="depth_mm").max(axis=1)).statistic,
-    )
-    assert correlation >= 0.7
+        settings = {"library": path, "criteria": list(operation), "year": 2000 + line.age_years}
+        survey = small_survey(pipeline=OLD, operation=operation, screening=settings)
+        return 6.35 - screen_line(survey, Notes())["segments_screening"]["remaining_wall_mm"][0]
+
+    estimates = [estimated_loss(line) for line in lines.itertuples()]
+    deepest = lines.filter(like="depth_mm").max(axis=1)
+    assert stats.spearmanr(estimates, deepest).statistic >= 0.7
 
 
 @pytest.mark.parametrize(
@@ -169,6 +175,7 @@ def test_adding_a_result_twice_changes_nothing(tmp_path, validate_gpkg):
             inspection={"date": "2015-06-01"},
             soil=soil,
             operation={"temperature": "86 F"},
+            segmentation=UNCUT,
         )
     )
     library = geocorr.Library(tmp_path / "library.gpkg")
@@ -243,7 +250,8 @@ def test_the_example_and_its_pages(tmp_path, visit, validate_gpkg):
 
 def test_awkward_names_stay_text(tmp_path, visit):
     name = " ".join(AWKWARD_NAMES)
-    screened(library_of(tmp_path, [1], name=name), OLD | {"name": name}).write(tmp_path)
+    result = screened(library_of(tmp_path, [1], name=name), OLD | {"name": name})
+    result.write(tmp_path, only=["map", "report"])
     assert visit(tmp_path / "map.html").inner_text("h1") == name
     assert visit(tmp_path / "report.html").inner_text("body").count(name) == 2
 
@@ -260,8 +268,9 @@ def test_a_soil_row_of_another_age_is_refused(tmp_path):
 
 
 def test_the_year_given_to_add_serves_only_projects_with_none(tmp_path):
+    settings = {"inspection": {"date": "2020-01-01"}, "segmentation": UNCUT}
     results = [
-        geocorr.assess(project(defects([1]), pipeline=line, inspection={"date": "2020-01-01"}))
+        geocorr.assess(project(defects([1]), pipeline=line, **settings))
         for line in ({"name": "A", "installed": 2000}, {"name": "B"})
     ]
     library = geocorr.Library(tmp_path / "library.gpkg")
