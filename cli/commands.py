@@ -8,7 +8,7 @@ import typer
 import geocorr
 
 from .library_commands import app as library_commands
-from .options import Folder, Only, ProjectFile, StoredResult
+from .shared_options import Folder, Only, ProjectFile, StoredResult
 from .terminal import plain, say
 
 app = typer.Typer(

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from geocorr.export.geometry import in_wgs84
 from geocorr.export.marks import MARK
+from geocorr.export.spatial import in_wgs84
 from geocorr.schema.layers import Layers
 
 

@@ -15,7 +15,7 @@ import pyogrio
 import shapely
 from pyproj import CRS
 
-from geocorr.export.geometry import geometry_type
+from geocorr.export.spatial import geometry_type
 from geocorr.export.styles import add_styles
 from geocorr.report.display import Display
 from geocorr.report.palette import soil_colours

@@ -11,8 +11,8 @@ import pandas as pd
 import shapely
 
 from geocorr._core.phrases import probability
-from geocorr.export.geometry import in_wgs84
 from geocorr.export.marks import mark_archive
+from geocorr.export.spatial import in_wgs84
 from geocorr.export.styles import xml_text
 from geocorr.report.display import Display, title_of
 from geocorr.report.palette import COLOURS, HCA, UNKNOWN

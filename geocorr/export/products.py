@@ -6,7 +6,7 @@ from functools import partial
 
 from geocorr.errors import OutputError
 from geocorr.export.folder import Writer
-from geocorr.export.geometry import spatial_layers
+from geocorr.export.spatial import spatial_layers
 from geocorr.schema.layers import SCREENING, Layers
 from geocorr.schema.outputs import OUTPUTS, OutputKind, kinds_named, usual_kinds
 from geocorr.schema.record import settings_of

@@ -10,8 +10,8 @@ import geopandas as gpd
 import pandas as pd
 import shapely
 
-from geocorr.export.geometry import geometry_type, spatial_layers
 from geocorr.export.marks import mark_archive
+from geocorr.export.spatial import geometry_type, spatial_layers
 from geocorr.schema.layers import Layers
 
 _NAME_BYTES = 10
