@@ -41,8 +41,9 @@ def test_the_usual_pit_law_follows_each_soils_name():
 
 def test_the_users_textures_and_law_go_first():
     settings = {"textures": {"Sharkey": "clay"}, "pit_k": {"clay": 0.5}, "pit_power": 0.5}
-    condition, notes = modelled({"co2": 0}, **settings)
-    assert condition.loss_mm[0, 25] == pytest.approx([5 * 0.3388, 2.5])
+    soils = SOILS | {"Clay": (1500, 2000)}
+    condition, notes = modelled({"co2": 0}, soils, **settings)
+    assert condition.loss_mm[0, 25] == pytest.approx([5 * 0.3388, 2.5, 2.5])
     assert "show no texture" not in said(notes, "assumption")
     assert said(notes, "warning") == ""
 
