@@ -51,7 +51,7 @@ def seed_pairs(old: Floats, new: Floats) -> Ints:
         return np.empty((0, 2), int)
     old_joints = np.diff(old)
     new_joints = np.diff(new)
-    stretch = np.clip(np.median(new_joints) / np.median(old_joints), *_STRETCH_LIMITS)
+    stretch = float(np.clip(np.median(new_joints) / np.median(old_joints), *_STRETCH_LIMITS))
     old_words = sliding_window_view(old_joints * stretch, _WORD)
     new_words = sliding_window_view(new_joints, _WORD)
     # A long line needs anchors only here and there, so it is tried in blocks of 20 welds.

@@ -61,21 +61,22 @@ def test_the_forecast_starts_from_todays_segments_and_never_falls(demo):
         )
 
 
-def test_depth_over_age_and_no_rate_at_all():
-    aged = geocorr.assess(
-        project(defects([1], 40), pipeline={"installed": 2000}, inspection={"date": "2020-01-01"})
+def one_defect(depth, length=50.0, **tables):
+    return geocorr.assess(
+        project(defects([1], depth, length), segmentation={"methods": "whole"}, **tables)
     )
+
+
+def test_depth_over_age_and_no_rate_at_all():
+    dated = {"pipeline": {"installed": 2000}, "inspection": {"date": "2020-01-01"}}
+    aged = one_defect(40, forecast={"years": 1}, **dated)
     assert aged.defects["rate_mm_yr"][0] == pytest.approx(0.4 * 6.35 / 20)
-    assert set(geocorr.assess(project(defects([1], 40))).layers["forecast"]["years_ahead"]) == {0}
+    assert set(one_defect(40).layers["forecast"]["years_ahead"]) == {0}
 
 
 def test_the_two_area_option_is_labelled():
-    result = geocorr.assess(
-        project(defects([1], 50, 80), forecast={"rate": "6 mpy", "method": "two_area"})
-    )
+    result = one_defect(50, 80, forecast={"rate": "6 mpy", "method": "two_area", "years": 1})
     assert any("two-area" in text for text in result.warnings)
     assert result.layers["plan_comparison"]["basis"][0] == "two areas"
     steady = {"rate": "0.3 mm/year", "rate_cov": 0, "method": "two_area"}
-    assert (
-        geocorr.assess(project(defects([1], 50, 80), forecast=steady)).defects["pf_final"][0] > 0.99
-    )
+    assert one_defect(50, 80, forecast=steady).defects["pf_final"][0] > 0.99
