@@ -113,13 +113,12 @@ def real_result(once):
     return once("real", lambda _: geocorr.assess(project))
 
 
-def needs(found, what):
+def needs(program, what):
     """Skip where a system tool is missing, except in CI, which installs it."""
-    if not found:
-        (pytest.fail if os.environ.get("GEOCORR_ALL_TOOLS") else pytest.skip)(
-            f"{what} is not installed"
-        )
-    return found
+    if not program:
+        stop = pytest.fail if os.environ.get("GEOCORR_ALL_TOOLS") else pytest.skip
+        stop(f"{what} is not installed")
+    return program
 
 
 @pytest.fixture(scope="session")

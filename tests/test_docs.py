@@ -18,9 +18,9 @@ DOCS = ROOT / "docs"
 
 
 def blocks(page, language):
-    found = re.findall(rf"```{language}\n(.*?)```", (DOCS / page).read_text("utf-8"), re.DOTALL)
-    assert found
-    return found
+    code = re.findall(rf"```{language}\n(.*?)```", (DOCS / page).read_text("utf-8"), re.DOTALL)
+    assert code
+    return code
 
 
 def test_the_tutorial(tmp_path):

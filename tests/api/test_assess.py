@@ -12,6 +12,11 @@ from helpers import LOCAL, ROOT, defects, ground_length, layer, project, straigh
 EVERY_METHOD = {"methods": list(METHODS), "static_length": "330 m"}
 
 
+def assessed(listing, method, **tables):
+    """Assess with only the method that the test looks at."""
+    return geocorr.assess(project(listing, segmentation={"methods": method}, **tables))
+
+
 def check_segments(result):
     line = result.layers["centreline"].iloc[0]
     for method in result.methods:
@@ -37,9 +42,9 @@ def test_every_segmentation_keeps_its_invariants(seed):
     length = rng.uniform(800, 6000)
     line = layer(terrain.winding_line(length, 40, rng), crs=terrain.CRS)
     welds = listings.girth_welds(0.8 * length, rng)
-    found = listings.plain_defects(welds, int(rng.integers(50, 900)), rng)
-    found.loc[found["chainage_m"] > 0.4 * length, "depth_pct"] += 12
-    rows = listings.listing(found, {"weld": welds, "valve": welds[20:22]}, listings.Odometer())
+    planted = listings.plain_defects(welds, int(rng.integers(50, 900)), rng)
+    planted.loc[planted["chainage_m"] > 0.4 * length, "depth_pct"] += 12
+    rows = listings.listing(planted, {"weld": welds, "valve": welds[20:22]}, listings.Odometer())
     discs = shapely.buffer(terrain.beside(line.geometry[0], rng.uniform(0, length - 1, 5), 30), 250)
     result = geocorr.assess(
         project(
@@ -51,7 +56,7 @@ def test_every_segmentation_keeps_its_invariants(seed):
             reliability={"preset": ["typical", "amaya2020"][seed % 2]},
         )
     )
-    assert len(result.defects) == len(found)
+    assert len(result.defects) == len(planted)
     check_segments(result)
 
 
@@ -74,7 +79,7 @@ def test_few_or_identical_defects(distances, tmp_path):
 
 
 def test_bounds_follow_eq_11():
-    result = geocorr.assess(project(defects([10, 500, 1500], [60, 65, 20], 90)))
+    result = assessed(defects([10, 500, 1500], [60, 65, 20], 90), "static")
     pf, first = result.defects["pf"], result.segments("static").iloc[0]
     assert first["pf_lower"] == pf[:2].max()
     assert first["pf_upper"] == pytest.approx(1 - (1 - pf[0]) * (1 - pf[1]))
@@ -98,7 +103,7 @@ def test_overlapping_hcas_count_once():
         {"name": "B", "data": layer(shapely.Point(300, 30)), "buffer": "50 m"},
         {"name": "C", "data": pd.DataFrame({"From (km)": [1.5], "To (km)": [1.6]})},
     ]
-    result = geocorr.assess(project(defects([280, 330, 900]), hca=areas))
+    result = assessed(defects([280, 330, 900]), "static", hca=areas)
     assert list(result.segments("static")["hca_m"]) == pytest.approx([240, 100], abs=0.01)
     assert list(result.defects["hca"].fillna("")) == ["A; B", "B", ""]
 
@@ -106,25 +111,26 @@ def test_overlapping_hcas_count_once():
 def test_soils_merge_leave_gaps_and_settle_overlaps():
     boxes = [(0, 500), (500, 900), (900.2, 1500), (1100, 1200)]
     soils = layer(*(shapely.box(a, -9, b, 9) for a, b in boxes), key=[10000.0, 10000.0, 7.0, 8.5])
-    found = geocorr.assess(project(defects([1150]), soil={"data": soils})).segments("soil")
-    assert list(found["soil"].fillna("none")) == ["10000", "7", "8.5", "7", "none"]
-    assert list(found["to_m"]) == pytest.approx([900.2, 1100, 1200, 1500, 2000], abs=0.01)
+    segments = assessed(defects([1150]), "soil", soil={"data": soils}).segments("soil")
+    assert list(segments["soil"].fillna("none")) == ["10000", "7", "8.5", "7", "none"]
+    assert list(segments["to_m"]) == pytest.approx([900.2, 1100, 1200, 1500, 2000], abs=0.01)
 
 
 def test_soil_as_a_table_and_a_bow_tie():
     table = pd.DataFrame({"from_m": [0, 700], "to_m": [700, 2000], "class": ["clay", "sand"]})
-    assert list(
-        geocorr.assess(project(defects([1, 800]), soil={"data": table})).defects["soil"]
-    ) == ["clay", "sand"]
+    assert list(assessed(defects([1, 800]), "soil", soil={"data": table}).defects["soil"]) == [
+        "clay",
+        "sand",
+    ]
     tie = layer(shapely.Polygon([(0, -40), (1000, 60), (1000, -40), (0, 60)]), soil=["loam"])
-    found = geocorr.assess(project(defects([100, 500, 900]), soil={"data": tie}))
-    assert list(found.defects["soil"].fillna("")) == ["loam", "", "loam"]
+    result = assessed(defects([100, 500, 900]), "soil", soil={"data": tie})
+    assert list(result.defects["soil"].fillna("")) == ["loam", "", "loam"]
 
 
 def test_sections_vary_the_pipe():
     section = {"from": "1 km", "to": "2 km", "wall": "12.7 mm", "grade": "X65", "maop": "5 MPa"}
-    found = geocorr.assess(project(defects([500, 1500]), pipeline={"section": [section]})).defects
-    assert found[["wall_mm", "smys_mpa", "maop_mpa"]].to_numpy().tolist() == [
+    rows = assessed(defects([500, 1500]), "whole", pipeline={"section": [section]}).defects
+    assert rows[["wall_mm", "smys_mpa", "maop_mpa"]].to_numpy().tolist() == [
         [6.35, 358.5, 10.34],
         [12.7, 448.2, 5],
     ]
@@ -132,11 +138,11 @@ def test_sections_vary_the_pipe():
 
 def test_interaction_puts_the_group_on_its_deepest_member():
     rows = defects([100, 100.06, 500], [40, 50, 50], [50, 50, 110], clock="6:00", width_mm=20)
-    result = geocorr.assess(project(rows, reliability={"interaction": "6t"}))
-    found = result.defects
-    assert list(found["counted"]) == [False, True, True]
-    assert found["burst_mpa"][1] == pytest.approx(found["burst_mpa"][2])
-    assert result.segments("whole")["pf_upper"][0] == pytest.approx(2 * found["pf"][2], rel=0.01)
+    result = assessed(rows, "whole", reliability={"interaction": "6t"})
+    grouped = result.defects
+    assert list(grouped["counted"]) == [False, True, True]
+    assert grouped["burst_mpa"][1] == pytest.approx(grouped["burst_mpa"][2])
+    assert result.segments("whole")["pf_upper"][0] == pytest.approx(2 * grouped["pf"][2], rel=0.01)
     assert "L = 110" in geocorr.explain(result, 2)
 
 
@@ -144,22 +150,20 @@ def test_overrides_and_monte_carlo():
     rows = defects([100], 50, 100)
     steel = {"smys": "358 MPa"}
     sampled = {"preset": "amaya2020", "method": "monte_carlo", "samples": 400_000}
-    assert geocorr.assess(project(rows, pipeline=steel, reliability=sampled)).defects["pf"][
-        0
-    ] == pytest.approx(1.9605e-2, rel=0.04)
+    result = assessed(rows, "whole", pipeline=steel, reliability=sampled)
+    assert result.defects["pf"][0] == pytest.approx(1.9605e-2, rel=0.04)
     spelt_out = {
         "model": "netto", "leak_depth": False, "pressure": {"mean": 1, "cov": 0.08},
         "strength": {"mean": 1, "cov": 0.09}, "wall": {"distribution": "lognormal", "cov": "7 %"},
         "diameter": {"cov": 0.001}, "depth_error": {"distribution": "fixed"},
         "length_error": {"tolerance": "0 mm"},
     }  # fmt: skip
-    assert geocorr.assess(project(rows, pipeline=steel, reliability=spelt_out)).defects["pf"][
-        0
-    ] == pytest.approx(1.9605e-2, rel=1e-3)
+    result = assessed(rows, "whole", pipeline=steel, reliability=spelt_out)
+    assert result.defects["pf"][0] == pytest.approx(1.9605e-2, rel=1e-3)
 
 
 def test_the_reproduction_and_out_of_range_defects_warn():
-    result = geocorr.assess(project(defects([1], 85), reliability={"model": "mustaffa_eq13"}))
+    result = assessed(defects([1], 85), "whole", reliability={"model": "mustaffa_eq13"})
     assert not result.defects["in_range"][0]
     assert any("never plan work" in text for text in result.warnings)
 
@@ -196,9 +200,9 @@ def test_the_demo_finds_what_was_planted(demo):
     breaks = demo.layers["changepoint_breaks"]
     for side, stretches in example.PLANTED.items():
         planted = 1000 * np.array(stretches)[:, :2].ravel()
-        found = breaks["chainage_m"][breaks["side"] == side].to_numpy()
-        assert np.abs(found[:, None] - planted).min(axis=1).max() < 300
-        assert len(found) >= len(planted) - 2
+        detected = breaks["chainage_m"][breaks["side"] == side].to_numpy()
+        assert np.abs(detected[:, None] - planted).min(axis=1).max() < 300
+        assert len(detected) >= len(planted) - 2
     worst = demo.defects.nlargest(3, "pf")["chainage_m"].to_numpy()
     assert np.abs(worst[:, None] - 1000 * np.array(example.SEVERE)[:, 0]).min(axis=1).max() < 2
     assert set(METHODS) | {"changepoint_external", "crops_internal"} <= set(demo.methods)

@@ -11,9 +11,10 @@ def result():
     return geocorr.assess(project(rows, segmentation={"methods": "static"}))
 
 
-@pytest.mark.parametrize("item", [2, "2", "D2", " defect 2 ", "defects#2"])
+@pytest.mark.parametrize("item", [4, "4", "D4", " defect 4 ", "defects#4"])
 def test_ways_to_name_a_defect(result, item):
-    assert geocorr.explain(result, item).startswith("Defect 2, row 2 of the listing")
+    with pytest.raises(geocorr.InputError, match="no defect_id 4; they run from 1 to 3"):
+        geocorr.explain(result, item)
 
 
 @pytest.mark.parametrize("item", ["static:2", "Static 2", "static_2", "segments_static:2"])
@@ -27,7 +28,6 @@ def test_ways_to_name_a_segment(result, item):
     ("item", "message"),
     [
         ("worst", "is not an ID"),
-        (4, "no defect_id 4; they run from 1 to 3"),
         ("static:3", "no segment_id 3; they run from 1 to 2"),
         ("statik:1", 'Did you mean "static"'),
     ],
@@ -39,7 +39,8 @@ def test_a_wrong_id_is_explained(result, item, message):
 
 def test_the_working_follows_modified_b31g(result):
     """By hand: z = 8100 / 1734.2, M = sqrt(1 + 0.6275 z - 0.003375 z^2), flow stress 427.5 MPa."""
-    text = geocorr.explain(result, 2)
+    text = geocorr.explain(result, "D2")
+    assert text.startswith("Defect 2, row 2 of the listing")
     assert "z = L^2 / (D t)  ->  4.6708" in text
     assert "->  1.964" in text
     assert "P = 12.85" in text

@@ -23,7 +23,7 @@ def lines(folder, size):
         defects(np.sort(rng.uniform(0, 2000, 200)), rng.integers(10, 40 + 8 * n, 200))
         for n in range(size)
     ]
-    return [project_on_disk(folder / f"line {n}", own) for n, own in enumerate(rows)]
+    return [project_on_disk(folder / f"line {n}", listing) for n, listing in enumerate(rows)]
 
 
 def assert_same_tables(folder, result):
@@ -72,8 +72,8 @@ def test_a_lost_workers_job_is_run_again(tmp_path, monkeypatch):
     (tmp_path / "mortal.py").write_text("import os\n" + inspect.getsource(dies))
     monkeypatch.syspath_prepend(tmp_path)
     jobs = [tmp_path / name for name in ("a", "once", "always", "b")]
-    found = dict(run_locally(import_module("mortal").dies, jobs, 2))
-    assert [found[job] for job in jobs] == ["a", "once", None, "b"]
+    outcomes = dict(run_locally(import_module("mortal").dies, jobs, 2))
+    assert [outcomes[job] for job in jobs] == ["a", "once", None, "b"]
 
 
 @pytest.fixture
@@ -105,11 +105,11 @@ def test_a_dask_cluster_that_loses_a_worker(tmp_path, distributed):
 
         killer = threading.Thread(target=kill_a_busy_worker)
         killer.start()
-        found = geocorr.assess_network(
+        ranking = geocorr.assess_network(
             paths, tmp_path / "out", scheduler=cluster.scheduler_address, only="gpkg"
         )
         killer.join()
     assert killed
-    assert "failed" not in set(found["status"])
+    assert "failed" not in set(ranking["status"])
     for number, path in enumerate(paths):
         assert_same_tables(tmp_path / "out" / f"line_{number}", geocorr.assess(path))
