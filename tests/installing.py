@@ -1,5 +1,6 @@
 """Building and installing geocorr as a user would get it."""
 
+import os
 import shutil
 import subprocess
 import sys
@@ -12,7 +13,8 @@ PACKAGES = {"geocorr": "geocorr", "cli": "geocorr/cli", "layers": "geocorr/layer
 
 def uv(*arguments):
     command = [sys.executable, "-m", "uv", "-q", *map(str, arguments), "--python", sys.executable]
-    subprocess.run(command, check=True)
+    environment = os.environ | {"UV_COMPILE_BYTECODE": "0"}  # the tests compare the files
+    subprocess.run(command, check=True, env=environment)
 
 
 def build_wheel(folder):
@@ -29,5 +31,5 @@ def build_wheel(folder):
 def install(package, folder):
     """Install a package without its dependencies, and return the folder for ``PYTHONPATH``."""
     site = folder / "site"
-    uv("pip", "install", "--no-deps", "--no-compile-bytecode", "--target", site, package)
+    uv("pip", "install", "--no-deps", "--target", site, package)
     return site
