@@ -3,6 +3,7 @@
 import datetime
 import re
 from collections.abc import Collection
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
@@ -19,6 +20,8 @@ from pydantic import (
 
 from geocorr._core.units import quantity
 from geocorr.errors import suggestion
+
+_DATE_FORMS = ("%Y %m %d", "%d %m %Y", "%m %d %Y", "%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y")
 
 
 class Settings(BaseModel):
@@ -95,34 +98,32 @@ def _share(value: object) -> object:
         raise ValueError(f'"{value}" is not a number or a percentage') from None
 
 
+def possible_dates(text: str, *, short_years: bool = False) -> set[datetime.date]:
+    """Return every day that a text could mean, with the day or the month first."""
+    text = re.sub(r"[T ]\d\d:\d\d.*|,", "", text.strip())
+    text = re.sub(r"[\s./-]+", " ", text)
+    dates = set()
+    for form in _DATE_FORMS[short_years:]:
+        with suppress(ValueError):
+            form = form.replace("%Y", "%y") if short_years else form
+            dates.add(datetime.datetime.strptime(text, form).date())
+    return dates
+
+
 def _date(value: object) -> object:
     if isinstance(value, datetime.datetime):
         return value.date()
     if isinstance(value, datetime.date):
         return value
-    text = re.sub(r"[T ]\d\d:\d\d.*|,", "", str(value).strip())
-    text = re.sub(r"[\s./-]+", " ", text)
-    dates = set()
-    for form in (
-        "%Y %m %d",
-        "%d %m %Y",
-        "%m %d %Y",
-        "%d %b %Y",
-        "%d %B %Y",
-        "%b %d %Y",
-        "%B %d %Y",
-    ):
-        try:
-            dates.add(datetime.datetime.strptime(text, form).date())
-        except ValueError:
-            continue
+    dates = possible_dates(str(value))
     if len(dates) != 1:
         problem = "could be day or month first" if dates else "is not a whole date"
         raise ValueError(f'"{value}" {problem}. Write it as year-month-day: 2022-02-23')
     return dates.pop()
 
 
-def _path(value: object, info: ValidationInfo) -> Path:
+def path_in_project(value: object, info: ValidationInfo) -> Path:
+    """Return a path as seen from the folder of the project file."""
     text = str(value).strip()
     if not text or re.search(r"[\x00-\x1f]", text):
         raise ValueError(f"{text!r} is not a path. Write paths with / or in 'single quotes'")
@@ -135,6 +136,6 @@ Millimetres = Annotated[float, _reads("mm"), written_in("mm")]
 Megapascals = Annotated[float, _reads("mpa"), written_in("MPa")]
 Share = Annotated[float, BeforeValidator(_share)]
 Date = Annotated[datetime.date, BeforeValidator(_date)]
-File = Annotated[Path, BeforeValidator(_path)]
+File = Annotated[Path, BeforeValidator(path_in_project)]
 Text = Annotated[str, BeforeValidator(lambda value: str(value) if type(value) is int else value)]
 OneOrMany = BeforeValidator(lambda value: [value] if isinstance(value, dict | str) else value)

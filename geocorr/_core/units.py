@@ -3,10 +3,11 @@
 import math
 import re
 from fractions import Fraction
+from unicodedata import normalize
 
 METRES = {
     "mm": 1e-3, "cm": 1e-2, "m": 1.0, "km": 1e3, "mil": 25.4e-6, "in": 0.0254, "ft": 0.3048,
-    "usft": 1200 / 3937, "yd": 0.9144, "mi": 1609.344,
+    "usft": 1200 / 3937, "yd": 0.9144, "mi": 1609.344, "mm/10": 1e-4,
 }  # fmt: skip
 _PSI = 0.006894757293168
 MEGAPASCALS = {
@@ -15,9 +16,9 @@ MEGAPASCALS = {
 }  # fmt: skip
 
 _SPELLINGS = {
-    "mm": "millimetre millimetres millimeter millimeters мм",
+    "mm": "millimetre millimetres millimeter millimeters мм 毫米",
     "cm": "centimetre centimetres centimeter centimeters см",
-    "m": "metre metres meter meters mtr mts metro metros м",
+    "m": "metre metres meter meters mtr mts metro metros м 米",
     "km": "kilometre kilometres kilometer kilometers км",
     "mil": "mils thou",
     "in": 'inch inches ins " ″ pulg pulgadas pol',
@@ -25,14 +26,14 @@ _SPELLINGS = {
     "usft": "ftus us-ft ussurveyfoot ussurveyfeet",
     "yd": "yard yards",
     "mi": "mile miles",
-    "mpa": "n/mm2 n/mm² mpag мпа",
-    "kpa": "kpag",
-    "bar": "barg bars",
-    "psi": "psig",
+    "mpa": "n/mm2 n/mm² mpag mpa(g) мпа",
+    "kpa": "kpag kpa(g)",
+    "bar": "barg bars bar(g)",
+    "psi": "psig psi(g)",
     "kgf/cm2": "kg/cm2 kg/cm² kgf/cm²",
     "%": "pct percent percentage perc %wt %t %nwt %wall %ofwt %ofwall %ofwallthickness wt%",
     "fraction": "frac ratio d/t",
-    "deg": "° º degree degrees degs grad grados graus град",
+    "deg": "° º degree degrees degs grad grados graus град decdeg decimaldegrees",
     "h:mm": "hh:mm h:m h:min hh:min hr:min hrs:min hrs:mins hh:mm:ss hmm hhmm hh,mm h,mm ч:мин",
     "hours": "decimalhours",
     "days": "exceltime",
@@ -81,7 +82,7 @@ def quantity(text: object, unit: str) -> float:
     ValueError: 24 needs a unit, in quotes: for instance "24 mm" or "24 in"
     """
     table = METRES if unit in METRES else MEGAPASCALS
-    match = _QUANTITY.fullmatch(" ".join(str(text).replace("−", "-").split()))
+    match = _QUANTITY.fullmatch(_plainly(str(text)))
     if match is None:
         raise ValueError(f'"{text}" is not a number followed by a unit')
     if not match[2]:
@@ -92,6 +93,14 @@ def quantity(text: object, unit: str) -> float:
     if given is None or given not in table:
         raise ValueError(f'"{match[2]}" is not a unit for this value. Use {", ".join(table)}')
     return _number(match[1].strip()) * factor(given, unit)
+
+
+def _plainly(text: str) -> str:
+    """Respell "10¾", "10-3/4" and "24-inch"."""
+    text = re.sub("[¼-¾⅛-⅞]", lambda match: " " + normalize("NFKC", match[0]), text)
+    text = text.replace("⁄", "/").replace("−", "-")
+    text = re.sub(r"(?<=\d)-(?=\d+/\d|[a-zA-Z]{2})", " ", text)
+    return " ".join(text.split())
 
 
 def _number(text: str) -> float:

@@ -1,6 +1,7 @@
 """Checks on a file before it is opened, and the limits on its size."""
 
 import hashlib
+import io
 import zipfile
 from difflib import get_close_matches
 from pathlib import Path
@@ -31,20 +32,26 @@ def existing(path: Path) -> Path:
         if not start:
             raise InputError(f"{path} is empty. Export or copy it again.")
         if start == b"PK":
-            _check_archive(path)
+            check_archive(path, path.name)
     return path
 
 
-def _check_archive(path: Path) -> None:
+def check_archive(archive: Path | bytes, label: str) -> None:
+    """Refuse a zip file, such as a workbook, that unpacks to far more than any real one."""
     try:
-        with zipfile.ZipFile(path) as archive:
-            size = sum(member.file_size for member in archive.infolist())
+        with zipfile.ZipFile(io.BytesIO(archive) if isinstance(archive, bytes) else archive) as zip_:
+            size = sum(member.file_size for member in zip_.infolist())
     except zipfile.BadZipFile:
         return  # the reader proper says what is wrong with it
+    check_unpacked_size(label, size)
+
+
+def check_unpacked_size(label: str, size: int) -> None:
+    """Refuse a packed file that holds too many bytes."""
     if size > MAX_UNPACKED_BYTES:
         raise InputError(
-            f"{path.name} unpacks to {size / 1e9:.1f} GB, over the limit of "
-            f"{MAX_UNPACKED_BYTES / 1e9:g} GB. Unpack it, or save the data as CSV or Parquet."
+            f"{label} unpacks to over the limit of {MAX_UNPACKED_BYTES / 1e9:g} GB. Unpack it, or "
+            "save the data as CSV or Parquet."
         )
 
 

@@ -3,7 +3,7 @@
 from itertools import combinations
 from typing import Annotated, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from geocorr._core.fields import (
     Megapascals,
@@ -15,6 +15,7 @@ from geocorr._core.fields import (
     one_of,
     within,
 )
+from geocorr.reliability.pipe_sizes import as_outside_diameter
 from geocorr.reliability.steel import GRADES, grade_strengths
 
 WALL_LIMITS = (1.0, 80.0)  # mm
@@ -30,7 +31,7 @@ def _grade(name: str) -> str:
     return name
 
 
-Diameter = Annotated[Millimetres, within(20, 3000, "mm")]
+Diameter = Annotated[Millimetres, BeforeValidator(as_outside_diameter), within(20, 3000, "mm")]
 Pressure = Annotated[Megapascals, within(0.01, 100, "MPa")]
 Strength = Annotated[Megapascals, within(*STRENGTH_LIMITS, "MPa")]
 DesignFactor = Annotated[Share, within(0.1, 1)]

@@ -1,12 +1,13 @@
 """The tables of a project file that point to the user's data."""
 
 from collections.abc import Callable
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import (
     BeforeValidator,
     Field,
     PlainSerializer,
+    ValidationInfo,
     WrapValidator,
     field_validator,
     model_validator,
@@ -16,6 +17,7 @@ from geocorr._core.fields import (
     Date,
     File,
     Metres,
+    OneOrMany,
     Settings,
     Text,
     one_of,
@@ -24,14 +26,18 @@ from geocorr._core.fields import (
 )
 from geocorr._core.units import METRES, UNIT_NAMES, unit_named
 from geocorr.errors import suggestion
+from geocorr.project.profile import with_profile
 
-LISTING_ROLES = (
+HEADER_ROLES = (
     "distance", "kind", "depth", "length", "width", "clock", "side", "wall", "smys", "smts",
     "grade", "diameter", "joint", "joint_length", "weld_distance", "weld_offset", "comment",
     "repaired", "id", "cluster", "run", "x", "y",
 )  # fmt: skip
+LISTING_ROLES = (*HEADER_ROLES, "maop", "design_factor", "burst", "safe", "erf")
 PIR = -1.0  # a buffer that stands for the potential impact radius
 RANGE_ROLES = ("from", "to")
+REPAIR_ROLES = ("status", "date")
+REPAIR_WORDS = ("repaired", "unrepaired")  # what `labels` can say of a note, a status or a work
 KINDS = (
     "corrosion", "cluster", "manufacturing", "girth_weld", "valve", "marker", "bend", "fitting",
     "casing", "dent", "crack", "gouge", "anomaly", "sleeve", "sleeve_start", "sleeve_end",
@@ -64,6 +70,9 @@ class Source(Settings):
     where: str | None = None
     crs: Text | None = None
     encoding: str | None = None
+    confirmed: Annotated[tuple[str, ...], OneOrMany] = ()
+
+    nested_as: ClassVar[str | None] = None  # its key, where it is a table inside [[inspection]]
 
     @model_validator(mode="after")
     def _one_origin(self) -> Self:
@@ -80,7 +89,7 @@ class Source(Settings):
 class TableSource(Source):
     """A source that may be a table, whose columns are recognised from their headers."""
 
-    sheet: Text | None = None
+    sheet: Text | tuple[Text, ...] | None = None
     decimal: Literal[".", ","] | None = None
     columns: dict[str, Text] = Field(default_factory=dict)
     units: dict[str, Unit] = Field(default_factory=dict)
@@ -88,8 +97,13 @@ class TableSource(Source):
     @field_validator("columns", "units", mode="before")
     @classmethod
     def _known_roles(cls, table: Any) -> Any:
-        known = LISTING_ROLES + RANGE_ROLES
+        known = LISTING_ROLES + RANGE_ROLES + REPAIR_ROLES
         return with_known_keys(table, known) if isinstance(table, dict) else table
+
+    @property
+    def sheets(self) -> tuple[str, ...]:
+        """The sheets that are named, in order."""
+        return (self.sheet,) if isinstance(self.sheet, str) else self.sheet or ()
 
 
 class Centreline(Source):
@@ -115,11 +129,27 @@ class ControlPoints(TableSource):
     field: Text | None = None
     unit: Unit | None = None
 
+    nested_as = "control_points"
+
 
 class Repairs(TableSource):
     """The user's own from/to table of sleeves and wraps."""
 
     along: Annotated[str, one_of(("odometer", "chainage"))] | None = None
+    labels: dict[str, Annotated[str, one_of(REPAIR_WORDS)]] = Field(default_factory=dict)
+
+    nested_as = "repairs"
+
+
+Labels = dict[str, Annotated[str, one_of(KINDS + REPAIR_WORDS)]]
+
+
+class Tally(TableSource):
+    """A run's welds, walls and steel, where they come apart from its defects."""
+
+    labels: Labels = Field(default_factory=dict)
+
+    nested_as = "tally"
 
 
 class Inspection(TableSource):
@@ -128,19 +158,27 @@ class Inspection(TableSource):
     date: Date | None = None
     offset: Metres | None = None
     reverse: bool = False
+    inspected: tuple[tuple[Metres, Metres], ...] = ()
     gaps: tuple[tuple[Metres, Metres], ...] = ()
     longest_silence: Annotated[Metres, within(1, 1e8, "m")] = 200.0
     control_points: ControlPoints | None = None
     use_coordinates: bool = True
     repairs: Repairs | None = None
-    labels: dict[str, Annotated[str, one_of(KINDS)]] = Field(default_factory=dict)
+    tally: Tally | None = None
+    labels: Labels = Field(default_factory=dict)
+    profile: File | None = None
 
-    @field_validator("gaps")
+    @model_validator(mode="before")
     @classmethod
-    def _forwards(cls, gaps: Any) -> Any:
-        if any(end <= start for start, end in gaps):
-            raise ValueError("each gap must run from the lower chainage to the higher")
-        return gaps
+    def _with_profile(cls, table: Any, info: ValidationInfo) -> Any:
+        return with_profile(table, info) if isinstance(table, dict) else table
+
+    @field_validator("inspected", "gaps")
+    @classmethod
+    def _forwards(cls, stretches: Any) -> Any:
+        if any(end <= start for start, end in stretches):
+            raise ValueError("each stretch must run from the lower chainage to the higher")
+        return stretches
 
 
 class Soil(TableSource):

@@ -17,10 +17,11 @@ from pyproj.exceptions import CRSError
 from geocorr._core.notes import Notes
 from geocorr._core.phrases import count
 from geocorr.errors import InputError, listed, suggestion
+from geocorr.inputs.answers import advice
 from geocorr.inputs.files import check_size, existing
 from geocorr.project.sources import Source
 
-_DATASETS = (".shp", ".gpkg", ".geojson", ".kml", ".gdb")
+DATASETS = (".shp", ".gpkg", ".geojson", ".kml", ".gdb")
 
 
 def read_layer(source: Source, notes: Notes, shape: str = "") -> pd.DataFrame:
@@ -69,7 +70,10 @@ def _read_file(path: Path, source: Source, shape: str, notes: Notes) -> pd.DataF
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             dataset = _dataset(path, source)
-            frames = [_read(dataset, name, source) for name in _layers(dataset, source, shape)]
+            names = _layers(dataset, source, shape)
+            n_features = sum(pyogrio.read_info(dataset, layer=name)["features"] for name in names)
+            check_size(source.label, n_features)
+            frames = [_read(dataset, name, source) for name in names]
     except (DataSourceError, DataLayerError, ValueError, OSError) as error:
         fix = "Check that the file is whole (a shapefile needs its .shx and .dbf beside it)."
         if source.where and not isinstance(error, DataSourceError | UnicodeError):
@@ -84,6 +88,7 @@ def _read_file(path: Path, source: Source, shape: str, notes: Notes) -> pd.DataF
     frame = pd.concat(frames, ignore_index=True) if len(frames) > 1 else frames[0]
     if source.where and frame.empty:
         raise InputError(f'{path.name}: no feature matches where = "{source.where}". Correct it.')
+    frame.attrs["n_features"] = n_features  # before `where`
     return frame
 
 
@@ -93,7 +98,7 @@ def _dataset(path: Path, source: Source) -> str:
         return str(path)
     with zipfile.ZipFile(path) as archive:
         names = [Path(name) for name in archive.namelist() if "__MACOSX" not in name]
-    inside = {p for name in names for p in (name, name.parent) if p.suffix.lower() in _DATASETS}
+    inside = {p for name in names for p in (name, name.parent) if p.suffix.lower() in DATASETS}
     inside = {p for p in inside if p.stem == source.layer} or inside
     if len(inside) == 1:
         return f"/vsizip/{path}/{inside.pop().as_posix()}"
@@ -117,13 +122,12 @@ def _layers(dataset: str, source: Source, shape: str) -> list[str]:
     if len(names) > 1:
         raise InputError(
             f"{source.label} has several layers: {listed(names)}. "
-            f'Name one in the project file:\n  layer = "{names[0]}"'
+            f"Name one in the project file:{advice(source, layer=names[0])}"
         )
     return names
 
 
 def _read(dataset: str, layer: str, source: Source) -> pd.DataFrame:
-    check_size(source.label, pyogrio.read_info(dataset, layer=layer)["features"])
     options: dict[str, Any] = {"layer": layer, "where": source.where, "encoding": source.encoding}
     # Only the Arrow reader keeps M values, and only the other one copes with every encoding.
     try:
@@ -142,7 +146,8 @@ def _read(dataset: str, layer: str, source: Source) -> pd.DataFrame:
 
 
 def _with_crs(frame: gpd.GeoDataFrame, source: Source, notes: Notes) -> gpd.GeoDataFrame:
-    fix = 'Give the true one in its table of the project file, for instance:\n  crs = "EPSG:32615"'
+    fix = "Give the true one in its table of the project file, for instance:"
+    fix += advice(source, crs="EPSG:32615")
     if source.crs:
         given = crs_named(source.crs, source.label)
         if frame.crs is not None and not given.equals(frame.crs, ignore_axis_order=True):

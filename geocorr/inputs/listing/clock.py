@@ -12,7 +12,7 @@ from geocorr.inputs.tables.numbers import plain_numbers
 CLOCK_UNITS = ("h:mm", "hours", "deg", "days")
 
 _TIME = re.compile(
-    r"(?:[\d/.-]{8,10}[ T])?(\d{1,2})\s*[:hч]\s*([0-5]\d)(?::([0-5]\d)(?:\.\d+)?)?"
+    r"(?:[\d/.-]{8,10}[ T])?(\d{1,2})\s*[:hч]\s*([0-5]\d|60)(?::([0-5]\d)(?:\.\d+)?)?"
     r"\s*(?:[ap]\.?m\.?|h|hrs?|min|м|мин)?"
 )
 _NUMBER = re.compile(r"(-?\d*[.,]?\d+)\s*(°|deg|h|o.?clock)?")
@@ -78,4 +78,4 @@ def _to_degrees(numbers: Floats, unit: str) -> Floats:
         numbers = numbers / 100
     hours = np.floor(numbers)
     minutes = np.round((numbers - hours) * (60 if unit == "hours" else 100), 6)
-    return np.where((hours >= 0) & (hours <= 12) & (minutes < 60), hours * 30 + minutes / 2, np.nan)
+    return np.where((hours >= 0) & (hours <= 12) & (minutes <= 60), hours * 30 + minutes / 2, np.nan)

@@ -7,18 +7,18 @@ import numpy as np
 import pandas as pd
 
 from geocorr._core.arrays import Bools
-from geocorr.errors import InputError
-from geocorr.inputs.listing.kinds import as_text
+from geocorr.inputs.tables.cells import as_text, texts_of
 from geocorr.inputs.tables.columns import Columns
-from geocorr.inputs.tables.numbers import texts_of
-from geocorr.inputs.words.vocabulary import words
+from geocorr.inputs.words.headers import fit, is_understood
+from geocorr.inputs.words.vocabulary import spaced_words
 
+_SAMPLE = 20_000
 _RESERVED = {"fid", "geom", "geometry", "rowid", "oid", "objectid", "shape"}
 
 
 def other_columns(columns: Columns, rows: Bools) -> pd.DataFrame:
     """Return the columns that play no role, as numbers where every cell is one."""
-    kept = ("id", "cluster", "kind", "run")
+    kept = ("id", "cluster", "kind", "run", "joint_length")
     used = {name for role, name in columns.used.items() if role not in kept}
     cells = columns.table.cells
     names = [name for name in cells if name not in used and cells[name].notna()[rows].any()]
@@ -31,20 +31,24 @@ def _typed(columns: Columns, name: str, rows: Bools) -> pd.Series:
     if texts[:100].str.contains("^[A-Za-z]{4}").all() and len(texts) == cells.count():
         return as_text(cells)
     # Leading zeros and very long digit strings are identifiers, which a float would spoil.
-    if not texts.str.contains(r"^0\d|\d{16}|[^\d\s.,eE+−-]").any():
-        try:
-            numbers = columns.numbers(name)
-        except InputError:
-            return as_text(cells)
-        values = numbers.values[rows]
-        exact = not np.any(np.abs(values) >= 2**53)
-        if (
-            exact
-            and not numbers.unreadable[rows].any()
-            and not texts.str.contains(r"\d\s*\+").any()
-        ):
-            return pd.Series(values, cells.index)
-    return as_text(cells)
+    if texts.str.contains(r"^0\d|\d{16}|[^\d\s.,eE+−-]|\d\s*\+").any():
+        return as_text(cells)
+    numbers = columns.numbers_if_plain(name)
+    values = numbers.values[rows]
+    if numbers.unreadable[rows].any() or np.any(np.abs(values) >= 2**53):
+        return as_text(cells)
+    return pd.Series(values, cells.index)
+
+
+def spare_numbers(columns: Columns) -> pd.DataFrame:
+    """Return a sample of the columns that play no role and may be coordinates."""
+    names = [name for name in columns.unused() if not is_understood(name) or _names_an_axis(name)]
+    step = 1 + len(columns.table.cells) // _SAMPLE
+    return pd.DataFrame({name: columns.numbers_if_plain(name).values[::step] for name in names})
+
+
+def _names_an_axis(name: str) -> bool:
+    return fit(name, "x") is not None or fit(name, "y") is not None
 
 
 def safe_names(headers: Collection[str], taken: Collection[str]) -> dict[str, str]:
@@ -55,7 +59,7 @@ def safe_names(headers: Collection[str], taken: Collection[str]) -> dict[str, st
     """
     names: dict[str, str] = {}
     for header in headers:
-        stem = "_".join(words(header.replace("%", " pct ")))[:50].rstrip("_")
+        stem = "_".join(spaced_words(header.replace("%", " pct ")))[:50].rstrip("_")
         if stem in taken or stem in _RESERVED or not re.match(r"[^\W\d]", stem):
             stem = f"source_{stem}".rstrip("_")
         name, copy = stem, 1

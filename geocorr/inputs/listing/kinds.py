@@ -1,216 +1,233 @@
 """Sorting a listing's rows into metal loss, welds, valves and the rest."""
 
-from dataclasses import asdict
+from collections.abc import Mapping
+from dataclasses import fields
 
 import numpy as np
 import pandas as pd
 
-from geocorr._core.arrays import Bools, Ints, Objects
+from geocorr._core.arrays import Bools, Ints
 from geocorr._core.phrases import count
-from geocorr.errors import listed
+from geocorr.errors import listed, quoted
+from geocorr.inputs.tables.cells import as_text, texts_of
 from geocorr.inputs.tables.columns import Columns
-from geocorr.inputs.tables.numbers import plain_numbers, texts_of
-from geocorr.inputs.words.headers import LOOSE, parse_header
+from geocorr.inputs.tables.numbers import plain_numbers
+from geocorr.inputs.words.headers import LOOSE
 from geocorr.inputs.words.labels import (
     METAL_LOSS,
+    THREATS,
     UNKNOWN,
     Meaning,
     given_meaning,
     is_plain_label,
     meaning,
-    says_repaired,
     side_named,
-    whole_cell,
 )
 from geocorr.inputs.words.vocabulary import cell_key
+from geocorr.project.sources import REPAIR_WORDS
+
+Label = tuple[str, ...]  # a row's cells in the columns that say what it is
 
 _SAMPLE = 2000
+_MOST_LABELS_ASKED = 30
 
 
-def as_text(cells: pd.Series) -> pd.Series:
-    """Write cells as the user sees them: 10000.0 reads "10000"."""
-    codes, distinct = pd.factorize(cells)
-    texts = [str(int(c) if isinstance(c, float) and c.is_integer() else c) for c in distinct]
-    return pd.Series(pd.array([*texts, None], dtype="string[pyarrow]").take(codes), cells.index)
+def read_kinds(
+    columns: Columns, labels: Mapping[str, str], has_depth: Bools, usual_kind: str = "corrosion"
+) -> pd.DataFrame:
+    """Return each row's `label` with the fields of its `Meaning`.
 
-
-def read_kinds(columns: Columns, given: dict[str, str], sized: Bools) -> pd.DataFrame:
-    """Return each row's `label` with the fields of its `Meaning`. `sized` rows have a depth."""
+    `labels` are the project's. In a table that has none, every row is of the `usual_kind`.
+    """
+    given = {cell_key(text): kind for text, kind in labels.items() if kind not in REPAIR_WORDS}
     index = columns.table.cells.index
-    names = _label_columns(columns, given)
+    names = _label_columns(columns, given, has_depth)
     if names:
         columns.used["kind"] = names[0]
-        columns.notes.read(columns.label, "kind", ", ".join(f'"{name}"' for name in names))
-        texts = pd.DataFrame({name: as_text(columns.table.cells[name]) for name in names}).fillna(
-            ""
-        )
-        codes = texts.groupby(names, sort=False).ngroup().to_numpy()
-        labels = list(texts.iloc[np.unique(codes, return_index=True)[1]].itertuples(False, None))
-        by_key = {cell_key(label): kind for label, kind in given.items()}
-        codes, labels = _with_comments(columns, codes, labels, by_key)
-        meanings = [_meaning(label, by_key) for label in labels]
+        columns.notes.read(columns.label, "kind", ", ".join(map(quoted, names)))
+        codes, distinct = _distinct_labels(columns, names)
+        codes, distinct = _with_comments(columns, codes, distinct, given)
+        meanings = [_meaning(label, given) for label in distinct]
     else:
-        columns.notes.assume(
-            f"{columns.label} names no kinds of row, so each is taken as corrosion."
-        )
-        codes, labels, meanings = np.zeros(len(index), int), [("",)], [Meaning("corrosion")]
-    fields = [*asdict(Meaning(UNKNOWN))]
-    distinct = pd.DataFrame([vars(m) for m in meanings], columns=fields, dtype=object)
-    distinct["label"] = np.array([" / ".join(filter(None, cells)) for cells in labels], object)
-    rows = distinct.astype({"cluster": bool}).take(codes).set_axis(index)
-    vague = sized & distinct["if_sized"].notna().to_numpy()[codes]
-    rows["kind"] = rows["kind"].where(~vague, rows["if_sized"])
-    for label in rows["label"][vague & (rows["kind"] == "corrosion")].unique()[:10]:
-        if label:
-            columns.notes.assume(f'{columns.label}: "{label}" with a depth is taken as corrosion.')
-        else:
-            columns.notes.warn(
-                f"{columns.label}: rows with a depth and no label are taken as corrosion (row "
-                f"{listed(index[vague & (rows['label'] == '')], 3)})."
-            )
+        usual = usual_kind.replace("_", " ")
+        columns.notes.assume(f"{columns.label} names no kinds of row, so each is taken as {usual}.")
+        codes, distinct, meanings = np.zeros(len(index), int), [("",)], [Meaning(usual_kind)]
+
+    table = pd.DataFrame(map(vars, meanings), columns=[f.name for f in fields(Meaning)], dtype=object)
+    table["label"] = np.array([" / ".join(filter(None, label)) for label in distinct], object)
+    table["is_given"] = [_given_kind(label, given) is not None for label in distinct]
+    rows = table.astype({"cluster": bool, "is_guess": bool}).take(codes).set_axis(index)
+    by_depth = has_depth & rows["if_sized"].notna().to_numpy()
+    rows["kind"] = rows["kind"].where(~by_depth, rows["if_sized"])
+    rows["is_guess"] &= by_depth
+    vague = rows["label"][by_depth & (rows["kind"] == "corrosion") & ~rows["is_guess"]]
+    for label in vague.unique()[:10]:
+        columns.notes.assume(f'{columns.label}: "{label}" with a depth is taken as corrosion.')
     return rows.drop(columns="if_sized")
 
 
+def _distinct_labels(columns: Columns, names: list[str]) -> tuple[Ints, list[Label]]:
+    texts = pd.DataFrame({name: as_text(columns.table.cells[name]) for name in names}).fillna("")
+    codes = texts.groupby(names, sort=False).ngroup().to_numpy()
+    _, first_rows = np.unique(codes, return_index=True)
+    return codes, list(texts.iloc[first_rows].itertuples(index=False, name=None))
+
+
 def _with_comments(
-    columns: Columns, codes: Ints, labels: list[tuple[str, ...]], given: dict[str, str]
-) -> tuple[Ints, list[tuple[str, ...]]]:
+    columns: Columns, codes: Ints, labels: list[Label], given: dict[str, str]
+) -> tuple[Ints, list[Label]]:
     """Complete labels such as "Anomaly" or "Sleeve" with a comment such as "Dent" or "Start"."""
-
-    def is_open(label: tuple[str, ...]) -> bool:
-        said = meaning(*label)
-        vague = said.kind == "anomaly" and said.if_sized == "corrosion"
-        unsettled = vague or (said.kind == "sleeve" and not said.edge) or not any(label)
-        return unsettled and not given.keys() & map(cell_key, (" ".join(label), *label))
-
-    name = next((n for n, rank in columns.candidates("comment").items() if rank < LOOSE), None)
-    rows = np.flatnonzero(np.array([*map(is_open, labels)], bool)[codes])
-    if name is None or not len(rows):
+    names = columns.firm_candidates("comment")
+    if not names:
         return codes, labels
-    notes, distinct = pd.factorize(texts_of(columns.table.cells[name]).iloc[rows])
-    plain = np.array([*map(is_plain_label, distinct), False])[notes]
-    pairs, new = np.unique(np.c_[codes[rows], notes][plain], axis=0, return_inverse=True)
+    comment_codes, comments = pd.factorize(texts_of(columns.table.cells[names[0]]))
+    rows = np.flatnonzero(np.array([*map(is_plain_label, comments), False])[comment_codes])
+    pairs, pair_of_row = np.unique(np.c_[codes, comment_codes][rows], axis=0, return_inverse=True)
+    labels = list(labels)
+    new_codes = []
+    for code, comment in pairs:
+        if _given_kind(labels[code], given) is None and _completes(comments[comment], labels[code]):
+            labels.append((*labels[code], comments[comment]))
+            code = len(labels) - 1
+        new_codes.append(code)
     codes = codes.copy()
-    codes[rows[plain]] = len(labels) + new.ravel()
-    return codes, labels + [(*labels[label], distinct[note]) for label, note in pairs]
+    codes[rows] = np.array(new_codes, int)[pair_of_row.ravel()]
+    return codes, labels
 
 
-def _meaning(cells: tuple[str, ...], given: dict[str, str]) -> Meaning:
-    for text in (" ".join(cells), *filter(None, cells)):
-        if cell_key(text) in given:
-            return given_meaning(given[cell_key(text)])
-    return meaning(*cells) if any(cells) else Meaning(UNKNOWN, "corrosion")
+def _completes(comment: str, label: Label) -> bool:
+    said = meaning(*label)
+    if said.kind == "corrosion":
+        return meaning(*label, comment).kind == "manufacturing"
+    is_vague = said.kind == "anomaly" and said.if_sized == "corrosion"
+    return is_vague or (said.kind == "sleeve" and not said.edge) or not any(label)
 
 
-def _label_columns(columns: Columns, given: dict[str, str]) -> list[str]:
-    """Pick the columns that say what a row is: by header, or failing that by content."""
+def _given_kind(label: Label, given: dict[str, str]) -> str | None:
+    keys = (cell_key(text) for text in (" ".join(label), *filter(None, label)))
+    return next((given[key] for key in keys if key in given), None)
+
+
+def _meaning(label: Label, given: dict[str, str]) -> Meaning:
+    kind = _given_kind(label, given)
+    if kind is not None:
+        return given_meaning(kind)
+    return meaning(*label)
+
+
+def _label_columns(columns: Columns, given: dict[str, str], has_depth: Bools) -> list[str]:
+    """Pick the columns that say what a row is, by their headers and by what they hold."""
     ranks = columns.candidates("kind")
     if "kind" in columns.source.columns:
         return list(ranks)
-    cells, keys = columns.table.cells, {cell_key(label) for label in given}
+    cells = columns.table.cells.iloc[:: 1 + len(columns.table.cells) // _SAMPLE]
 
-    def known_share(name: str) -> float:
-        counts = as_text(cells[name].iloc[:: 1 + len(cells) // _SAMPLE]).value_counts()
-        known = [cell_key(text) in keys or meaning(text).kind != UNKNOWN for text in counts.index]
-        return float(counts[known].sum() / max(min(len(cells), _SAMPLE), 1)) if known else 0.0
+    def is_known(name: str) -> Bools:
+        codes, texts = pd.factorize(as_text(cells[name]))
+        known = [cell_key(text) in given or meaning(text).kind != UNKNOWN for text in texts]
+        return np.array([*known, False])[codes]
 
+    texts = [name for name in columns.unused() if plain_numbers(cells[name]) is None]
+    known = {name: is_known(name) for name in texts if not _only_sides(cells[name])}
     firm = [name for name, rank in ranks.items() if rank < LOOSE]
-    if named := [name for name in firm if known_share(name) > 0]:
-        return named
-    free = [n for n in cells if n not in columns.used.values() and plain_numbers(cells[n]) is None]
-    shares = {name: known_share(name) for name in free if not _only_sides(cells[name])}
-    best = max(shares, key=lambda name: shares[name], default=None)
-    if best is not None and shares[best] >= 0.5:
-        fix = columns.setting("columns", "kind", best)
-        columns.notes.warn(f'{columns.label}: "{best}" is taken as the kind. To confirm, add:{fix}')
-        return [best]
-    return [name for name in firm if ranks[name] == 0][:1]
+    named = [name for name in firm if name in known and known[name].any()]
+    is_left = ~np.any([known[name] for name in named] or [np.zeros(len(cells), bool)], axis=0)
+
+    # Another column may name the rows that those leave open, such as a column of codes.
+    others = {name: is_it for name, is_it in known.items() if name not in named}
+    best = max(others, key=lambda name: others[name][is_left].sum(), default=None)
+    if best and is_left.any() and others[best].mean() >= 0.5 and others[best][is_left].mean() >= 0.5:
+        if best not in ranks:
+            columns.notes.assume(f"{columns.label}: the words in {quoted(best)} are kinds of row.")
+        return [*named, best]
+    by_header = [name for name in firm if ranks[name] == 0 and name in known][:1]
+    return named or by_header or _unknown_labels(columns, known, has_depth)
+
+
+def _unknown_labels(columns: Columns, texts: Mapping[str, Bools], has_depth: Bools) -> list[str]:
+    """Find a column whose words, though not known, tell the rows with a depth from the others."""
+    if has_depth.all() or not has_depth.any():
+        return []
+    for name in texts:
+        cells = as_text(columns.table.cells[name])
+        is_telling = not cells[has_depth].isin(cells[~has_depth].unique()).any()
+        if cells.notna().all() and cells.nunique() <= max(len(cells) // 3, 2) and is_telling:
+            return [name]
+    return []
 
 
 def _only_sides(cells: pd.Series) -> bool:
-    texts = as_text(cells[:_SAMPLE]).dropna().unique()
+    texts = as_text(cells).dropna().unique()
     return all(side_named(text) and meaning(text).kind not in METAL_LOSS for text in texts)
 
 
-def report_kinds(columns: Columns, rows: pd.DataFrame) -> None:
-    """Record the rows by kind, and warn of labels that were not understood."""
+def report_kinds(columns: Columns, rows: pd.DataFrame, has_depth: Bools) -> None:
+    """Record the rows by kind, and doubt the labels that were not understood."""
     counts = rows.groupby(["kind", "label"], sort=False).size().sort_values(ascending=False)
     for kind, labels in counts.groupby(level=0):
         shown = listed((f'"{label}" {n:,}' for (_, label), n in labels.items() if label), 12)
-        columns.notes.read(
-            columns.label, f"rows: {kind}", f"{labels.sum():,}" + f" ({shown})" * bool(shown)
+        total = f"{labels.sum():,} ({shown})" if shown else f"{labels.sum():,}"
+        columns.notes.read(columns.label, f"rows: {kind}", total)
+    _doubt_guesses(columns, rows["label"][rows["is_guess"]])
+    _doubt_sized_parts(columns, rows, has_depth)
+    _warn_of_unknown(columns, rows)
+    _warn_of_threats(columns, rows, has_depth)
+
+
+def _shown(labels: pd.Series) -> str:
+    counts = labels.value_counts().items()
+    return listed(f"{quoted(label) if label else 'no label'} ({n:,})" for label, n in counts)
+
+
+def _answer(labels: pd.Series, kind: str) -> dict[str, dict[str, str]]:
+    return {"labels": dict.fromkeys(labels.value_counts().index[:_MOST_LABELS_ASKED], kind)}
+
+
+def _doubt_guesses(columns: Columns, labels: pd.Series) -> None:
+    if len(labels):
+        columns.questions.doubt(
+            "labels",
+            f"Are these rows corrosion? They have a depth, and a label that is not known: "
+            f"{_shown(labels)}, first in row {labels.index[0]}.",
+            'They are assessed as corrosion. Other kinds are "crack", "dent" and "other".',
+            len(labels),
+            answer=_answer(labels, "corrosion"),
         )
-    if UNKNOWN in counts:
-        unknown = counts[UNKNOWN]
-        shown = listed(f'"{label}" ({n:,})' for label, n in unknown.items())
-        fix = columns.setting("labels", unknown.index[0], "other")
+
+
+def _doubt_sized_parts(columns: Columns, rows: pd.DataFrame, has_depth: Bools) -> None:
+    is_finding = rows["kind"].isin((*METAL_LOSS, *THREATS, "anomaly"))
+    is_sized = has_depth & (rows["length_mm"] > 0)
+    labels = rows["label"][is_sized & ~is_finding & ~rows["is_given"]]
+    if len(labels):
+        columns.questions.doubt(
+            "sized_features",
+            f"Are these rows corrosion? They are sized like metal loss, but labelled "
+            f"{_shown(labels)}, first in row {labels.index[0]}.",
+            "They are not assessed, and are in the features layer.",
+            len(labels),
+            instead=_answer(labels, "corrosion"),
+        )
+
+
+def _warn_of_unknown(columns: Columns, rows: pd.DataFrame) -> None:
+    labels = rows["label"][rows["kind"] == UNKNOWN]
+    if len(labels):
         columns.notes.warn(
-            f"{columns.label}: labels not known in {count(unknown.sum(), 'row')}: {shown}. They "
-            f'are not assessed. Say what each is ("corrosion", "dent", "other", ...):{fix}'
+            f"{columns.label}: {count(len(labels), 'row')} with no depth have labels that are not "
+            f"known, and are kept as features: {_shown(labels)}. If any are welds or sleeves, say "
+            'so in labels, as "girth_weld", "sleeve_start" or "sleeve_end".'
         )
 
 
-def read_sides(columns: Columns, is_loss: Bools, from_labels: pd.Series) -> Objects:
-    """Return each row's wall side, from its own column or else its label."""
-
-    def sides_in(name: str) -> Objects:
-        said = {"internal", "external"} & set(parse_header(name).words)
-        yes_means = said.pop() if len(said) == 1 else None
-        codes, distinct = pd.factorize(columns.table.cells[name])
-        return np.array([*(side_named(cell, yes_means) or UNKNOWN for cell in distinct), None])[
-            codes
-        ]
-
-    def has_sides(name: str) -> bool:
-        return bool({"internal", "external"} & set(sides_in(name)))
-
-    # Two yes/no columns, one for each side, say the same thing.
-    halves = [n for n, rank in columns.candidates("side").items() if rank == 1 and has_sides(n)]
-    name = columns.find("side", suits=lambda n: has_sides(n) and n not in halves[1:])
-    sides = from_labels.to_numpy(object, copy=True)
-    if name is not None:
-        columns.report("side")
-        for own in map(sides_in, halves[::-1] if name in halves else [name]):
-            known = (own == "internal") | (own == "external")
-            sides[known] = own[known]
-        columns.warn_unreadable("side", (own == UNKNOWN) & is_loss)
-    return sides
-
-
-def read_repair_notes(columns: Columns, labels: pd.Series) -> Bools:
-    """Tell which rows say that they were repaired, in a label, a comment or a yes/no column."""
-    comments = [name for name, rank in columns.candidates("comment").items() if rank < LOOSE]
-    noted = np.zeros(len(labels), bool)
-    for texts in (labels, *(texts_of(columns.table.cells[name]) for name in comments)):
-        codes, distinct = pd.factorize(texts)
-        noted |= np.array([*map(says_repaired, distinct), False])[codes]
-    if columns.find("repaired", firm=True):
-        columns.report("repaired")
-        codes, distinct = pd.factorize(columns.cells("repaired"))
-        credit = [_credits(cell) for cell in distinct]
-        noted |= np.array([*credit, False])[codes]
-        doubtful = [
-            f'"{cell}"'
-            for cell, credited in zip(distinct, credit, strict=True)
-            if not credited and cell_key(cell) and whole_cell(cell) not in ("no", "neither")
-        ]
-        if doubtful:
-            columns.notes.warn(
-                f'{columns.label}: in "{columns.used["repaired"]}", rows with '
-                f'{listed(doubtful, 3)} are assessed as unrepaired. Write "yes" where strength '
-                "was restored."
-            )
-    elif "repaired" not in columns.source.columns:
-        for name in [n for n, rank in columns.candidates("repair_type").items() if rank < LOOSE]:
-            if any(map(_credits, columns.table.cells[name].dropna().unique())):
-                columns.notes.warn(
-                    f'{columns.label}: "{name}" could list repairs made or repairs advised, and is '
-                    "not used. If they were made, add:"
-                    + columns.setting("columns", "repaired", name)
-                )
-    return noted
-
-
-def _credits(cell: object) -> bool:
-    text = str(cell)
-    sleeve = meaning(text).kind == "sleeve" and says_repaired(f"repaired {text}")
-    return whole_cell(cell) == "yes" or says_repaired(text) or sleeve
+def _warn_of_threats(columns: Columns, rows: pd.DataFrame, has_depth: Bools) -> None:
+    threats = rows["kind"][rows["kind"].isin(THREATS)].value_counts()
+    parts = [count(n, kind) for kind, n in threats.items()]
+    n_sized = ((rows["kind"] == "anomaly") & has_depth).sum()
+    if n_sized:
+        parts.append(f"{count(n_sized, 'other finding')} with a depth")
+    if parts:
+        columns.notes.warn(
+            f"{columns.label}: Pf covers metal loss only, and leaves out {', '.join(parts)}. "
+            "They are in the features layer."
+        )

@@ -1,235 +1,246 @@
 """An inspection listing, read into typed rows."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from geocorr._core.arrays import Bools, Floats
-from geocorr._core.notes import Notes
-from geocorr._core.phrases import count
-from geocorr._core.units import METRES
-from geocorr.errors import InputError, listed, quoted
-from geocorr.inputs.listing.extras import other_columns
-from geocorr.inputs.listing.kinds import (
-    as_text,
-    read_kinds,
-    read_repair_notes,
-    read_sides,
-    report_kinds,
+from geocorr._core.ledger import Ledger
+from geocorr.errors import listed, quoted
+from geocorr.inputs.listing import leftovers
+from geocorr.inputs.listing.coordinates import Coordinates, read_coordinates
+from geocorr.inputs.listing.extras import other_columns, spare_numbers
+from geocorr.inputs.listing.joint_rows import (
+    doubt_unknown_welds,
+    implied_welds,
+    joint_lengths,
+    joint_names,
+    with_joint_starts,
 )
-from geocorr.inputs.listing.positions import Coordinates, read_coordinates, read_odometer
+from geocorr.inputs.listing.kinds import read_kinds, report_kinds
+from geocorr.inputs.listing.odometer_checks import check_odometer
+from geocorr.inputs.listing.pipe_columns import read_pipe, with_unread_pipe
+from geocorr.inputs.listing.positions import (
+    find_distance,
+    likeliest_distance,
+    read_odometer,
+    stated_offsets,
+)
+from geocorr.inputs.listing.problems import row_problems
+from geocorr.inputs.listing.repair_notes import read_repair_notes
+from geocorr.inputs.listing.sides import read_sides
 from geocorr.inputs.listing.sizes import (
-    DEPTH_UNITS,
     depth_numbers,
+    find_sizes,
     from_remaining_wall,
     read_clock,
     read_depths,
     read_length,
-    read_pipe,
     read_width,
 )
+from geocorr.inputs.listing.tally import PipeTally, with_tally
+from geocorr.inputs.listing.unit_clues import distance_clue
+from geocorr.inputs.listing.vendor_figures import Figures, ProvenSize, proven_sizes, read_figures
+from geocorr.inputs.questions import Questions
+from geocorr.inputs.tables.cells import as_text
 from geocorr.inputs.tables.columns import Columns
 from geocorr.inputs.tables.grid import RequiredColumns
-from geocorr.inputs.tables.table import read_table
+from geocorr.inputs.tables.numbers import Numbers
+from geocorr.inputs.tables.opening import open_table
 from geocorr.inputs.tables.totals import without_totals
-from geocorr.inputs.words.headers import LOOSE, fit, parse_header
-from geocorr.inputs.words.labels import METAL_LOSS, THREATS, UNKNOWN, changes_wall
-from geocorr.inputs.words.vocabulary import cell_key
-from geocorr.project.sources import LISTING_ROLES, Inspection
+from geocorr.inputs.words.headers import parse_header
+from geocorr.inputs.words.labels import METAL_LOSS
+from geocorr.project.pipeline import Pipeline
+from geocorr.project.sources import HEADER_ROLES, Inspection
 from geocorr.schema.frames import LISTING_ROWS
 
-_LONGEST_MM = 1e6
-_ROWS_TRIED = 200
+_USUAL_DIAMETER_PER_WALL = 40
+
+
+@dataclass(frozen=True)
+class Background:
+    """What is known before a listing is read, to test the reading against.
+
+    `sheets_in_use` are the sheets of the same workbook that other sources read.
+    """
+
+    pipeline: Pipeline
+    line_length: float
+    tally: PipeTally | None = None
+    sheets_in_use: Collection[str] = ()
 
 
 @dataclass(frozen=True)
 class Listing:
     """Every row of a listing, indexed by the user's row numbers.
 
-    In `rows`, ``is_loss`` marks metal loss and ``problem`` says why such a row cannot be assessed.
-    `extras` holds the user's other columns for those rows.
+    Attributes
+    ----------
+    rows
+        ``is_loss`` marks metal loss, and ``problem`` says why such a row cannot be assessed.
+    more_welds
+        Welds that have no row of their own, from a tally or from the lengths of joints.
+    extras
+        The user's other columns, for the metal-loss rows.
+    spare
+        The columns of numbers whose headers are not understood.
     """
 
-    label: str
+    questions: Questions
+    ledger: Ledger
     rows: pd.DataFrame
+    more_welds: pd.DataFrame
     extras: pd.DataFrame
+    spare: pd.DataFrame
+    figures: list[Figures]
     coordinates: Coordinates | None
     has_odometer: bool
 
 
 def listing_headers(source: Inspection) -> RequiredColumns:
     """Return what to look for in a listing's header."""
-    return RequiredColumns(LISTING_ROLES, tuple(filter(None, source.columns.values())))
+    return RequiredColumns(HEADER_ROLES, tuple(filter(None, source.columns.values())))
 
 
-def read_listing(source: Inspection, diameter: float, notes: Notes) -> Listing:
-    """Read a listing of a line whose diameter in mm is given."""
-    table = without_totals(read_table(source, listing_headers(source), notes, "Point"), notes)
-    columns = Columns(table, source, notes)
-    columns.find("distance", METRES)
-    if not columns.candidates("depth") and "depth" not in source.columns:
-        left = [name for name, rank in columns.candidates("remaining").items() if rank < LOOSE]
-        columns.used |= {"depth": left[0]} if left else {}
-    has_latitude = 0 in columns.candidates("y").values()
-
-    def is_size(name: str) -> bool:
-        # "Longitud" and "Long." each stand for a length or a longitude.
-        return not (has_latitude and parse_header(name).unit is None and fit(name, "x") is not None)
-
-    for role, units in (("depth", DEPTH_UNITS), ("length", METRES)):
-        if not columns.find(role, units, is_size) and not columns.find_empty(role):
-            raise columns.missing(role)
-    depths = depth_numbers(columns)
-    _check_one_table(columns, source, depths.unreadable)
-    has_depth = (depths.values > 0) | depths.unreadable
-    for role in ("joint", "cluster", "id"):
-        columns.find_first(role)
-
-    rows = read_kinds(columns, source.labels, depths.values > 0)
-    is_weld = (rows["kind"] == "girth_weld").to_numpy()
-    is_loss = rows["kind"].isin(METAL_LOSS).to_numpy()
-    labels = rows["label"][~is_loss].unique()
-    is_change = rows["label"].isin(list(filter(changes_wall, labels))).to_numpy()
-    odometer = read_odometer(columns, is_weld)
-    coordinates = None
-    if source.use_coordinates or odometer is None:
-        coordinates = read_coordinates(columns, needed=odometer is None)
-    if odometer is None and coordinates is None:
-        raise columns.missing("distance")
-    along = np.full(len(rows), np.nan) if odometer is None else odometer
-
-    rows = rows.assign(
-        odometer_m=along,
-        **read_depths(columns, depths, is_loss),
-        length_mm=read_length(columns, is_loss),
-        width_mm=read_width(columns, diameter),
-        clock_deg=read_clock(columns, is_loss),
-        side=pd.Series(read_sides(columns, is_loss, rows["side"]), rows.index, object),
-        **read_pipe(columns, along, is_weld, is_change),
-        noted_repair=read_repair_notes(columns, rows["label"]),
-        # An unknown label with a depth may be metal loss, so it must be seen among the rejected.
-        is_loss=is_loss | ((rows["kind"] == UNKNOWN).to_numpy() & has_depth),
+def read_listing(questions: Questions, known: Background) -> Listing:
+    """Read the listing that some questions are about. One error asks for all that it needs."""
+    source = questions.source
+    assert isinstance(source, Inspection)
+    with questions.all_at_once():
+        columns, proven = _find_columns(source, questions, known.pipeline)
+        depths = depth_numbers(columns)
+        has_depth = (depths.values > 0) | depths.unreadable
+        rows = _sorted_rows(columns, source, has_depth)
+        rows, coordinates, has_odometer = _with_positions(columns, source, rows, known)
+        rows = _with_pipe(columns, rows, known)
+        rows = _with_sizes(columns, rows, depths, proven, known.pipeline)
+        is_loss = rows["is_loss"].to_numpy()
+        rows["noted_repair"] = read_repair_notes(columns, source.labels, rows, is_loss)
+        is_placed = np.isfinite(rows["odometer_m"] if has_odometer or not coordinates else coordinates.x)
+        rows["problem"] = row_problems(columns, rows, np.asarray(is_placed))
+        _doubt_the_rest(columns, rows, has_depth, known)
+    lengths = joint_lengths(columns)
+    if "distance" in columns.used:
+        check_odometer(questions, rows, lengths, stated_offsets(columns))
+    extras = other_columns(columns, is_loss)
+    if len(extras.columns):
+        questions.notes.read(columns.label, "carried over", listed(map(quoted, extras), 60))
+    return Listing(
+        questions=questions,
+        ledger=columns.table.ledger,
+        rows=LISTING_ROWS.checked(rows.drop(columns=["is_guess", "is_given"])),
+        more_welds=_more_welds(rows, lengths, known.tally),
+        extras=extras,
+        spare=spare_numbers(columns),
+        figures=read_figures(columns, known.pipeline),
+        coordinates=coordinates,
+        has_odometer=has_odometer,
     )
-    if "remaining" in parse_header(columns.used["depth"]).words:
-        rows = rows.assign(**from_remaining_wall(columns, rows))
-    for role in ("joint", "id", "cluster"):
+
+
+def _find_columns(
+    source: Inspection, questions: Questions, pipeline: Pipeline
+) -> tuple[Columns, dict[str, ProvenSize]]:
+    """Find the columns that make a row data, and leave out the rows that are not."""
+    columns = Columns(open_table(questions, listing_headers(source), "Point"))
+    find_distance(columns)
+    proven = proven_sizes(columns, pipeline)
+    find_sizes(columns, proven)
+    for role in ("joint", "joint_length", "cluster", "id"):
+        columns.find_first(role)
+    values = [columns.values(role) for role in ("distance", "depth", "length")]
+    is_whole = np.isfinite(values[0]) | np.isfinite(values[1])
+    return columns.of_rows(without_totals(columns.table, values, is_whole)), proven
+
+
+def _sorted_rows(columns: Columns, source: Inspection, has_depth: Bools) -> pd.DataFrame:
+    """Return what each row is, and the vendor's numbers for it and for its cluster."""
+    rows = read_kinds(columns, source.labels, has_depth)
+    rows = with_joint_starts(columns, rows, has_depth | (columns.values("length") > 0))
+    rows["is_loss"] = rows["kind"].isin(METAL_LOSS)
+    for role in ("id", "cluster"):
         if role in columns.used:
             columns.report(role)
             rows[f"{role}_key"] = as_text(columns.cells(role))
-    if "joint_key" in rows and is_weld.any():
-        rows["joint_key"] = rows["joint_key"].ffill()
-    placed = np.isfinite(along if odometer is not None or not coordinates else coordinates.x)
-    rows["problem"] = _problems(columns, rows, placed)
+    return rows
 
-    report_kinds(columns, rows)
-    _check_labels(columns, source, rows, has_depth)
-    _check_unplaced(columns, rows, placed)
-    _check_diameter(columns, diameter)
-    _check_one_run(columns)
-    extras = other_columns(columns, rows["is_loss"].to_numpy())
-    if len(extras.columns):
-        notes.read(table.label, "carried over", listed((f'"{name}"' for name in extras), 60))
-    return Listing(
-        table.label, LISTING_ROWS.checked(rows), extras, coordinates, odometer is not None
+
+def _with_positions(
+    columns: Columns, source: Inspection, rows: pd.DataFrame, known: Background
+) -> tuple[pd.DataFrame, Coordinates | None, bool]:
+    """Add ``odometer_m``. Also return the coordinates, and whether there is an odometer at all."""
+    is_weld = (rows["kind"] == "girth_weld").to_numpy()
+    tally_welds = None
+    if known.tally is not None and "joint" in columns.used:
+        tally_welds = known.tally.weld_of(as_text(columns.cells("joint")).ffill())
+
+    def odometer_given(coordinates: Coordinates | None) -> Floats | None:
+        clue = distance_clue(columns, rows["starts_joint"].to_numpy(), coordinates, known.line_length)
+        return read_odometer(columns, is_weld, clue, tally_welds)
+
+    coordinates = None
+    if source.use_coordinates:
+        is_needed = "distance" not in columns.used and not columns.candidates("weld_offset")
+        coordinates = read_coordinates(columns, needed=is_needed)
+    odometer = odometer_given(coordinates)
+    if odometer is None and coordinates is None and "crs" not in columns.questions.required:
+        columns.require("distance", likeliest_distance(columns))
+        odometer = odometer_given(None)
+    along = np.full(len(rows), np.nan) if odometer is None else odometer
+    return rows.assign(odometer_m=along), coordinates, odometer is not None
+
+
+def _with_pipe(columns: Columns, rows: pd.DataFrame, known: Background) -> pd.DataFrame:
+    order = rows["odometer_m"].to_numpy()
+    if np.isnan(order).all():  # a listing with only coordinates is in the order of the pipe
+        order = np.arange(len(rows), dtype=float)
+    rows = rows.assign(joint_name=joint_names(columns, rows, order))
+    rows = rows.assign(**read_pipe(columns, rows, order, known.pipeline))
+    return rows if known.tally is None else with_tally(rows, known.tally, columns.questions)
+
+
+def _with_sizes(
+    columns: Columns,
+    rows: pd.DataFrame,
+    depths: Numbers,
+    proven: dict[str, ProvenSize],
+    pipeline: Pipeline,
+) -> pd.DataFrame:
+    is_loss = rows["is_loss"].to_numpy()
+    walls = rows["wall_mm"][is_loss].dropna()
+    usual_wall = pipeline.wall or pipeline.diameter / _USUAL_DIAMETER_PER_WALL
+    wall = walls.median() if len(walls) else usual_wall
+    rows = rows.assign(
+        length_mm=read_length(columns, is_loss, proven.get("length")),
+        **read_depths(columns, depths, is_loss, wall, proven.get("depth")),
+        width_mm=read_width(columns, pipeline.diameter),
+        clock_deg=read_clock(columns, is_loss),
+        side=pd.Series(read_sides(columns, is_loss, rows["side"]), rows.index, object),
     )
+    if "remaining" in parse_header(columns.used.get("depth", "")).words:
+        rows = rows.assign(**from_remaining_wall(columns, rows))
+    return with_unread_pipe(columns, rows, pipeline)
 
 
-def _check_one_table(columns: Columns, source: Inspection, wordy: Bools) -> None:
-    """Refuse a second table under the first, whose columns may be in another order or unit."""
-    for row, cells in columns.table.cells[wordy].head(_ROWS_TRIED).iterrows():
-        texts = [" ".join(str(cell).split()) for cell in cells.dropna()]
-        own = all(any(name.startswith(text) for name in columns.table.cells) for text in texts)
-        if not own and {"depth", "length"} <= listing_headers(source).found(texts):
-            raise InputError(
-                f"{columns.label}: row {row} starts a second table with other headers. Keep one "
-                "table to a file or sheet."
-            )
-
-
-def _problems(columns: Columns, rows: pd.DataFrame, placed: Bools) -> pd.Series:
-    """Say why each metal-loss row cannot be assessed; missing where it can."""
-    depth: Floats = rows["depth_pct"].fillna(rows["depth_mm"]).to_numpy()
-    length: Floats = rows["length_mm"].to_numpy()
-    checks = [
-        ("kind", (rows["kind"] == UNKNOWN).to_numpy(), "label not known"),
-        ("distance", ~placed, "no position"),
-        ("depth", np.isnan(depth), "no depth"),
-        ("depth", depth <= 0, "depth of zero or less"),
-        ("depth", (rows["depth_pct"] > 100).to_numpy(), "depth over 100% of the wall"),
-        ("length", np.isnan(length), "no length"),
-        ("length", length <= 0, "length of zero or less"),
-        ("length", length > _LONGEST_MM, "length over 1 km"),
-    ]
-    problems = pd.Series(None, rows.index, object)
-    for role, failed, reason in reversed(checks):
-        if (failed := failed & rows["is_loss"].to_numpy()).any():
-            problems[failed] = reason
-            if role in columns.used:
-                shown = ': "' + as_text(columns.cells(role)[failed]) + '"'
-                problems[failed] = (reason + shown.fillna("")).to_numpy(object)
-    return problems
-
-
-def _check_labels(
-    columns: Columns, source: Inspection, rows: pd.DataFrame, has_depth: Bools
+def _doubt_the_rest(
+    columns: Columns, rows: pd.DataFrame, has_depth: Bools, known: Background
 ) -> None:
-    unknown = rows["label"][(rows["kind"] == UNKNOWN) & has_depth]
-    if len(unknown) > rows["kind"].isin(METAL_LOSS).sum():
-        labels = unknown.value_counts().index
-        raise InputError(
-            f"{columns.label}: most rows with a depth have labels that are not known: "
-            f"{listed(map(quoted, labels))}. Say what each is, for instance:"
-            f"{columns.setting('labels', labels[0], 'corrosion')}"
-        )
-    known = (*METAL_LOSS, *THREATS, UNKNOWN, "anomaly")
-    odd = rows["label"][has_depth & (rows["length_mm"] > 0) & ~rows["kind"].isin(known)]
-    named = {cell_key(label) for label in source.labels}
-    if len(odd := odd[odd.isin([text for text in odd.unique() if cell_key(text) not in named])]):
-        columns.notes.warn(
-            f"{columns.label}: not assessed, though sized like metal loss: "
-            f"{count(len(odd), 'row')} labelled {listed(map(quoted, odd.unique()), 4)} (row "
-            f"{listed(odd.index, 3)}). To assess them, add:"
-            + columns.setting("labels", odd.iloc[0], "corrosion")
-        )
-    threats = rows["kind"][rows["kind"].isin(THREATS)].value_counts()
-    sized = ((rows["kind"] == "anomaly") & has_depth).sum()
-    parts = [count(n, kind) for kind, n in threats.items()]
-    if parts := parts + [f"{count(sized, 'other finding')} with a depth"] * bool(sized):
-        columns.notes.warn(
-            f"{columns.label}: Pf covers metal loss only, and leaves out {', '.join(parts)}. "
-            "They are in the features layer."
-        )
+    report_kinds(columns, rows, has_depth)
+    doubt_unknown_welds(columns, rows)
+    leftovers.doubt_several_runs(columns, rows)
+    leftovers.doubt_defects_on_welds(columns, rows)
+    leftovers.doubt_other_sheets(columns, rows, known.sheets_in_use)
 
 
-def _check_unplaced(columns: Columns, rows: pd.DataFrame, placed: Bools) -> None:
-    lost = ~placed & rows["kind"].isin(("girth_weld", "sleeve", "valve", *THREATS)).to_numpy()
-    if lost.any():
-        columns.notes.warn(
-            f"{columns.label}: left out {count(lost.sum(), 'feature')}, such as welds, with no "
-            f"position (row {listed(rows.index[lost], 3)})."
-        )
-
-
-def _check_diameter(columns: Columns, diameter: float) -> None:
-    names = [n for n, rank in columns.candidates("diameter").items() if rank == 0]
-    if len(names) == 1 and columns.find("diameter", METRES) and columns.stated_unit("diameter"):
-        stated = columns.quantity("diameter", "mm")
-        # A nominal size can be an eighth below the true outside diameter.
-        if len(odd := np.unique(stated[(stated > 1.03 * diameter) | (stated < 0.87 * diameter)])):
-            columns.notes.warn(
-                f"{columns.label} gives a diameter of {listed(np.round(odd, 1))} mm, and "
-                "[pipeline] "
-                f"{diameter:.1f} mm. The project's is used; [[pipeline.section]] can vary it."
-            )
-
-
-def _check_one_run(columns: Columns) -> None:
-    for name, rank in columns.candidates("run").items():
-        if rank <= 1 and 1 < len(runs := as_text(columns.table.cells[name]).dropna().unique()) < 20:
-            value = max(runs) if max(runs).isdigit() else f"'{max(runs)}'"
-            condition = f"{name if name.isidentifier() else quoted(name)} = {value}"
-            columns.notes.warn(
-                f'{columns.label} seems to hold several runs ("{name}" is {listed(sorted(runs))}), '
-                f"so a defect may count more than once. Pick one:\n  where = {quoted(condition)}"
-            )
+def _more_welds(rows: pd.DataFrame, lengths: Floats, tally: PipeTally | None) -> pd.DataFrame:
+    """Return them as rows of the listing. They are numbered below zero, as no row of it is."""
+    if tally is not None and (rows["kind"] == "girth_weld").sum() < 2:
+        welds = tally.welds.drop(columns="length")
+    else:
+        welds = implied_welds(rows, lengths)
+    flags = {"cluster": False, "is_loss": False, "noted_repair": False, "starts_joint": True}
+    welds = welds.assign(kind="girth_weld", label="", **flags)
+    kept = [name for name in LISTING_ROWS.column_types if name in welds]
+    return welds[kept].set_axis(-1 - np.arange(len(welds)))

@@ -6,11 +6,16 @@ from dataclasses import dataclass, replace
 from functools import cache
 from itertools import zip_longest
 
+import pandas as pd
+
 from geocorr._core.units import unit_named
-from geocorr.inputs.words.headers import LOOSE, fit
+from geocorr.inputs.words.headers import LOOSE, best_fit, fit, parse_header
 from geocorr.inputs.words.vocabulary import cell_key, phrases, vocabulary
 
 HEAD_ROWS = 100
+HEADER_DEPTH = 4  # the most rows that a header spreads over
+
+_NEEDED = {"distance", "depth", "length", "from", "to"}
 
 Row = Sequence[object]
 
@@ -39,30 +44,80 @@ class HeaderRow:
     found: set[str]
 
 
+@dataclass(frozen=True)
+class Grid:
+    """A file's cells above and under its header. `body` is indexed by the user's row numbers."""
+
+    header: HeaderRow
+    above: Sequence[Row]
+    body: pd.DataFrame
+    has_percentages: bool
+
+    @classmethod
+    def of(
+        cls, header: HeaderRow, above: Sequence[Row], body: pd.DataFrame, percentages: bool = False
+    ) -> "Grid":
+        """Give the body its row numbers, and at least a column for each header."""
+        body = body.set_axis(range(body.shape[1]), axis=1)
+        body = body.reindex(columns=range(max(len(header.names), body.shape[1])))
+        rows = pd.RangeIndex(header.skip + 1, header.skip + 1 + len(body))
+        return cls(header, above, body.set_axis(rows), percentages)
+
+    @property
+    def n_rows(self) -> int:
+        """The number of rows in the file."""
+        return self.header.skip + len(self.body)
+
+    def data_above(self) -> pd.DataFrame:
+        """Return the rows above the header that have a number under each of its needed columns."""
+        roles = ("from", "to") if "from" in self.header.found else ("distance", "depth", "length")
+        names = [best_fit(self.header.names, role) for role in roles]
+        columns = [self.header.names.index(name) for name in names if name]
+        rows = {}
+        for number, row in enumerate(self.above, 1):
+            texts = [_text(row[column]) for column in columns if column < len(row)]
+            is_data = len(texts) == len(roles) and all(map(_is_number, texts))
+            if is_data and not _numbers_columns([_text(cell) for cell in row]):
+                rows[number] = list(row)
+        strays = pd.DataFrame(list(rows.values()), index=list(rows), dtype=object)
+        return strays.reindex(columns=self.body.columns)
+
+
 def find_header(rows: Sequence[Row], wanted: RequiredColumns) -> HeaderRow:
-    """Pick the row that looks most like a header, with a second row of units or words under it."""
+    """Pick the row that looks most like a header, with a second row of units or words under it.
+
+    Where several tables follow each other, it is the header of the first.
+    """
     texts = [[_text(cell) for cell in row] for row in rows[:HEAD_ROWS]]
-    best = HeaderRow([], 0, set())
-    merit = (-1, 0)
-    for at, row in enumerate(texts):
-        header = _header_at(texts, at, wanted)
-        names = sum(bool(text) and not _is_number(text) for text in row)
+    headers = [header_at(texts, at, wanted) for at in range(len(texts))]
+    if not headers:
+        return HeaderRow([], 0, set())
+
+    def merit(at: int) -> tuple[int, int]:
+        n_found = len(headers[at].found)
+        n_names = sum(bool(text) and not _is_number(text) for text in texts[at])
         # A single recognised word is as likely to be in a title or a cell of data.
-        if (this := (len(header.found) if len(header.found) > 1 else 0, names)) > merit:
-            best, merit = header, this
-    return _past_column_numbers(best, texts)
+        return (n_found if n_found > 1 else 0, n_names)
+
+    best = max(range(len(texts)), key=merit)
+    needed = headers[best].found & _NEEDED
+    for at in range(best):
+        has_data = any(sum(map(_is_number, row)) > 1 for row in texts[headers[at].skip : best])
+        if len(needed) > 1 and needed <= headers[at].found and has_data:
+            return _past_column_numbers(headers[at], texts)
+    return _past_column_numbers(headers[best], texts)
 
 
-def _header_at(texts: list[list[str]], at: int, wanted: RequiredColumns) -> HeaderRow:
+def header_at(texts: Sequence[Sequence[str]], at: int, wanted: RequiredColumns) -> HeaderRow:
     """Read a row as the header, with the rows around it that complete it."""
-    header = HeaderRow(texts[at], at + 1, wanted.found(texts[at]))
+    header = HeaderRow(list(texts[at]), at + 1, wanted.found(texts[at]))
     if sum(map(bool, header.names)) < 2:
         return header
     if at and sum(unit_named(_bare(text)) is not None for text in texts[at - 1]) > 1:
         units = [text if unit_named(_bare(text)) else "" for text in texts[at - 1]]
         header = replace(header, names=_stacked(header.names, units))
-    for under in [n for n in range(at + 1, min(at + 4, len(texts))) if any(texts[n])][:2]:
-        below = texts[under]
+    for under in [n for n in range(at + 1, min(at + HEADER_DEPTH, len(texts))) if any(texts[n])][:2]:
+        below = list(texts[under])
         if any(map(_is_number, below)):
             break
         top = _spread(header.names, below, wanted)
@@ -91,9 +146,14 @@ def _stacked(top: list[str], below: list[str]) -> list[str]:
 
 def _past_column_numbers(header: HeaderRow, texts: list[list[str]]) -> HeaderRow:
     """Skip the row 1, 2, 3, ... that printed forms put under their headers."""
-    cells = list(filter(None, texts[header.skip])) if header.skip < len(texts) else []
-    numbered = cells == [str(n + 1) for n in range(max(sum(map(bool, header.names)), 4))]
-    return replace(header, skip=header.skip + 1) if numbered else header
+    row = texts[header.skip] if header.skip < len(texts) else []
+    is_whole = sum(map(bool, row)) >= sum(map(bool, header.names))
+    return replace(header, skip=header.skip + 1) if is_whole and _numbers_columns(row) else header
+
+
+def _numbers_columns(row: list[str]) -> bool:
+    cells = list(filter(None, row))
+    return cells == [str(number + 1) for number in range(max(len(cells), 4))]
 
 
 def _text(cell: object) -> str:
@@ -125,6 +185,8 @@ def _is_units_row(row: list[str]) -> bool:
 
 
 def _joined(top: str, below: str) -> str:
-    if unit_named(_bare(below)):
-        return f"{top} [{_bare(below)}]"
+    if unit := unit_named(_bare(below)):
+        return top if parse_header(top).unit == unit else f"{top} [{_bare(below)}]"
+    if below == top:
+        return top
     return top if top and _says_nothing(below) else f"{top} {below}".strip()

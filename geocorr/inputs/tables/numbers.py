@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from geocorr._core.arrays import Bools, Floats, Objects
 from geocorr._core.units import STATION, station_value, unit_named
-from geocorr.inputs.tables.table import TEXT
+from geocorr.inputs.tables.cells import TEXT, texts_of
 
 _BLANKS = r"(?i:-+|[–—?]|n/?a|n\.a\.?|#n/a|nan|null|none|n/?d)"
 _SPACES = "[ \u00a0\u202f\u2009'’]"
@@ -40,14 +40,10 @@ class Numbers:
     below: Bools
     units: Objects | None = None
 
-
-def texts_of(cells: pd.Series) -> pd.Series:
-    """Return the cells that are text, and missing values for the rest."""
-    if cells.dtype == TEXT:
-        return cells
-    if cells.dtype != object:
-        return pd.Series(None, index=cells.index, dtype=TEXT)
-    return cells.where([isinstance(cell, str) for cell in cells]).astype(TEXT)
+    @property
+    def is_blank(self) -> Bools:
+        """Which cells are empty, or say so with a mark such as "n/a"."""
+        return np.isnan(self.values) & ~self.unreadable
 
 
 def decimal_marks(cells: pd.Series) -> set[str]:

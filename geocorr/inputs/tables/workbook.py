@@ -1,84 +1,95 @@
-"""Spreadsheets: xlsx, xlsb, xls and ods."""
+"""The cells of a spreadsheet: xlsx, xlsb, xls or ods."""
 
-from pathlib import Path
+import io
+from dataclasses import dataclass
 from typing import Any
 
-import pandas as pd
 from python_calamine import CalamineError, CalamineWorkbook
 
-from geocorr.errors import InputError, listed, quoted, suggestion
+from geocorr.errors import InputError
 from geocorr.inputs.files import check_size
-from geocorr.inputs.tables.grid import HEAD_ROWS, HeaderRow, RequiredColumns, find_header
+from geocorr.inputs.tables.cell_formats import SpecialCells, special_cells
+from geocorr.inputs.tables.cells import Percent
 
-_POSITIONS = {"distance", "weld_offset", "x", "from"}
 _MAX_CELLS = 200_000_000
 
 
-def read_sheet(
-    path: Path, sheet: str | None, wanted: RequiredColumns
-) -> tuple[HeaderRow, pd.DataFrame, str]:
-    """Return the header, the cells under it, and the name of the sheet that was read."""
-    try:
-        with path.open("rb") as stream:  # so that the content tells the format, not the name
-            book = CalamineWorkbook.from_filelike(stream)
-        name = _named(book, sheet, path.name) if sheet else _only_table(book, wanted, path.name)
-        rows = _rows(book, name, path.name)
-    except (CalamineError, OSError) as error:
-        raise InputError(
-            f"{path.name} cannot be read as a workbook ({error}). Remove any password, or open it "
-            "and save it again."
-        ) from None
-    header = find_header(rows, wanted)
-    return header, pd.DataFrame(rows[header.skip :], dtype=object), name
+def is_workbook(data: bytes) -> bool:
+    """Tell a workbook by its contents. Programs save text as .xls, and people rename files."""
+    return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
-def _rows(book: CalamineWorkbook, name: str, label: str, limit: int | None = None) -> list[Any]:
-    sheet = book.get_sheet_by_name(name)
-    last_row, last_column = sheet.end or (0, 0)
-    check_size(f'{label}, sheet "{name}",', last_row, last_column)
-    if last_row * last_column > _MAX_CELLS:
-        raise InputError(f'{label}, sheet "{name}", has over {_MAX_CELLS:,} cells. Save it as CSV.')
-    return sheet.to_python(skip_empty_area=False, nrows=limit) if sheet.end else []
+class Workbook:
+    """An open workbook."""
+
+    def __init__(self, data: bytes, label: str) -> None:
+        self.label = label
+        self._data = data
+        try:
+            book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+            self._sheets = {name: book.get_sheet_by_name(name) for name in book.sheet_names}
+        except (CalamineError, OSError) as error:
+            raise InputError(
+                f"{label} cannot be read as a workbook ({error}). Remove any password, or open it "
+                "and save it again."
+            ) from None
+
+    @property
+    def names(self) -> list[str]:
+        """The sheets, in order."""
+        return list(self._sheets)
+
+    def n_rows(self, name: str) -> int:
+        """Return the number of a sheet's last row with anything in it."""
+        end = self._sheets[name].end
+        return end[0] + 1 if end else 0
+
+    def rows(self, name: str, limit: int | None = None) -> list[list[Any]]:
+        """Return a sheet's values, from its first row and column."""
+        sheet = self._sheets[name]
+        if not sheet.end:
+            return []
+        if limit is None:
+            last_row, last_column = sheet.end
+            label = f'{self.label}, sheet "{name}",'
+            check_size(label, last_row, last_column)
+            if last_row * last_column > _MAX_CELLS:
+                raise InputError(f"{label} has over {_MAX_CELLS:,} cells. Save it as CSV.")
+        return sheet.to_python(skip_empty_area=False, nrows=limit)
+
+    def shown(self, name: str, first_data_row: int) -> "ShownSheet":
+        """Return a sheet as its user sees it, with errors, percentages and merged cells."""
+        rows = self.rows(name)
+        special = special_cells(self._data, name)
+        has_percentages = _mark(rows, special)
+        for (top, left), (bottom, _) in self._sheets[name].merged_cell_ranges or ():
+            # Cells merged sideways are titles and remarks, which belong to no other column.
+            if top >= first_data_row and _holds(rows, top, left):
+                for row in rows[top + 1 : bottom + 1]:
+                    row[left] = rows[top][left]
+        return ShownSheet(rows, has_percentages)
 
 
-def _named(book: CalamineWorkbook, sheet: str, label: str) -> str:
-    if sheet in book.sheet_names:
-        return sheet
-    for name in book.sheet_names:
-        if name.strip().casefold() == sheet.strip().casefold():
-            return name
-    raise InputError(f'{label} has no sheet "{sheet}". {suggestion(sheet, book.sheet_names)}')
+@dataclass(frozen=True)
+class ShownSheet:
+    """A sheet's rows, and whether any cell is a `Percent`."""
+
+    rows: list[list[Any]]
+    has_percentages: bool
 
 
-def listing_sheets(path: Path, wanted: RequiredColumns) -> list[str]:
-    """Name the sheets that could hold the table; none if the file is no workbook."""
-    try:
-        return _candidates(CalamineWorkbook.from_path(path), wanted, path.name)
-    except (CalamineError, OSError):
-        return []
+def _mark(rows: list[list[Any]], special: SpecialCells) -> bool:
+    """Put in the errors, which calamine leaves blank, and mark the percentages."""
+    for row, column, text in special.errors:
+        if _holds(rows, row, column):
+            rows[row][column] = text
+    has_percentages = False
+    for row, column in special.percentages:
+        if _holds(rows, row, column) and type(rows[row][column]) in (int, float):
+            rows[row][column] = Percent(rows[row][column])
+            has_percentages = True
+    return has_percentages
 
 
-def _candidates(book: CalamineWorkbook, wanted: RequiredColumns, label: str) -> list[str]:
-    """Name the sheets whose headers suit the table that is wanted."""
-    headers = {n: find_header(_rows(book, n, label, HEAD_ROWS), wanted) for n in book.sheet_names}
-    needs = {"depth"} & set(wanted.roles)
-
-    def suits(found: set[str]) -> bool:
-        if wanted.names:
-            return sum(name.startswith("=") for name in found) == len(set(wanted.names))
-        return bool(found & _POSITIONS) and needs <= found
-
-    filled = [name for name, header in headers.items() if any(header.names)]
-    return [name for name in filled if suits(headers[name].found)] or filled
-
-
-def _only_table(book: CalamineWorkbook, wanted: RequiredColumns, label: str) -> str:
-    names = book.sheet_names
-    if len(names) > 1:
-        names = _candidates(book, wanted, label) or names[:1]
-    if len(names) > 1:
-        raise InputError(
-            f"{label} has several sheets that could be meant: {listed(map(quoted, names))}. "
-            f'Name one in the project file:\n  sheet = "{names[-1]}"'
-        )
-    return names[0]
+def _holds(rows: list[list[Any]], row: int, column: int) -> bool:
+    return row < len(rows) and column < len(rows[row])

@@ -1,6 +1,7 @@
 """What a header says: which role its column could play, and in what unit."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
 
@@ -9,9 +10,13 @@ from geocorr.inputs.words.vocabulary import phrases, vocabulary, words
 
 LOOSE = 10  # added to the rank of a fit that leaves words unexplained
 
-_BRACKETS = re.compile(r"[\[({]([^\[\](){}]*)[\])}]")
+_BRACKETS = re.compile(r"[\[({（]([^\[\](){}（）]*)[\])}）]")
 _OF_DIAMETER = re.compile(r"%\s*(?:of\s*)?(?:o\.?d|i\.?d|dia)", re.IGNORECASE)
 _OF_WALL = re.compile(r"%\s*(?:of\s*)?(?:n?w|t)", re.IGNORECASE)
+_OF_WALL_OR_DIAMETER = re.compile(
+    r"%\s*(?:n?wt?|t)\s*(?:/|or|,)\s*%?\s*(?:od|id|d)\b|%\s*(?:od|id)\s*(?:/|or|,)\s*%?\s*n?wt\b",
+    re.IGNORECASE,
+)
 _CLOCK_UNIT = re.compile(r"\bh(?:h|rs?)?\s?[:.,_]\s?m(?:m|ins?)?(?::ss)?\b", re.IGNORECASE)
 
 
@@ -40,11 +45,15 @@ def parse_header(text: str) -> Header:
     text = re.sub(r"[#№]|\b[Nn]\.?[º°]", " number ", text).replace("+", " plus ")
     text, unit = _without_unit(text)
     known = vocabulary("columns")
-    spelt = [
-        part for word in words(text) for part in known["abbreviations"].get(word, word).split()
-    ]
+    spelt = " ".join(_abbreviations().get(word, word) for word in words(text)).split()
     implied = next((known["units"][word] for word in spelt if word in known["units"]), None)
     return Header(tuple(spelt), unit or implied)
+
+
+@cache
+def _abbreviations() -> dict[str, str]:
+    entries = vocabulary("columns")["abbreviations"].items()
+    return {" ".join(words(short)): " ".join(words(spelt)) for short, spelt in entries}
 
 
 def _without_unit(text: str) -> tuple[str, str | None]:
@@ -82,13 +91,29 @@ class _Role:
 def _role(name: str) -> _Role:
     known = vocabulary("columns")
     entry = known["roles"][name]
+    despite = frozenset(words(entry.get("despite", "")))
     return _Role(
         tuple((rank, p) for rank, row in enumerate(entry["names"]) for p in phrases(row)),
         frozenset(words(f"{known['filler']} {entry.get('with', '')}")),
-        frozenset(words(f"{known['never']} {entry.get('never', '')}")),
+        frozenset(words(f"{known['never']} {entry.get('never', '')}")) - despite,
         frozenset(words(entry.get("unless_shared", ""))),
         frozenset(words(entry.get("with_unit", ""))),
     )
+
+
+def best_fit(names: Sequence[str], role: str) -> str | None:
+    """Return the first of the headers that fit a role best, if any fits it firmly."""
+    ranks = {name: fit(name, role) for name in names if name}
+    firm = {name: rank for name, rank in ranks.items() if rank is not None and rank < LOOSE}
+    return min(firm, key=firm.__getitem__, default=None)
+
+
+def is_understood(text: str) -> bool:
+    """Tell whether a header has a word that says what its column is, or is not."""
+    known = vocabulary("columns")
+    if set(parse_header(text).words) & set(words(f"{known['never']} {known['other']}")):
+        return True
+    return any(fit(text, role) in range(LOOSE) for role in known["roles"])
 
 
 @lru_cache(maxsize=65536)
@@ -98,7 +123,10 @@ def fit(text: str, role: str) -> int | None:
     >>> fit("Peak Depth (%)", "depth"), fit("Depth XY", "depth"), fit("Dent Depth [%]", "depth")
     (0, 10, None)
     """
-    header, rule = parse_header(text).words, _role(role)
+    if role == "depth" and _OF_WALL_OR_DIAMETER.search(text):  # shared by metal loss and dents
+        return fit(_OF_WALL_OR_DIAMETER.sub("%", text), role)
+    header = parse_header(text).words
+    rule = _role(role)
     shared = {"metal", "corrosion"} & set(header)
     if rule.never & set(header) or (rule.unless_shared & set(header) and not shared):
         return None
@@ -111,6 +139,6 @@ def fit(text: str, role: str) -> int | None:
         if f" {name} " in f" {' '.join(header)} ":
             if set(header) <= rule.allowed | set(name.split()):
                 ranks.append(rank)
-            elif len(name) > 2:  # a letter or two inside a longer header means nothing
+            elif len(name) > 2 or not name.isascii():  # a letter or two inside a longer header means nothing
                 ranks.append(rank + LOOSE)
     return min(ranks, default=None)

@@ -20,7 +20,8 @@ class Meaning:
     """A label, understood.
 
     `if_sized` is the kind to take instead when the row has a depth: a "mill anomaly" or a
-    "weld - corrosion" is metal loss only then.
+    "weld - corrosion" is metal loss only then. `is_guess` marks a label that is not understood
+    well enough to say so.
     """
 
     kind: str
@@ -28,6 +29,7 @@ class Meaning:
     cluster: bool = False
     edge: str | None = None
     side: str | None = None
+    is_guess: bool = False
 
 
 @cache
@@ -39,7 +41,7 @@ def _patterns(group: str) -> dict[str, re.Pattern[str]]:
     return {tag: pattern(entry) for tag, entry in vocabulary("labels")[group].items()}
 
 
-def _tags(text: str, group: str) -> list[str]:
+def tags_in(text: str, group: str) -> list[str]:
     """List a group's tags in the order of the text; a phrase inside a longer one does not count."""
     plain = " ".join(words(text))
     found = [
@@ -62,13 +64,13 @@ def meaning(*cells: str) -> Meaning:
     >>> meaning("Metal loss - mill anomaly").kind, meaning("Seam weld mill anomaly").kind
     ('manufacturing', 'anomaly')
     >>> meaning("Area End Sleeve")
-    Meaning(kind='sleeve', if_sized=None, cluster=False, edge='end', side=None)
+    Meaning(kind='sleeve', if_sized=None, cluster=False, edge='end', side=None, is_guess=False)
     """
     parts = [part for cell in cells for part in _BREAK.split(cell) if part.strip()]
     if parts:
         parts = [_own_words(parts[0]) or parts[0], *map(_own_words, parts[1:])]
-    qualifiers = [tag for part in parts for tag in _tags(part, "qualifiers")]
-    findings = [tag for part in parts for tag in _tags(part, "findings")]
+    qualifiers = [tag for part in parts for tag in tags_in(part, "qualifiers")]
+    findings = [tag for part in parts for tag in tags_in(part, "findings")]
     loss = "manufacturing" if "manufacturing" in qualifiers else "corrosion"
     side = next((tag for tag in qualifiers if tag in ("internal", "external")), None)
     edge = next((tag for tag in qualifiers if tag in ("start", "end")), None)
@@ -84,10 +86,12 @@ def meaning(*cells: str) -> Meaning:
     if kind is not None:
         return Meaning(kind, loss if says_loss else None, cluster, edge, side)
     if "manufacturing" in qualifiers or "flaw" in qualifiers or side:
-        return Meaning("anomaly", loss, side=side)
-    if "total" in qualifiers:
-        return Meaning("total")
-    return Meaning("repair" if "repair" in qualifiers else UNKNOWN, edge=edge)
+        # "Linear anomaly" or "seam-like defect" may be anything: the unknown word decides.
+        is_guess = loss == "corrosion" and any(unknown_words(part) for part in parts)
+        return Meaning("anomaly", loss, side=side, is_guess=is_guess)
+    if "repair" in qualifiers:
+        return Meaning("repair", edge=edge)
+    return Meaning(UNKNOWN, "corrosion", edge=edge, is_guess=True)
 
 
 def _own_words(part: str) -> str:
@@ -101,10 +105,10 @@ def _deciding(parts: Sequence[str]) -> str | None:
     """Return the kind named by the first part that names one."""
     vague = None
     for part in parts:
-        if findings := _tags(part, "findings"):
+        if findings := tags_in(part, "findings"):
             return findings[0]
-        pieces = [tag for tag in _tags(part, "parts") if tag != "other"]
-        flawed = {"flaw", "manufacturing"} & set(_tags(part, "qualifiers"))
+        pieces = [tag for tag in tags_in(part, "parts") if tag != "other"]
+        flawed = {"flaw", "manufacturing"} & set(tags_in(part, "qualifiers"))
         if pieces and flawed and pieces[0] in ("girth_weld", "seam"):
             return "anomaly"
         if pieces and not flawed:
@@ -113,7 +117,7 @@ def _deciding(parts: Sequence[str]) -> str | None:
                 "girth_weld" if pieces[-1] == "girth_weld" and "seam" not in pieces else pieces[0]
             )
             return "other" if kind == "seam" else kind
-        if _tags(part, "parts") and not flawed:
+        if tags_in(part, "parts") and not flawed:
             vague = "other"
     return vague
 
@@ -125,30 +129,32 @@ def given_meaning(kind: str) -> Meaning:
     return Meaning("corrosion", cluster=True) if kind == "cluster" else Meaning(kind)
 
 
-def says_repaired(note: str) -> bool:
-    """Tell whether a note says, beyond doubt, that strength was restored.
+def says_total(text: str) -> bool:
+    """Tell whether a text starts as the label of a total would."""
+    first_words = " ".join(words(text)[:3])
+    starts_so = _patterns("totals")["total"].match(first_words) is not None
+    return starts_so or whole_cell(text) == "statistic"
 
-    >>> [says_repaired(note) for note in ("Under sleeve", "Repaired?", "to be repaired")]
-    [True, False, False]
+
+def unknown_words(text: str, *more_groups: str) -> list[str]:
+    """List the words of a text that are in no phrase of the vocabulary.
+
+    >>> unknown_words("External anomaly no. 12, of zork type")
+    ['no', 'zork']
     """
-    return "?" not in note and set(_tags(note, "notes")) == {"done"}
-
-
-def denies_repair(note: str) -> bool:
-    """Tell whether a row of a repairs table shows work that is not done or adds no strength.
-
-    >>> [denies_repair(note) for note in ("Sleeve and recoat", "Planned sleeve", "Grinding")]
-    [False, True, True]
-    """
-    tags = _tags(note, "qualifiers")
-    findings = _tags(note, "findings")
-    weak = "weak" in tags or "recoat" in findings
-    return "unbuilt" in tags or (weak and "sleeve" not in findings)
+    plain = " ".join(words(text))
+    is_known = [False] * len(plain)
+    for group in ("findings", "parts", "qualifiers", "filler", *more_groups):
+        for pattern in _patterns(group).values():
+            for match in pattern.finditer(plain):
+                is_known[match.start() : match.end()] = [True] * len(match[0])
+    found = re.finditer(r"[^\W\d]+", plain)
+    return [match[0] for match in found if not is_known[match.start()]]
 
 
 def changes_wall(label: str) -> bool:
     """Tell whether a label marks the place where the wall thickness changes."""
-    return "wall_change" in _tags(label, "qualifiers")
+    return "wall_change" in tags_in(label, "qualifiers")
 
 
 def is_plain_label(text: str) -> bool:
@@ -157,10 +163,7 @@ def is_plain_label(text: str) -> bool:
     >>> is_plain_label("External corrosion"), is_plain_label("near dent")
     (True, False)
     """
-    rest = " ".join(words(text))
-    for pattern in (*_patterns("findings").values(), *_patterns("qualifiers").values()):
-        rest = pattern.sub("", rest)
-    return bool(words(text)) and not rest.strip()
+    return meaning(text).kind != UNKNOWN and not unknown_words(text)
 
 
 def whole_cell(cell: object) -> str | None:
@@ -183,6 +186,6 @@ def side_named(cell: object, yes_means: str | None = None) -> str | None:
     if answer in ("yes", "no"):
         other = {"internal": "external", "external": "internal"}.get(yes_means or "")
         return yes_means if answer == "yes" else other
-    sides = {"internal", "external"} & set(_tags(str(cell), "qualifiers"))
+    sides = {"internal", "external"} & set(tags_in(str(cell), "qualifiers"))
     answer = None if answer == "statistic" else answer
     return answer or ("neither" if len(sides) == 2 else next(iter(sides), None))

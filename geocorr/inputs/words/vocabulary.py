@@ -7,6 +7,8 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
+_CHINESE = re.compile("[\u4e00-\u9fff]")
+
 
 @cache
 def vocabulary(name: str) -> dict[str, Any]:
@@ -17,11 +19,16 @@ def vocabulary(name: str) -> dict[str, Any]:
 
 
 def words(text: str) -> list[str]:
-    """Split text into lower-case words without accents.
+    """Split text into lower-case words without accents. Each Chinese character is a word.
 
-    >>> words("GirthWeld_No.2"), words("Pérdida de metal")
-    (['girth', 'weld', 'no', '2'], ['perdida', 'de', 'metal'])
+    >>> words("GirthWeld_No.2"), words("Pérdida de metal"), words("深度")
+    (['girth', 'weld', 'no', '2'], ['perdida', 'de', 'metal'], ['深', '度'])
     """
+    return spaced_words(_CHINESE.sub(r" \g<0> ", text.replace("ı", "i").replace("ł", "l")))
+
+
+def spaced_words(text: str) -> list[str]:
+    """Split text only where it has a space, a sign, a digit or a capital letter."""
     text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", text)
     letters = unicodedata.normalize("NFKD", text.casefold())
     return re.findall(r"[^\W\d_]+|\d+", "".join(c for c in letters if not unicodedata.combining(c)))

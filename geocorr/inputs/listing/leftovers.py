@@ -1,0 +1,95 @@
+"""Signs that a listing holds more than was understood: other runs, other sheets, other columns."""
+
+from collections.abc import Collection
+
+import numpy as np
+import pandas as pd
+
+from geocorr.errors import listed, quoted
+from geocorr.inputs.listing.joint_rows import LONGEST_JOINT_M
+from geocorr.inputs.tables.cells import as_text
+from geocorr.inputs.tables.columns import Columns
+from geocorr.inputs.words.headers import is_understood
+
+_MOST_RUNS = 20
+_YEAR_OR_DATE = r"(?:.*\D)?(?:19[89]\d|20[0-4]\d)(?:\D.*)?"
+_ROWS_TRIED = 200
+
+
+def doubt_several_runs(columns: Columns, rows: pd.DataFrame) -> None:
+    """Doubt a column that seems to tell one run's rows from another's."""
+    if "run" in columns.source.columns and not columns.candidates("run"):
+        return
+    named = [name for name, rank in columns.candidates("run").items() if rank <= 1]
+    unknown = [name for name in columns.unused() if not is_understood(name)]
+    for name in [*named, *unknown]:
+        cells = columns.table.cells[name][rows["is_loss"]]
+        if cells[:_ROWS_TRIED].nunique() >= _MOST_RUNS or not 1 < cells.nunique() < _MOST_RUNS:
+            continue
+        runs = as_text(cells)
+        if name in named or _are_years_over_the_same_pipe(runs, rows["odometer_m"]):
+            names = sorted(runs.dropna().unique(), key=lambda text: (len(text), text))
+            latest = names[-1] if names[-1].isdigit() else "'" + names[-1].replace("'", "''") + "'"
+            condition = f"{name if name.isidentifier() else quoted(name)} = {latest}"
+            if columns.source.where:
+                condition = f"({columns.source.where}) AND {condition}"
+            columns.questions.doubt(
+                "several_runs",
+                f"Does it hold several runs? {quoted(name)} is {listed(names)}.",
+                "All rows are assessed as one run, so a defect may count more than once.",
+                len(cells),
+                instead={"where": condition},
+            )
+            return
+
+
+def _are_years_over_the_same_pipe(runs: pd.Series, odometer: pd.Series) -> bool:
+    if not pd.Series(runs.dropna().unique()).str.fullmatch(_YEAR_OR_DATE).all():
+        return False
+    first, second = (odometer[runs.index][runs == run] for run in runs.value_counts().index[:2])
+    places = np.sort(first.dropna().to_numpy())
+    after = np.searchsorted(places, second - LONGEST_JOINT_M)
+    return bool(np.mean(np.r_[places, np.inf][after] <= second + LONGEST_JOINT_M) > 0.5)
+
+
+def doubt_defects_on_welds(columns: Columns, rows: pd.DataFrame) -> None:
+    """Doubt a distance that puts the defects at their welds, with no offsets to move them on."""
+    defects = rows[rows["is_loss"]].dropna(subset="odometer_m")
+    if len(defects) < 3 or "weld_offset" in columns.used:
+        return
+    at_weld = defects["odometer_m"].isin(rows["odometer_m"][rows["starts_joint"]])
+    by_joint = defects.groupby("joint_name")["odometer_m"].agg(["size", "nunique"])
+    shared = by_joint[by_joint["size"] > 1]
+    if at_weld.mean() > 0.9 or (len(shared) > 2 and (shared["nunique"] == 1).all()):
+        columns.questions.doubt(
+            "offsets",
+            "Is the distance that of each defect's weld? It stays the same along each joint. If "
+            "so, name the column of offsets from the weld as weld_offset in columns.",
+            "The defects are placed at that distance.",
+            len(defects),
+        )
+
+
+def doubt_other_sheets(columns: Columns, rows: pd.DataFrame, in_use: Collection[str]) -> None:
+    """Doubt the sheets that may hold more defects, or the walls that this one lacks."""
+    sheets = [sheet for sheet in columns.table.other_sheets if sheet.name not in in_use]
+    with_defects = [sheet.name for sheet in sheets if sheet.may_add_rows]
+    if with_defects:
+        columns.questions.doubt(
+            "other_sheets",
+            f"Does sheet {listed(map(quoted, with_defects))} belong to this run? It has rows with "
+            "a depth that this sheet lacks.",
+            "It is not read.",
+            instead={"sheet": [*columns.source.sheets, *with_defects]},
+        )
+    if rows["wall_mm"].notna().any() or columns.source.path is None:
+        return
+    tallies = [sheet for sheet in sheets if "wall" in sheet.roles and "depth" not in sheet.roles]
+    if tallies:
+        name = max(tallies, key=lambda sheet: "joint_length" in sheet.roles).name
+        columns.questions.doubt(
+            "tally",
+            f"Is sheet {quoted(name)} the pipe tally? It has walls, and this sheet has none.",
+            "It is not read, and the project's wall is taken.",
+            instead={"tally": {"path": columns.source.path.as_posix(), "sheet": name}},
+        )

@@ -1,0 +1,97 @@
+"""What a listing's own rows say of being repaired."""
+
+from collections.abc import Callable, Mapping
+
+import numpy as np
+import pandas as pd
+
+from geocorr._core.arrays import Bools
+from geocorr.errors import listed, quoted
+from geocorr.inputs.tables.cells import as_text, texts_of
+from geocorr.inputs.tables.columns import Columns
+from geocorr.inputs.tables.dates import latest_dates, is_to_come
+from geocorr.inputs.words.headers import parse_header
+from geocorr.inputs.words.repair_words import Claim, claim_of_answer, claim_of_note, given_claim
+
+_MOST_TEXTS_ASKED = 12
+
+
+class Claims:
+    """Gathers what several columns claim, and the texts that could not be understood."""
+
+    def __init__(self, columns: Columns, labels: Mapping[str, str]) -> None:
+        self._columns = columns
+        self._labels = labels
+        self._unclear: list[pd.Series] = []
+
+    def of(self, texts: pd.Series, read: Callable[[str], Claim]) -> pd.Series:
+        """Return each row's claim. A blank cell is silent."""
+        codes, distinct = pd.factorize(texts)
+        claims = [
+            (self._labels and given_claim(text, self._labels)) or read(text) for text in distinct
+        ]
+        names = [*(claim.value for claim in claims), Claim.SILENT.value]
+        by_row = pd.Series(pd.Categorical(names).take(codes), texts.index)
+        self._unclear.append(texts[by_row == Claim.UNCLEAR.value])
+        return by_row
+
+    def doubt_unclear(self, matters: pd.Series, n_defects: int | None = None) -> None:
+        """Doubt the unclear texts of the rows where it `matters`."""
+        texts = pd.concat([part.astype(object) for part in self._unclear] or [pd.Series()])
+        texts = texts[matters[texts.index].to_numpy(bool)]
+        if texts.empty:
+            return
+        asked = texts.value_counts().index[:_MOST_TEXTS_ASKED]
+        self._columns.questions.doubt(
+            "repair_words",
+            f"Was strength restored where it says {listed(map(quoted, asked), 4)} (row "
+            f"{listed(texts.index.unique(), 3)})?",
+            'Defects there are assessed as unrepaired. Where it was, write "repaired" below.',
+            n_defects,
+            answer={"labels": dict.fromkeys(asked, "unrepaired")},
+        )
+
+
+def read_repair_notes(
+    columns: Columns, labels: Mapping[str, str], rows: pd.DataFrame, is_loss: Bools
+) -> Bools:
+    """Tell which rows say that they were repaired, in a label, a comment or a yes/no column."""
+    claims = Claims(columns, labels)
+    comments = [texts_of(columns.table.cells[name]) for name in columns.firm_candidates("comment")]
+    said = [claims.of(texts, claim_of_note) for texts in (rows["label"], *comments)]
+    if columns.find("repaired", firm=True):
+        columns.report("repaired")
+        said.append(claims.of(as_text(columns.cells("repaired")), claim_of_answer))
+    elif "repaired" not in columns.source.columns:
+        _doubt_repair_types(columns, is_loss)
+
+    def any_is(claim: Claim) -> Bools:
+        return np.any([(column == claim.value).to_numpy() for column in said], axis=0)
+
+    is_denied = any_is(Claim.NO) | _is_dated_ahead(columns)
+    is_repaired = any_is(Claim.YES) & ~is_denied & ~any_is(Claim.UNCLEAR)
+    matters = is_loss & any_is(Claim.UNCLEAR) & ~is_denied
+    claims.doubt_unclear(pd.Series(matters, rows.index), matters.sum())
+    return is_repaired
+
+
+def _is_dated_ahead(columns: Columns) -> Bools:
+    is_ahead = np.zeros(len(columns.table.cells), bool)
+    for name in columns.firm_candidates("date"):
+        if {"repair", "repaired"} & set(parse_header(name).words):
+            is_ahead |= is_to_come(latest_dates(columns.table.cells[name]))
+    return is_ahead
+
+
+def _doubt_repair_types(columns: Columns, is_loss: Bools) -> None:
+    for name in columns.firm_candidates("repair_type"):
+        texts = as_text(columns.table.cells[name])[is_loss].dropna()
+        restoring = [text for text in texts.unique() if claim_of_answer(text) is Claim.YES]
+        if restoring:
+            columns.questions.doubt(
+                "repair_column",
+                f"Does {quoted(name)} list repairs made or repairs advised?",
+                "It is not used.",
+                texts.isin(restoring).sum(),
+                instead={"columns": {"repaired": name}},
+            )

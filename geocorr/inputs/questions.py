@@ -1,0 +1,167 @@
+"""What geocorr cannot settle about one source, and the lines that would settle it.
+
+A *doubt* has a cautious reading, so the run goes on. What has none is *required*, and stops it.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from geocorr._core.notes import Check, Doubt, Notes
+from geocorr.errors import GeocorrError, InputError
+from geocorr.inputs.answers import as_toml, lines_for, merged
+from geocorr.project.sources import Source
+
+Settings = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class _Asked:
+    doubt: Doubt
+    settings: Settings
+    is_alternative: bool
+    pipeline: Settings
+
+
+class Questions:
+    """The doubts, checks and open questions of one source. `label` names it in messages."""
+
+    def __init__(self, source: Source, notes: Notes) -> None:
+        self.source = source
+        self.notes = notes
+        self.label = source.label
+        self.inferred: Settings = {}
+        self.required: Settings = {}
+        self._asked: dict[str, _Asked] = {}
+        self._problems: list[str] = []
+        self._is_gathering = False
+
+    def is_confirmed(self, topic: str) -> bool:
+        """Tell whether the user has said that the file is right on this topic."""
+        return topic in self.source.confirmed
+
+    def doubt(
+        self,
+        topic: str,
+        question: str,
+        taken: str,
+        n_defects: int | None = None,
+        *,
+        answer: Settings | None = None,
+        instead: Settings | None = None,
+        pipeline: Settings | None = None,
+    ) -> None:
+        """Record a doubt, unless its `topic` is in the source's ``confirmed`` list.
+
+        `answer` holds the settings that settle it. Where they would change what was read, they
+        are given as `instead`, or as `pipeline` if they belong in that table.
+        """
+        if self.is_confirmed(topic):
+            self.notes.assume(f"{self.label}: the project confirms {topic}. {question}")
+            return
+        self.withdraw(topic)
+        doubt = Doubt(self.label, question, taken, None if n_defects is None else int(n_defects))
+        settings = answer or instead or ({} if pipeline else {"confirmed": [topic]})
+        self._asked[topic] = _Asked(doubt, settings, bool(instead or pipeline), pipeline or {})
+        self.notes.doubts.append(doubt)
+        self._write_fixes()
+
+    def withdraw(self, topic: str) -> None:
+        """Take back a doubt that later evidence has settled."""
+        if topic in self._asked:
+            doubt = self._asked.pop(topic).doubt
+            self.notes.doubts[:] = [other for other in self.notes.doubts if other is not doubt]
+            self._write_fixes()
+
+    def check(self, name: str, status: str, detail: str) -> None:
+        """Record a cross-check."""
+        self.notes.checks.append(Check(self.label, name, status, detail))
+
+    def infer(self, text: str, **settings: Any) -> None:
+        """Record something that the file does not state but proves."""
+        self.notes.assume(f"{self.label}: {text}")
+        self.inferred = merged(self.inferred, settings)
+
+    def require(self, problem: str, **settings: Any) -> None:
+        """Ask for what has no cautious reading. `settings` are the likeliest answer.
+
+        Inside `all_at_once`, the caller goes on with that answer to find further questions.
+        """
+        self._problems.append(problem)
+        self.required = merged(self.required, settings)
+        self._write_fixes()
+        if not self._is_gathering:
+            self.stop_if_required()
+
+    @property
+    def is_stopped(self) -> bool:
+        """Whether something is required, so that what has been read rests on a guess."""
+        return bool(self._problems)
+
+    @contextmanager
+    def all_at_once(self) -> Iterator[None]:
+        """Gather what is required, and raise one error for all of it at the end."""
+        self._is_gathering = True
+        try:
+            yield
+        except InputError:
+            if not self._problems:  # otherwise a provisional answer may be the cause
+                raise
+        finally:
+            self._is_gathering = False
+        self.stop_if_required()
+
+    def stop_if_required(self) -> None:
+        """Raise an error that asks everything, with the lines that would answer it."""
+        if not self._problems:
+            return
+        # The doubts come too, so that one round of answers is enough.
+        doubts = [asked.doubt for asked in self._asked.values()]
+        texts = [*self._problems, *(f"{doubt.question} {doubt.taken}" for doubt in doubts)]
+        body = f" {texts[0]}" if len(texts) == 1 else "".join(f"\n- {text}" for text in texts)
+        settings = merged(self.inferred, self._offered())
+        lines = "".join(f"\n  {line}" for line in lines_for(self.source, settings))
+        raise InputError(f"{self.label}:{body}\nCheck these lines, and add them:{lines}")
+
+    def _offered(self) -> Settings:
+        offered = self.required
+        for asked in self._asked.values():
+            offered = merged(offered, asked.settings)
+        return offered
+
+    def _write_fixes(self) -> None:
+        """Give doubts that share a key the same line, as the key may appear only once."""
+        offered = self._offered()
+        for topic, asked in self._asked.items():
+            lines = [
+                f"{key} = {as_toml(value)}  # under [pipeline]"
+                for key, value in asked.pipeline.items()
+            ]
+            if asked.settings:
+                lines += lines_for(self.source, {key: offered[key] for key in asked.settings})
+            if asked.is_alternative:
+                place = " under [[inspection]]" if asked.pipeline else ""
+                lines.append(f'# or, if it is right as taken{place}: confirmed = ["{topic}"]')
+            asked.doubt.fix = "\n".join(lines)
+
+
+class Failures:
+    """The errors of several sources, gathered so that the user hears of all of them at once."""
+
+    def __init__(self) -> None:
+        self._errors: list[GeocorrError] = []
+
+    @contextmanager
+    def gathered(self) -> Iterator[None]:
+        """Keep any error of the block for later."""
+        try:
+            yield
+        except GeocorrError as error:
+            self._errors.append(error)
+
+    def stop_if_any(self) -> None:
+        """Raise the errors as one."""
+        if self._errors:
+            messages = dict.fromkeys(str(error) for error in self._errors)
+            raise type(self._errors[0])("\n\n".join(messages)) from None
