@@ -48,6 +48,7 @@ class Notes:
     doubts: list[Doubt] = field(default_factory=list)
     checks: list[Check] = field(default_factory=list)
     ledgers: list[Ledger] = field(default_factory=list)
+    is_quiet: bool = False  # for a trial reading, whose warnings the user should not see
 
     def read(self, file: str, item: str, reading: str) -> None:
         """Record what one part of a file was understood to be."""
@@ -58,7 +59,8 @@ class Notes:
         """Record and log something that may make the result wrong."""
         if ("warning", text) not in self.rows:
             self.rows.append(("warning", text))
-            log.warning("%s", text)
+            if not self.is_quiet:
+                log.warning("%s", text)
 
     def find(self, text: str, topic: str = "finding") -> None:
         """Record a conclusion: a plain finding on the segmentations, or one on growth or risk."""

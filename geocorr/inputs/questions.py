@@ -41,6 +41,10 @@ class Questions:
         """Tell whether the user has said that the file is right on this topic."""
         return topic in self.source.confirmed
 
+    def has_doubt(self, topic: str) -> bool:
+        """Tell whether a doubt on this topic is open."""
+        return topic in self._asked
+
     def doubt(
         self,
         topic: str,
@@ -102,6 +106,9 @@ class Questions:
     @contextmanager
     def all_at_once(self) -> Iterator[None]:
         """Gather what is required, and raise one error for all of it at the end."""
+        if self._is_gathering:
+            yield
+            return
         self._is_gathering = True
         try:
             yield

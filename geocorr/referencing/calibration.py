@@ -9,7 +9,7 @@ from geocorr._core.arrays import Floats, Ints
 from geocorr._core.notes import Notes
 from geocorr._core.phrases import count
 from geocorr.errors import InputError, listed
-from geocorr.inputs.listing.positions import Coordinates
+from geocorr.inputs.listing.coordinates import Coordinates
 from geocorr.referencing.control import agreeing
 from geocorr.referencing.route import Route
 

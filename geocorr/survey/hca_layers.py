@@ -11,7 +11,7 @@ from geocorr._core.arrays import Objects
 from geocorr._core.intervals import Intervals
 from geocorr._core.notes import Notes
 from geocorr._core.phrases import count
-from geocorr.errors import InputError
+from geocorr.errors import InputError, listed
 from geocorr.inputs.side_tables.ranges import read_areas, read_ranges
 from geocorr.inputs.tables.columns import Columns
 from geocorr.inputs.tables.table import Table
@@ -43,7 +43,7 @@ def read_hca(
     route = circles.route
     table = read_areas(source, notes)
     if table.geometry is None or "from" in source.columns:
-        hca = _from_table(table, source, route, notes)
+        hca = _from_table(table, source, route)
         tables = {}
     else:
         shapes, _ = shapes_of(table, notes)
@@ -61,15 +61,24 @@ def read_hca(
     return hca, tables
 
 
-def _from_table(table: Table, source: Hca, route: Route, notes: Notes) -> HcaRange:
+def _from_table(table: Table, source: Hca, route: Route) -> HcaRange:
     if source.buffer == PIR:
         raise InputError(
             f'{table.label}: buffer = "pir" needs a GIS layer of sites, not a table. Give a length.'
         )
-    starts, ends = read_ranges(Columns(table, source, notes))
-    widened = Intervals.union(starts - source.buffer, ends + source.buffer)
-    on_line = widened.within(route.start, route.end)
-    return HcaRange(source.title, "supplied", "in the table", on_line)
+    starts, ends = read_ranges(Columns(table))
+    starts = (starts - source.buffer).clip(route.start, route.end)
+    ends = (ends + source.buffer).clip(route.start, route.end)
+    is_lost = ends <= starts
+    table.ledger.record("no length on the line", is_lost.sum())
+    if is_lost.any() and not is_lost.all():
+        table.questions.doubt(
+            "lost_ranges",
+            f"Where is the HCA in row {listed(table.cells.index[is_lost])}? It has no length, or "
+            "lies off the line. Correct its from and to, or give a buffer.",
+            "It is left out.",
+        )
+    return HcaRange(source.title, "supplied", "in the table", Intervals.union(starts, ends))
 
 
 def _from_shapes(shapes: Objects, crs: CRS, source: Hca, circles: Circles) -> HcaRange:

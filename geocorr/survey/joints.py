@@ -12,12 +12,12 @@ _LONGEST_JOINT_M = 30.0
 
 def joint_numbers(defects: pd.DataFrame, features: pd.DataFrame, label: str, notes: Notes) -> Ints:
     """Number the joints that hold defects, from 0 and in chainage order."""
-    welds = np.sort(features["along_m"][features["kind"] == "girth_weld"].to_numpy())
+    welds = np.sort(features["along_m"][features["starts_joint"]].to_numpy())
     along = defects["along_m"].to_numpy()
     if len(welds) > 1 and np.median(np.diff(welds)) < _LONGEST_JOINT_M:
         keys = _by_welds(along, welds)
-    elif "joint_key" in defects and defects["joint_key"].notna().all():
-        keys, _ = pd.factorize(defects["joint_key"])
+    elif len(defects) and defects["joint_name"].notna().all():
+        keys, _ = pd.factorize(defects["joint_name"])
     else:
         keys = along // _ASSUMED_JOINT_M
         if len(defects):

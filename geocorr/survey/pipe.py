@@ -4,14 +4,15 @@ import numpy as np
 import pandas as pd
 
 from geocorr._core.arrays import Floats
-from geocorr._core.notes import Notes
 from geocorr._core.phrases import count
 from geocorr.errors import InputError, listed
+from geocorr.inputs.questions import Questions
 from geocorr.project.pipeline import Pipeline, Section
 from geocorr.reliability.steel import usual_smts
 
-_SAME = 0.02  # two walls or strengths this close are one value, rounded in different ways
-_EXAMPLES = {"wall": 'wall = "6.35 mm"', "steel": 'grade = "X52"'}
+SAME = 0.02  # two walls or strengths this close are one value, rounded in different ways
+_WORDS = {"wall_mm": "wall", "smys_mpa": "steel"}
+_EXAMPLES = {"wall_mm": 'wall = "6.35 mm"', "smys_mpa": 'grade = "X52"'}
 
 
 def pipe_at(pipeline: Pipeline, chainage: Floats) -> pd.DataFrame:
@@ -41,25 +42,27 @@ def _stated(pipe: Pipeline | Section) -> dict[str, float | None]:
     }
 
 
-def with_pipe(defects: pd.DataFrame, pipeline: Pipeline, label: str, notes: Notes) -> pd.DataFrame:
+def with_pipe(defects: pd.DataFrame, pipeline: Pipeline, questions: Questions) -> pd.DataFrame:
     """Complete each defect's pipe, and its depth as a share of the wall."""
     stated = pipe_at(pipeline, defects["chainage_m"].to_numpy()).set_axis(defects.index)
-    wall = _listed_or_stated(defects["wall_mm"], stated["wall_mm"], "wall", label, notes)
-    smys = _listed_or_stated(defects["smys_mpa"], stated["smys_mpa"], "steel", label, notes)
+    wall = _listed_or_stated(defects, "wall_mm", stated["wall_mm"], questions)
+    smys = _listed_or_stated(defects, "smys_mpa", stated["smys_mpa"], questions)
 
     # The project's tensile strength belongs to the project's steel, and to no other.
-    same_steel = (smys / stated["smys_mpa"] - 1).abs() < _SAME
+    same_steel = (smys / stated["smys_mpa"] - 1).abs() < SAME
     smts = defects["smts_mpa"].fillna(stated["smts_mpa"].where(same_steel))
     has_smts = smts > smys
     _, project_smts = pipeline.strengths
     if not has_smts.all() or (len(defects) and pipeline.smys and not project_smts):
-        notes.assume(
+        questions.notes.assume(
             "Where no tensile strength is given, it is the one API 5L pairs with the SMYS."
         )
     if (wall > stated["diameter_mm"] / 4).any():
-        raise InputError(f"{label}: the wall is over a quarter of the diameter. Check both units.")
+        problem = "the wall is over a quarter of the diameter. Check both units."
+        raise InputError(f"{questions.label}: {problem}")
     return defects.assign(
         **stated[["diameter_mm", "maop_mpa", "design_factor"]],
+        has_listed_steel=defects["smys_mpa"].notna(),
         wall_mm=wall,
         smys_mpa=smys,
         smts_mpa=smts.where(has_smts, usual_smts(smys.to_numpy())),
@@ -68,21 +71,51 @@ def with_pipe(defects: pd.DataFrame, pipeline: Pipeline, label: str, notes: Note
 
 
 def _listed_or_stated(
-    in_listing: pd.Series, in_project: pd.Series, what: str, label: str, notes: Notes
+    defects: pd.DataFrame, column: str, in_project: pd.Series, questions: Questions
 ) -> pd.Series:
-    """Take the listing's wall or steel, and the project's where the listing has none."""
-    values = in_listing.fillna(in_project)
+    """Take the listing's wall or steel. Where it has none, take the weakest that might apply."""
+    what = _WORDS[column]
+    label = questions.label
+    in_listing = defects[column]
+    nearby = defects[f"nearby_{column}"]
+    unread = defects.get(f"unread_{column}", np.nan)
+    weakest = np.fmin(in_project, nearby)
+    # A column that may not be the wall at all cannot stand in for a project that gives none.
+    values = in_listing.fillna(np.fmin(weakest, unread).where(weakest.notna()))
     unknown = values.index[values.isna()]
     if len(unknown):
         raise InputError(
             f"{label} gives no {what} for {count(len(unknown), 'defect')} (row "
-            f"{listed(unknown, 3)}). Add it under [pipeline], for instance:\n  {_EXAMPLES[what]}"
+            f"{listed(unknown, 3)}). Add it under [pipeline], for instance:\n  {_EXAMPLES[column]}"
         )
-    if n_blank := in_listing.isna().sum():
-        notes.assume(f"{label}: {count(n_blank, 'defect')} take the project's {what}.")
-    if n_different := ((in_listing / in_project - 1).abs() > _SAME).sum():
-        notes.assume(
+    is_blank = in_listing.isna()
+    is_borrowed = is_blank & nearby.notna() & ~(nearby > in_project * (1 - SAME))
+    _report_borrowed(defects, is_borrowed, in_listing.notna(), what, questions)
+    if n_stated := (is_blank & ~is_borrowed).sum():
+        questions.notes.assume(f"{label}: {count(n_stated, 'defect')} take the project's {what}.")
+    if n_different := ((in_listing / in_project - 1).abs() > SAME).sum():
+        questions.notes.assume(
             f"{label}: the listing's own {what} is used, and differs from the project's at "
             f"{count(n_different, 'defect')}."
         )
     return values
+
+
+def _report_borrowed(
+    defects: pd.DataFrame, is_borrowed: pd.Series, is_listed: pd.Series, what: str, questions: Questions
+) -> None:
+    """Say which defects take the wall or steel of the rows around them."""
+    # A listing often starts before its first weld, which leaves no other reading.
+    is_leading = ~(defects["along_m"] > defects["along_m"][is_listed].min())
+    leading = defects.index[is_borrowed & is_leading]
+    if len(leading):
+        text = f"row {listed(leading, 3)} has no {what}, and takes that of the nearest joint."
+        questions.notes.assume(f"{questions.label}: {text}")
+    rows = defects.index[is_borrowed & ~is_leading]
+    if len(rows) and not questions.has_doubt(f"{what}_cells"):
+        questions.doubt(
+            f"blank_{what}",
+            f"What is the {what} in row {listed(rows, 3)}? The listing gives it elsewhere.",
+            "The weakest that the project and the rows on each side give is taken.",
+            len(rows),
+        )

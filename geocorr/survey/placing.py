@@ -3,13 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from geocorr._core.notes import Notes
-from geocorr.errors import InputError
-from geocorr.inputs.listing.positions import Coordinates
+from geocorr._core.notes import AGREES, DIFFERS, NOT_POSSIBLE, Notes
+from geocorr._core.phrases import count
+from geocorr.errors import InputError, quoted
+from geocorr.inputs.listing.coordinates import Coordinates
 from geocorr.inputs.listing.reader import Listing
-from geocorr.inputs.nesting import nested
-from geocorr.inputs.side_tables.ranges import read_control_points, read_control_stations
-from geocorr.project.sources import ControlPoints, Inspection
+from geocorr.inputs.questions import Questions
+from geocorr.inputs.side_tables.control_points import SurveyedPoints
+from geocorr.project.sources import Inspection
 from geocorr.referencing.calibration import (
     OFF_LINE_M,
     Calibration,
@@ -17,6 +18,7 @@ from geocorr.referencing.calibration import (
     by_offset,
     fitted,
 )
+from geocorr.referencing.earth import WGS84
 from geocorr.referencing.route import Route
 
 _CONTROL_SPACING_M = 50.0  # between the listing's own coordinates that serve as control points
@@ -25,86 +27,139 @@ _END_SLACK_M = 1.0  # for a control point at an end of the line
 
 
 def placed_rows(
-    listing: Listing, source: Inspection, route: Route, notes: Notes
+    listing: Listing, surveyed: SurveyedPoints | None, route: Route
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Return the rows with ``along_m`` and ``chainage_m``, and the control points, if any."""
+    """Return the rows with ``along_m`` and ``chainage_m``, and the control points, if any.
+
+    The rows include the welds that have no row of their own in the listing.
+    """
     if not listing.has_odometer:
         return _by_coordinates_alone(listing, route), pd.DataFrame()
-    odometer = listing.rows["odometer_m"]
-    calibration = _calibration(listing, source, route, notes)
-    calibration = fitted(calibration, route, odometer, listing.label, notes)
+    rows = listing.rows
+    if len(listing.more_welds):
+        rows = pd.concat([rows, listing.more_welds])
+    odometer = rows["odometer_m"]
+    calibration = _calibration(listing, odometer, surveyed, route)
+    calibration = fitted(calibration, route, odometer, listing.questions)
     chainage = calibration(odometer.to_numpy()).clip(route.start, route.end)
-    return listing.rows.assign(along_m=odometer, chainage_m=chainage), calibration.points
+    return rows.assign(along_m=odometer, chainage_m=chainage), calibration.points
 
 
-def _calibration(listing: Listing, source: Inspection, route: Route, notes: Notes) -> Calibration:
+def _calibration(
+    listing: Listing, odometer: pd.Series, surveyed: SurveyedPoints | None, route: Route
+) -> Calibration:
+    questions = listing.questions
+    source = questions.source
+    assert isinstance(source, Inspection)
     calibration = None
-    if source.control_points is not None:
-        calibration = _by_surveyed_points(source.control_points, source.reverse, route, notes)
+    if surveyed is not None:
+        calibration = _by_surveyed_points(surveyed, source.reverse, route, questions)
     elif listing.coordinates is not None:
-        calibration = _by_own_coordinates(listing, source.reverse, route, notes)
+        calibration = _by_own_coordinates(listing, source.reverse, route)
+    else:
+        questions.check("coordinates", NOT_POSSIBLE, "It has no coordinates or control points.")
+        if source.use_coordinates:
+            _doubt_unread_coordinates(listing, route)
     if calibration is None:
-        odometer = listing.rows["odometer_m"]
-        return by_offset(route, odometer, source.offset, source.reverse, listing.label, notes)
+        return by_offset(route, odometer, source.offset, source.reverse, questions)
+    _record_agreement(calibration.points, questions)
     if source.offset:
         zero = calibration(np.zeros(1))[0]
-        tell = notes.warn if abs(zero - source.offset) > _SAME_OFFSET_M else notes.assume
+        is_same = abs(zero - source.offset) <= _SAME_OFFSET_M
+        tell = questions.notes.assume if is_same else questions.notes.warn
         tell(
-            f"{listing.label} is placed by control points, which put odometer zero at chainage "
+            f"{questions.label} is placed by control points, which put odometer zero at chainage "
             f"{zero:,.0f} m. Its offset of {source.offset:,.0f} m is not used."
         )
     return calibration
 
 
+def _record_agreement(points: pd.DataFrame, questions: Questions) -> None:
+    residuals = points["residual_m"][points["used"]].abs().dropna()
+    if residuals.empty:
+        questions.check("coordinates", NOT_POSSIBLE, "One point alone cannot test the odometer.")
+        return
+    detail = (
+        f"The odometer keeps step with {len(residuals):,} of {count(len(points), 'point')} on the "
+        f"ground, within {residuals.max():.1f} m."
+    )
+    if questions.has_doubt("odometer_scale"):
+        questions.check("coordinates", DIFFERS, f"Only once scaled: {detail}")
+    else:
+        questions.check("coordinates", AGREES, detail)
+
+
 def _by_surveyed_points(
-    source: ControlPoints, reverse: bool, route: Route, notes: Notes
+    surveyed: SurveyedPoints, reverse: bool, route: Route, questions: Questions
 ) -> Calibration:
-    with nested("control_points", source, notes) as inner_notes:
-        readings, points = _surveyed_points(source, route, inner_notes)
-    calibration = by_control_points(route, readings, points, reverse, source.label, notes)
+    points = surveyed.places
+    if not isinstance(points, Coordinates):
+        on_line = (points >= route.start - _END_SLACK_M) & (points <= route.end + _END_SLACK_M)
+        x, y, *_ = np.where(on_line, route.coordinates(np.nan_to_num(points)).T, np.nan)
+        points = Coordinates(x, y, route.crs)
+    label = surveyed.label
+    calibration = by_control_points(route, surveyed.readings, points, reverse, label, questions)
     if calibration is None:
         raise InputError(
-            f"{source.label}: most control points are over {OFF_LINE_M:g} m off the line, or are "
+            f"{label}: most control points are over {OFF_LINE_M:g} m off the line, or are "
             "not spaced along it as their odometer readings are. Check their crs, field and unit."
         )
+    n_unused = len(surveyed.readings) - calibration.points["used"].sum()
+    surveyed.ledger.record("off the line or out of step", n_unused)
     return calibration
 
 
-def _surveyed_points(
-    source: ControlPoints, route: Route, notes: Notes
-) -> tuple[pd.Series, Coordinates]:
-    """Return each control point's odometer reading and place, given by coordinates or chainage."""
-    stations = read_control_stations(source, notes)
-    if stations is None:
-        return read_control_points(source, notes)
-    readings, chainage = stations
-    on_line = (chainage >= route.start - _END_SLACK_M) & (chainage <= route.end + _END_SLACK_M)
-    x, y, *_ = np.where(on_line, route.coordinates(np.nan_to_num(chainage)).T, np.nan)
-    return readings, Coordinates(x, y, route.crs)
-
-
-def _by_own_coordinates(
-    listing: Listing, reverse: bool, route: Route, notes: Notes
-) -> Calibration | None:
+def _by_own_coordinates(listing: Listing, reverse: bool, route: Route) -> Calibration | None:
     """Use a spread of the listing's rows as control points; None if they are of no use."""
     assert listing.coordinates is not None
+    questions = listing.questions
     readings, points = _spread_out(listing.rows["odometer_m"], listing.coordinates)
     is_coarse = _is_coarse(listing.coordinates)
-    fit_notes = Notes() if is_coarse else notes
-    calibration = by_control_points(route, readings, points, reverse, listing.label, fit_notes)
+    of_fit = Questions(questions.source, Notes(is_quiet=True)) if is_coarse else questions
+    calibration = by_control_points(route, readings, points, reverse, questions.label, of_fit)
     if calibration is None and len(readings):
-        raise InputError(
-            f"{listing.label}: most of its coordinates are over {OFF_LINE_M:g} m off the line, or "
-            "do not follow its odometer. Check its crs and the centreline, or place it by offset "
-            "alone:\n  use_coordinates = false"
+        finding = f"Most of its coordinates are over {OFF_LINE_M:g} m off the line, or do not follow its odometer."
+        questions.check("coordinates", DIFFERS, finding)
+        questions.doubt(
+            "coordinates",
+            f"Is this the right line, and are both crs right? {finding}",
+            "The run is placed by its odometer and offset alone.",
+            listing.rows["is_loss"].sum(),
+            answer={"use_coordinates": False},
         )
-    if is_coarse:
-        notes.warn(
-            f"{listing.label}: its coordinates are rounded to 0.001° (about 100 m), too coarse to "
-            "place it by, so they are not used. Check its offset and reverse."
+    elif is_coarse:
+        finding = "Its coordinates are rounded to 0.001° (about 100 m), too coarse to place it by."
+        questions.check("coordinates", NOT_POSSIBLE, finding)
+        questions.notes.warn(f"{questions.label}: {finding} Check its offset and reverse.")
+    return None if is_coarse else calibration
+
+
+def _doubt_unread_coordinates(listing: Listing, route: Route) -> None:
+    """Doubt two columns whose numbers lie where the line does, though their headers say nothing."""
+    for crs, corners in ((WGS84, route.lonlat), (route.crs, route.vertices[:, :2])):
+        low = corners.min(axis=0)
+        high = corners.max(axis=0)
+        slack = np.max(high - low) / 20
+        x_names, y_names = (
+            [name for name, values in listing.spare.items() if _is_between(values, *limits)]
+            for limits in zip(low - slack, high + slack, strict=True)
         )
-        return None
-    return calibration
+        pairs = [(x, y) for x in x_names for y in y_names if x != y]
+        # Near the origin of a local grid, any two columns of small numbers would do.
+        if pairs and np.all(np.abs(low) > 20 * slack):
+            x, y = pairs[0]
+            listing.questions.doubt(
+                "coordinates",
+                f"Are {quoted(x)} and {quoted(y)} its coordinates? They lie on the line.",
+                "They are not used, and the run is placed by its odometer and offset.",
+                listing.rows["is_loss"].sum(),
+                instead={"columns": {"x": x, "y": y}, "crs": crs.to_string()},
+            )
+            return
+
+
+def _is_between(values: pd.Series, low: float, high: float) -> bool:
+    return bool(values.notna().any() and values.dropna().between(low, high).mean() > 0.9)
 
 
 def _spread_out(odometer: pd.Series, points: Coordinates) -> tuple[pd.Series, Coordinates]:

@@ -13,6 +13,7 @@ from geocorr._core.notes import Notes
 from geocorr._version import FORMAT_VERSION, __version__
 from geocorr.inputs.files import existing, sha256
 from geocorr.project import Project
+from geocorr.schema.layers import column_names
 
 
 def provenance(project: Project) -> dict[str, str]:
@@ -52,8 +53,13 @@ def _flattened(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, A
 
 
 def record_tables(record: dict[str, str], notes: Notes) -> dict[str, pd.DataFrame]:
-    """Return the ``inputs``, ``notes`` and ``provenance`` tables."""
+    """Return the tables that say how the files were read, and how the result was made."""
+    notes.announce_doubts()
+    fates = [(ledger.file, *entry) for ledger in notes.ledgers for entry in ledger.counts().items()]
     return {
+        "doubts": pd.DataFrame(map(asdict, notes.doubts), columns=column_names("doubts")),
+        "checks": pd.DataFrame(map(asdict, notes.checks), columns=column_names("checks")),
+        "row_fates": pd.DataFrame(fates, columns=column_names("row_fates")),
         "inputs": pd.DataFrame(notes.readings, columns=["file", "item", "reading"]),
         "notes": pd.DataFrame(notes.rows, columns=["level", "text"]),
         "provenance": pd.DataFrame(record.items(), columns=["key", "value"]),

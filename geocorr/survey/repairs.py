@@ -5,116 +5,89 @@ import pandas as pd
 
 from geocorr._core.arrays import Bools, Floats
 from geocorr._core.intervals import Intervals
-from geocorr._core.notes import Notes
 from geocorr._core.phrases import count
-from geocorr.errors import InputError, listed
-from geocorr.inputs.listing.kinds import as_text
-from geocorr.inputs.nesting import nested
-from geocorr.inputs.side_tables.ranges import read_areas, read_ranges
-from geocorr.inputs.tables.columns import Columns
-from geocorr.inputs.words.headers import LOOSE, parse_header
-from geocorr.inputs.words.labels import denies_repair
-from geocorr.project.sources import Repairs
+from geocorr.errors import listed
+from geocorr.inputs.questions import Questions
+from geocorr.inputs.side_tables.repair_table import LONGEST_SLEEVE_M, RepairTable
 
-_LONGEST_SLEEVE_M = 50.0
-_ROUNDING_M = 1e-6
+_ROUNDING_M = 0.001
+_BESIDE_M = 0.1
 
 
 def repaired(
-    defects: pd.DataFrame, rows: pd.DataFrame, table: Repairs | None, label: str, notes: Notes
+    defects: pd.DataFrame,
+    features: pd.DataFrame,
+    table: RepairTable | None,
+    direction: int,
+    questions: Questions,
 ) -> Bools:
-    """Tell which defects are repaired, by the listing's `rows` and notes and the user's table."""
-    sleeves = _listed_sleeves(rows[rows["kind"] == "sleeve"], label, notes)
+    """Tell which defects are repaired, by the listing's sleeves and notes and the user's table.
+
+    `direction` is 1 if the odometer rises with the chainage, and -1 if it falls.
+    """
+    length = defects["length_mm"].to_numpy() / 1000
     start = defects["along_m"].to_numpy()
-    end = start + defects["length_mm"].to_numpy() / 1000
-    under = sleeves.contains(start)
-    if (out := under & (sleeves.index(end) != sleeves.index(start))).any():
-        notes.warn(
-            f"{label}: {count(out.sum(), 'repaired defect')} may reach past the end of the sleeve "
-            f"(row {listed(defects.index[out])}). Check that they are covered."
-        )
-    noted = defects["noted_repair"].to_numpy()
-    # The listing's own sleeve rows are better evidence than a note on a defect that starts outside.
-    if (beside := noted & ~under & (sleeves.overlap(start - 0.1, end + 0.1) > 0)).any():
-        notes.warn(
-            f"{label}: row {listed(defects.index[beside])} is noted as repaired but starts outside "
-            "the sleeve beside it, so it is assessed as unrepaired."
-        )
-    done = under | (noted & ~beside)
+    sleeves = _listed_sleeves(features[features["kind"] == "sleeve"], questions)
+    covers = [(sleeves, start, start + length)]
     if table is not None:
-        with nested("repairs", table, notes) as inner:
-            along, ranges = _tabled_repairs(table, inner)
-        done |= ranges.contains(defects[f"{along}_m"].to_numpy())
-    notes.read(label, "repaired", count(done.sum(), "defect"))
-    return done
+        start = defects[f"{table.along}_m"].to_numpy()
+        sign = direction if table.along == "chainage" else 1
+        covers.append((_closed(table.starts, table.ends), start, start + sign * length))
+
+    is_covered, starts_under, is_beside = np.zeros((3, len(defects)), bool)
+    for stretches, start, end in covers:
+        at_start = stretches.index(start)
+        starts_under |= at_start >= 0
+        is_covered |= (at_start >= 0) & (at_start == stretches.index(end))
+        reach = np.minimum(start, end) - _BESIDE_M, np.maximum(start, end) + _BESIDE_M
+        is_beside |= stretches.overlap(*reach) > 0
+    is_noted = defects["noted_repair"].to_numpy()
+    # Where a sleeve's ends are known, they are better evidence than a note on the defect.
+    is_repaired = is_covered | (is_noted & ~is_beside)
+    overhangs = ~is_repaired & (starts_under | is_noted)
+    _doubt_overhang(defects.index[overhangs], questions)
+    if questions.is_confirmed("overhang"):
+        is_repaired |= starts_under
+    questions.notes.read(questions.label, "repaired", count(is_repaired.sum(), "defect"))
+    return is_repaired
+
+
+def _doubt_overhang(rows: pd.Index, questions: Questions) -> None:
+    if len(rows):
+        questions.doubt(
+            "overhang",
+            f"Is row {listed(rows)} covered? By its position and length, each reaches past the end "
+            "of its sleeve or wrap.",
+            "They are assessed as unrepaired. Once confirmed, those that start under it are not.",
+            len(rows),
+        )
 
 
 def _closed(starts: Floats, ends: Floats) -> Intervals:
     return Intervals.union(starts - _ROUNDING_M, ends + _ROUNDING_M)
 
 
-def _listed_sleeves(rows: pd.DataFrame, label: str, notes: Notes) -> Intervals:
-    spans, unpaired = [], []
+def _listed_sleeves(rows: pd.DataFrame, questions: Questions) -> Intervals:
+    spans = []
+    unpaired = []
     opened: list[tuple[int, float]] = []
     rows = rows.dropna(subset="along_m").sort_values("along_m", kind="stable")
     for row, at, edge, length in rows[["along_m", "edge", "length_mm"]].itertuples():
         if edge == "start":
             opened.append((row, at))
-        elif edge == "end" and opened and at - opened[-1][1] <= _LONGEST_SLEEVE_M:
+        elif edge == "end" and opened and at - opened[-1][1] <= LONGEST_SLEEVE_M:
             spans.append((opened.pop()[1], at))
-        elif edge != "end" and 0 < length <= 1000 * _LONGEST_SLEEVE_M:
+        elif edge != "end" and 0 < length <= 1000 * LONGEST_SLEEVE_M:
             spans.append((at, at + length / 1000))
-            notes.assume(f"{label}: a sleeve on one row runs from its distance for its length.")
+            text = "a sleeve on one row runs from its distance for its length."
+            questions.notes.assume(f"{questions.label}: {text}")
         else:
             unpaired.append(row)
-    if unpaired := sorted([*unpaired, *(row for row, _ in opened)]):
-        notes.warn(
-            f"{label}: the sleeve in row {listed(unpaired)} has no start and end within "
-            f"{_LONGEST_SLEEVE_M:g} m of each other, so nothing under it counts as repaired. "
+    unpaired = sorted([*unpaired, *(row for row, _ in opened)])
+    if unpaired:
+        questions.notes.warn(
+            f"{questions.label}: the sleeve in row {listed(unpaired)} has no start and end within "
+            f"{LONGEST_SLEEVE_M:g} m of each other, so nothing under it counts as repaired. "
             "List it in a repairs table."
         )
     return _closed(*np.reshape(spans, (-1, 2)).T)
-
-
-def _tabled_repairs(source: Repairs, notes: Notes) -> tuple[str, Intervals]:
-    """Return what the user's table of repairs is measured along, and the stretches it restores."""
-    columns = Columns(read_areas(source, notes), source, notes)
-    starts, ends = read_ranges(columns)
-    along = source.along or _measured_along(columns)
-    restores = _restoring_rows(columns)
-    rows = columns.table.cells.index
-    is_long = restores & (ends - starts > _LONGEST_SLEEVE_M)
-    if is_long.any():
-        notes.warn(
-            f"{columns.label}: row {listed(rows[is_long])} is over {_LONGEST_SLEEVE_M:g} m "
-            "long, and every defect in it counts as repaired. Check its from and to."
-        )
-    notes.read(columns.label, "repairs", f"{restores.sum():,} along the {along}")
-    if not restores.all():
-        notes.warn(
-            f"{columns.label}: row {listed(rows[~restores])} is work that adds no strength, "
-            "such as a recoat, or is not yet done. Defects there are assessed as unrepaired."
-        )
-    return along, _closed(starts[restores], ends[restores])
-
-
-def _measured_along(columns: Columns) -> str:
-    header_words = set(parse_header(columns.used["from"]).words)
-    if header_words & {"odometer", "log"}:
-        return "odometer"
-    if header_words & {"chainage", "station", "kp"}:
-        return "chainage"
-    raise InputError(
-        f"{columns.label}: say what its from and to are measured along:\n"
-        '  along = "odometer"\nor\n  along = "chainage"'
-    )
-
-
-def _restoring_rows(columns: Columns) -> Bools:
-    cells = columns.table.cells
-    statuses = {name: rank for name, rank in columns.candidates("comment").items() if rank < LOOSE}
-    names = columns.candidates("kind") | columns.candidates("repair_type") | statuses
-    if not names:
-        return np.ones(len(cells), bool)
-    texts = zip(*(as_text(cells[name]).fillna("") for name in names), strict=True)
-    return ~np.array([denies_repair("; ".join(row)) for row in texts], bool)

@@ -90,7 +90,8 @@ def _extra_columns(run: Run, defects: pd.DataFrame) -> pd.DataFrame:
 
 
 def _feature_table(run: Run) -> pd.DataFrame:
-    features = run.features.assign(source_row=run.features.index)
+    rows = run.features.index
+    features = run.features.assign(source_row=rows.where(rows > 0))  # some welds have no row
     features = features.sort_values("chainage_m", kind="stable")
     return features.reindex(columns=column_names("features"))
 

@@ -1,6 +1,7 @@
 """One inspection, placed on the line."""
 
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,7 +12,12 @@ from geocorr._core.intervals import Intervals
 from geocorr._core.notes import Notes
 from geocorr._core.phrases import count
 from geocorr.errors import InputError, listed
-from geocorr.inputs.listing.reader import read_listing
+from geocorr.inputs.listing.reader import Background, Listing, read_listing
+from geocorr.inputs.listing.tally import read_tally
+from geocorr.inputs.questions import Failures, Questions
+from geocorr.inputs.side_tables.control_points import SurveyedPoints, read_control_points
+from geocorr.inputs.side_tables.repair_table import RepairTable, read_repairs
+from geocorr.inputs.words.labels import THREATS
 from geocorr.project.pipeline import Pipeline
 from geocorr.project.sources import Inspection
 from geocorr.referencing.route import Route
@@ -20,12 +26,14 @@ from geocorr.survey.clusters import cluster_members
 from geocorr.survey.coverage import inspected_stretches
 from geocorr.survey.joints import joint_numbers
 from geocorr.survey.pipe import with_pipe
+from geocorr.survey.pipe_checks import check_pipe
 from geocorr.survey.placing import placed_rows
 from geocorr.survey.repairs import repaired
+from geocorr.survey.vendor_pressures import check_pressures
 
-_TOO_MANY_TO_REJECT = (
-    5  # with no defect kept, this many bad rows point to the reading, not the rows
-)
+# With no defect kept, this many bad rows point to the reading, and not to the rows.
+_TOO_MANY_TO_REJECT = 5
+_HARMLESS = "depth of zero or less"
 
 
 @dataclass(frozen=True)
@@ -45,39 +53,51 @@ class Run:
     def placement(self) -> tuple[Floats, Floats]:
         """Every row's odometer reading in rising order, and its chainage."""
         columns = ["along_m", "chainage_m"]
-        rows = pd.concat([self.defects[columns], self.features[columns]])
-        along, chainage = rows.dropna().sort_values("along_m").to_numpy().T
-        if not len(along):
-            return np.zeros(1), np.zeros(1)
-        return along, chainage
+        return _placement(pd.concat([self.defects[columns], self.features[columns]]))
 
     @property
     def direction(self) -> int:
         """1 if the odometer rises with the chainage, and -1 if it falls."""
-        _, chainage = self.placement
-        as_stated = -1 if self.source.reverse else 1
-        return int(np.sign(chainage[-1] - chainage[0])) or as_stated
+        return _direction(self.placement[1], self.source)
 
     def positions(self, kind: str, column: str = "chainage_m") -> Floats:
         """Return where the features of one kind are, in rising order."""
         return np.sort(self.features[column][self.features["kind"] == kind].to_numpy())
 
 
-def place_run(source: Inspection, pipeline: Pipeline, route: Route, notes: Notes) -> Run:
-    """Read a listing, and find where each row is and what pipe it is on."""
-    listing = read_listing(source, pipeline.diameter, notes)
-    label = listing.label
-    rows, control_points = placed_rows(listing, source, route, notes)
-    defects, rejected = _assessable(rows, pipeline, label, notes)
-    features = rows[~rows["is_loss"] & rows["chainage_m"].notna()]
+def place_run(
+    source: Inspection,
+    pipeline: Pipeline,
+    route: Route,
+    notes: Notes,
+    *,
+    is_assessed: bool = True,
+    sheets_in_use: Collection[str] = (),
+) -> Run:
+    """Read a listing, find where each row is and what pipe it is on, and cross-check it.
 
-    defects = defects.assign(repaired=repaired(defects, features, source.repairs, label, notes))
+    The project describes the line as it is, so only the run that `is_assessed` must agree with it.
+    """
+    known = Background(pipeline, route.length, sheets_in_use=sheets_in_use)
+    listing, surveyed, repairs = _read_files(source, known, notes)
+    questions = listing.questions
+    label = questions.label
+    rows, control_points = placed_rows(listing, surveyed, route)
+    defects, rejected = _assessable(rows, pipeline, questions)
+    features = _placed_features(rows, questions)
+    _record_fates(listing, len(defects), len(rejected), features)
+
+    check_pressures(defects, listing.figures, is_assessed, questions)
+    if is_assessed:
+        check_pipe(defects, listing.figures, pipeline, questions)
+    direction = _direction(_placement(rows)[1], source)
+    defects = defects.assign(repaired=repaired(defects, features, repairs, direction, questions))
     _warn_of_copies(defects, label, notes)
     defects = defects.assign(
         counted=~cluster_members(defects, label, notes),
         joint=joint_numbers(defects, features, label, notes),
     )
-    inspected = inspected_stretches(rows, source, route, label, notes)
+    inspected = inspected_stretches(rows, len(defects), route, questions)
     _warn_of_uninspected(defects, inspected, label, notes)
     return Run(
         source=source,
@@ -91,23 +111,55 @@ def place_run(source: Inspection, pipeline: Pipeline, route: Route, notes: Notes
     )
 
 
+def _read_files(
+    source: Inspection, known: Background, notes: Notes
+) -> tuple[Listing, SurveyedPoints | None, RepairTable | None]:
+    """Read a run's files. One error asks for all that any of them needs."""
+    failures = Failures()
+    surveyed = repairs = None
+    if source.tally is not None:
+        with failures.gathered():
+            tally = read_tally(source.tally, known.pipeline, known.line_length, notes)
+            known = replace(known, tally=tally)
+    with failures.gathered():
+        listing = read_listing(Questions(source, notes), known)
+    if source.control_points is not None:
+        with failures.gathered():
+            surveyed = read_control_points(source.control_points, notes)
+    if source.repairs is not None:
+        with failures.gathered():
+            repairs = read_repairs(source.repairs, notes)
+    failures.stop_if_any()
+    return listing, surveyed, repairs
+
+
+def _placement(rows: pd.DataFrame) -> tuple[Floats, Floats]:
+    along, chainage = rows[["along_m", "chainage_m"]].dropna().sort_values("along_m").to_numpy().T
+    return (along, chainage) if len(along) else (np.zeros(1), np.zeros(1))
+
+
+def _direction(chainage: Floats, source: Inspection) -> int:
+    return int(np.sign(chainage[-1] - chainage[0])) or (-1 if source.reverse else 1)
+
+
 def _assessable(
-    rows: pd.DataFrame, pipeline: Pipeline, label: str, notes: Notes
+    rows: pd.DataFrame, pipeline: Pipeline, questions: Questions
 ) -> tuple[pd.DataFrame, pd.Series]:
     """Return the defects with their pipe, in chainage order, and why the others are rejected."""
     rejected = rows["problem"].dropna()
-    defects = with_pipe(rows[rows["is_loss"] & rows["problem"].isna()], pipeline, label, notes)
+    defects = with_pipe(rows[rows["is_loss"] & rows["problem"].isna()], pipeline, questions)
     too_deep = defects["depth_pct"] > 100
     if too_deep.any():
         reasons = defects["depth_mm"][too_deep].map("depth over 100% of the wall: {:g} mm".format)
         rejected = pd.concat([rejected, reasons]).sort_index()
         defects = defects[~too_deep]
-    _report_rejected(rejected, len(defects), label, notes)
+    _report_rejected(rejected, len(defects), questions)
     return defects.sort_values("chainage_m", kind="stable"), rejected
 
 
-def _report_rejected(rejected: pd.Series, n_kept: int, label: str, notes: Notes) -> None:
-    notes.read(label, "defects", f"{n_kept:,} assessed, {len(rejected):,} rejected")
+def _report_rejected(rejected: pd.Series, n_kept: int, questions: Questions) -> None:
+    label = questions.label
+    questions.notes.read(label, "defects", f"{n_kept:,} assessed, {len(rejected):,} rejected")
     if rejected.empty:
         return
     rows_by_reason = rejected.groupby(rejected.str.partition(":")[0]).groups
@@ -117,10 +169,37 @@ def _report_rejected(rejected: pd.Series, n_kept: int, label: str, notes: Notes)
             f"{label}: none of its {len(rejected):,} metal-loss rows can be assessed: {reasons}. "
             "Check its columns and units."
         )
-    notes.warn(
-        f"{label}: {count(len(rejected), 'row')} cannot be assessed and add nothing to Pf: "
-        f"{reasons}. The rejected table lists them."
-    )
+    finding = f"{count(len(rejected), 'row')} cannot be assessed and add nothing to Pf: {reasons}."
+    if rejected.str.fullmatch(f'{_HARMLESS}: "0[.,]?0*"').all():
+        questions.notes.warn(f"{label}: {finding} The rejected table lists them.")
+    else:
+        question = f"Can the rejected rows be corrected? {finding}"
+        questions.doubt("rejected", question, "The rejected table lists them.", len(rejected))
+
+
+def _placed_features(rows: pd.DataFrame, questions: Questions) -> pd.DataFrame:
+    features = rows[~rows["is_loss"]]
+    is_lost = features["chainage_m"].isna()
+    matters = features["starts_joint"] | features["kind"].isin(("sleeve", *THREATS))
+    matters |= features["wall_mm"].notna() | features["smys_mpa"].notna()
+    lost = features.index[is_lost & matters]
+    if len(lost):
+        questions.doubt(
+            "unplaced",
+            f"Where is row {listed(lost, 3)}? A weld, a wall or a finding there has no position.",
+            f"{count(len(lost), 'such row')} left out.",
+        )
+    return features[~is_lost]
+
+
+def _record_fates(listing: Listing, n_defects: int, n_rejected: int, features: pd.DataFrame) -> None:
+    n_features = np.sum(features.index > 0)  # the others are welds with no row of their own
+    listing.ledger.record("defect", n_defects)
+    listing.ledger.record("rejected", n_rejected)
+    listing.ledger.record("feature", n_features)
+    listing.ledger.record("feature with no position", np.sum(~listing.rows["is_loss"]) - n_features)
+    if listing.ledger.n_open:
+        raise AssertionError(f"{listing.ledger.file}: some rows have no fate")
 
 
 def _warn_of_copies(defects: pd.DataFrame, label: str, notes: Notes) -> None:

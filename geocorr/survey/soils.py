@@ -42,13 +42,14 @@ def read_soils(source: Soil | None, route: Route, notes: Notes) -> tuple[Classes
     if source is None:
         return Classes.none(route.start, route.end), areas
     table = read_areas(source, notes, "Polygon")
-    columns = Columns(table, source, notes)
+    columns = Columns(table)
     if table.geometry is None or "from" in source.columns:
         claims = _claims_of_ranges(columns, route)
     else:
         claims, areas = _claims_of_polygons(columns, source, route, notes)
     if not len(claims.piece):
         raise InputError(f"{table.label}: no soil lies on the line. {why_missed(table, route)}")
+    table.ledger.record("off the line", len(table.cells) - len(np.unique(claims.row)))
 
     names = class_names(columns, source.field).iloc[claims.row]
     soils, overlap = Classes.settle(

@@ -13,7 +13,9 @@ from geocorr._core.notes import Notes, log
 from geocorr.consequence.rules import DESIGN_FACTORS
 from geocorr.errors import ProjectError
 from geocorr.inputs.layers.vector import read_layer
+from geocorr.inputs.questions import Failures, Questions
 from geocorr.project import Project
+from geocorr.project.sources import TableSource
 from geocorr.referencing.building import build_route
 from geocorr.referencing.classes import Classes
 from geocorr.referencing.route import Route
@@ -60,23 +62,67 @@ class Survey:
 
 
 def read_survey(project: Project, notes: Notes) -> Survey:
-    """Read and reference every input."""
+    """Read and reference every input. One error asks for all that any of them needs."""
     log.info("Reading %s", project.centreline.label)
     centreline = read_layer(project.centreline, notes, "Line")
     route = build_route(centreline, project.centreline, notes)
     _check_sections(project, route)
-    runs = []
-    for inspection in project.runs:
-        log.info("Reading %s", inspection.label)
-        runs.append(place_run(inspection, project.pipeline, route, notes))
+    failures = Failures()
+    runs = _read_runs(project, route, notes, failures)
     pa.default_memory_pool().release_unused()  # the listings' text, which Arrow would hold on to
     if project.soil or project.hca or project.buildings:
         log.info("Joining soils and HCAs")
-    soils, soil_areas = read_soils(project.soil, route, notes)
-    zones = read_zones(project, route, notes)
+    with failures.gathered():
+        soils, soil_areas = read_soils(project.soil, route, notes)
+    with failures.gathered():
+        zones = read_zones(project, route, notes)
+    failures.stop_if_any()
+    runs = _without_copies(runs, notes)
+    notes.announce_doubts()
     if project.consequence.design_factor_by_class:
         runs = [_with_class_factors(run, zones) for run in runs]
     return Survey(project, route, runs, soils, soil_areas, zones)
+
+
+def _read_runs(project: Project, route: Route, notes: Notes, failures: Failures) -> list[Run]:
+    runs = []
+    for source in project.runs:
+        log.info("Reading %s", source.label)
+        tables = [table for table in project.sources() if isinstance(table, TableSource)]
+        in_use = [name for table in tables if table.path == source.path for name in table.sheets]
+        is_latest = source is project.runs[-1]
+        with failures.gathered():
+            runs.append(
+                place_run(
+                    source, project.pipeline, route, notes, is_assessed=is_latest, sheets_in_use=in_use
+                )
+            )
+    return runs
+
+
+def _without_copies(runs: list[Run], notes: Notes) -> list[Run]:
+    """Leave out a run that a later one repeats exactly: it would show that nothing grows."""
+    kept = []
+    for number, run in enumerate(runs):
+        twin = next((later for later in runs[number + 1 :] if _are_alike(run, later)), None)
+        questions = Questions(run.source, notes)
+        if twin is not None:
+            questions.doubt(
+                "identical_runs",
+                f"Is this the right file for the run of {run.source.date}? Its defects are "
+                f"identical to those of the run of {twin.source.date}.",
+                "Until that is confirmed, this run is left out.",
+                len(run.defects),
+            )
+        if twin is None or questions.is_confirmed("identical_runs"):
+            kept.append(run)
+    return kept
+
+
+def _are_alike(first: Run, second: Run) -> bool:
+    columns = ["along_m", "depth_pct", "length_mm"]
+    values = (run.defects[columns].sort_values(columns).to_numpy() for run in (first, second))
+    return 1 < len(first.defects) == len(second.defects) and np.array_equal(*values)
 
 
 def _check_sections(project: Project, route: Route) -> None:

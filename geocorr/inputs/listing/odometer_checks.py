@@ -11,6 +11,7 @@ from geocorr.inputs.listing.joint_rows import LONGEST_JOINT_M
 from geocorr.inputs.questions import Questions
 
 _SLACK_M = 1.0  # a position that is out by less than this still leads a crew to the defect
+_LEAST_ROWS_IN_ORDER = 10
 _AS_LISTED = "Every row is placed by its odometer reading as listed."
 
 
@@ -21,6 +22,7 @@ def check_odometer(
     rows = rows[["odometer_m", "joint_name", "starts_joint", "is_loss"]]
     rows = rows.assign(length=lengths, offset=offsets).dropna(subset="odometer_m")
     _check_order(questions, rows)
+    _doubt_strays(questions, rows["odometer_m"])
     _check_lengths(questions, rows)
     _check_offsets(questions, rows)
 
@@ -61,6 +63,23 @@ def _check_order(questions: Questions, rows: pd.DataFrame) -> None:
         _AS_LISTED,
         rows["is_loss"].loc[row:].sum(),
     )
+
+
+def _doubt_strays(questions: Questions, odometer: pd.Series) -> None:
+    """In a listing that is otherwise in order, doubt a reading that breaks it."""
+    readings = odometer.to_numpy()
+    falls = np.flatnonzero(np.diff(readings) < -_SLACK_M)
+    if len(falls) != 1 or len(readings) < _LEAST_ROWS_IN_ORDER or questions.has_doubt("odometer"):
+        return
+    for stray in (falls[0], falls[0] + 1):
+        if np.all(np.diff(np.delete(readings, stray)) >= -_SLACK_M):
+            questions.doubt(
+                "odometer",
+                f"Is the reading of {readings[stray]:,.1f} m in row {odometer.index[stray]} right? "
+                "All the other rows are in the odometer's order.",
+                _AS_LISTED,
+            )
+            return
 
 
 def _check_lengths(questions: Questions, rows: pd.DataFrame) -> None:

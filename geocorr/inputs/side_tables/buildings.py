@@ -17,7 +17,7 @@ def building_facts(
     table: Table, source: Buildings, people_each: float | None, notes: Notes
 ) -> pd.DataFrame:
     """Return each row's ``dwellings``, ``people`` (NaN if unknown), ``storeys`` and ``site``."""
-    columns = Columns(table, source, notes)
+    columns = Columns(table)
 
     def numbers(role: str, default: Floats, meaning: str) -> Floats:
         if (field := getattr(source, role)) is None:

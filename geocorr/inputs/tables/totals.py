@@ -14,11 +14,14 @@ _MOST_TOTALS = 200  # more rows than this are data, whatever they are called
 _ROUNDING = 0.01
 
 
-def without_totals(table: Table, values: Sequence[Floats], is_whole: Bools) -> Table:
+def without_totals(
+    table: Table, values: Sequence[Floats], is_whole: Bools, *, has_subtitles: bool = True
+) -> Table:
     """Leave out what is shown not to be data. A word alone, such as "Total", never shows that.
 
     `values` are the columns that make a row data, and `is_whole` marks rows that have enough of
     them. Such a row is a total only if each of its values is a statistic of the rows above.
+    Without `has_subtitles`, a row of one text is a note only if no data follows it.
     """
     if table.cells.shape[1] < 3 or table.cells.empty:
         return table
@@ -35,6 +38,10 @@ def without_totals(table: Table, values: Sequence[Floats], is_whole: Bools) -> T
     if len(doubtful) <= _MOST_TOTALS:
         for row in doubtful:
             is_total[row] = _sums_up(numbers, row, is_called_total)
+    for row in np.flatnonzero(is_total)[:_MOST_TOTALS]:
+        is_total[row] = not _has_label(table.cells.iloc[row])
+    if not has_subtitles:
+        is_note &= np.logical_and.accumulate((is_note | is_total)[::-1])[::-1]
     return table.without(is_total | is_note, "total or note", name_them=True)
 
 
@@ -46,6 +53,12 @@ def _leading_words(cells: pd.DataFrame) -> pd.Series:
         texts = texts_of(cells.iloc[:, column])[first == column]
         leads.append(texts[texts.str.contains(r"^[^\d+.-]{2}[^\d]*?(?:$|[^\d+.-])").fillna(False)])
     return pd.concat(leads).reindex(cells.index)
+
+
+def _has_label(row: pd.Series) -> bool:
+    """Tell whether a later cell names a weld or another part of the line."""
+    texts = [cell for cell in row.dropna().iloc[1:] if isinstance(cell, str)]
+    return any(meaning(text).kind in ("girth_weld", "sleeve", "valve") for text in texts)
 
 
 def _is_short(leads: pd.Series) -> Bools:

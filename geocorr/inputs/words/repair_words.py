@@ -47,7 +47,7 @@ def claim_of_work(text: str) -> Claim:
     """
     if _names_reinforcement(text):
         return _unless_qualified(text)
-    return Claim.NO if _is_weak(text) or is_denial(text) else Claim.UNCLEAR
+    return Claim.NO if is_weak(text) or is_denial(text) else Claim.UNCLEAR
 
 
 def claim_of_status(cell: object) -> Claim:
@@ -64,6 +64,15 @@ def claim_of_status(cell: object) -> Claim:
     if not {"done", "finished"} & set(tags_in(text, "repairs")):
         return Claim.UNCLEAR
     return _unless_qualified(text, may_be_weak=True)
+
+
+def claim_of_remark(text: str) -> Claim:
+    """Read a remark beside a repair, which can only speak against it."""
+    if is_unbuilt(text) or claim_of_note(text) is Claim.NO:
+        return Claim.NO
+    if is_denial(text) and not unknown_words(text, "repairs"):  # "no leak found" denies nothing
+        return Claim.NO
+    return Claim.UNCLEAR if is_denial(text) else Claim.SILENT
 
 
 def claim_of_answer(cell: object) -> Claim:
@@ -92,14 +101,15 @@ def _names_reinforcement(text: str) -> bool:
     return "sleeve" in tags_in(text, "findings") or "replacement" in tags or "sleeved" in text.lower()
 
 
-def _is_weak(text: str) -> bool:
+def is_weak(text: str) -> bool:
+    """Tell whether a text names work that adds no strength, such as a recoat."""
     return "weak" in tags_in(text, "repairs") or "recoat" in tags_in(text, "findings")
 
 
 def _unless_qualified(text: str, may_be_weak: bool = False) -> Claim:
     if is_denial(text):
         return Claim.NO
-    if _is_weak(text) and not (may_be_weak or _names_reinforcement(text)):
+    if is_weak(text) and not (may_be_weak or _names_reinforcement(text)):
         return Claim.NO
     is_plain = "?" not in text and not unknown_words(text, "repairs")
     return Claim.YES if is_plain else Claim.UNCLEAR

@@ -1,5 +1,6 @@
 """Library records that the user gives as a table, under the library's own column names."""
 
+from difflib import get_close_matches
 from pathlib import Path
 
 import numpy as np
@@ -8,14 +9,17 @@ import pandas as pd
 from geocorr._core.arrays import Floats
 from geocorr._core.notes import Notes
 from geocorr.errors import InputError, listed, quoted, suggestion
-from geocorr.inputs.listing.kinds import as_text
+from geocorr.inputs.tables.cells import as_text
 from geocorr.inputs.tables.columns import Columns
 from geocorr.inputs.tables.grid import RequiredColumns
-from geocorr.inputs.tables.table import read_table
+from geocorr.inputs.tables.opening import read_table
+from geocorr.inputs.tables.table import Table
+from geocorr.inputs.tables.totals import without_totals
 from geocorr.project.sources import TableSource
 from geocorr.screening.analogues import SIZES
 from geocorr.screening.store import NUMBER_COLUMNS, Record
 
+_MISTYPED = 0.75  # how alike two names are
 _TEXT_COLUMNS = ("name", "soil", "record_id")
 _COLUMNS = ("name", "soil", "inspected_km", "record_id", *NUMBER_COLUMNS)
 
@@ -23,28 +27,50 @@ _COLUMNS = ("name", "soil", "inspected_km", "record_id", *NUMBER_COLUMNS)
 def records_of_table(table: Path | pd.DataFrame) -> list[Record]:
     """Read a row for each line at each age. A row with a soil refines that of its line."""
     source = TableSource(path=table) if isinstance(table, Path) else TableSource(data=table)
-    notes = Notes()
-    columns = Columns(read_table(source, RequiredColumns((), _COLUMNS), notes), source, notes)
+    cells = read_table(source, RequiredColumns((), _COLUMNS), Notes())
+    columns = Columns(_without_totals(cells))
     rows = _typed_rows(columns)
     _check_complete(rows, columns.label)
     return _grouped_by_line(rows, columns.label)
+
+
+def _library_name(header: str) -> str:
+    """Return a header in the library's spelling, less any unit that a second row added."""
+    return header.partition(" [")[0].lower().replace(" ", "_")
+
+
+def _without_totals(table: Table) -> Table:
+    """Leave out any totals. A line is known by its age, which a total lacks or sums up."""
+    headers = [header for header in table.cells if _library_name(header) == "age_years"]
+    if not headers:
+        return table
+    ages = Columns(table).numbers_if_plain(headers[0]).values
+    return without_totals(table, [ages], np.isfinite(ages), has_subtitles=False)
 
 
 def _typed_rows(columns: Columns) -> pd.DataFrame:
     """Return every column of the library, blank where the table lacks it."""
     values = {}
     for header, cells in columns.table.cells.items():
-        name = header.lower().replace(" ", "_")
+        name = _library_name(header)
         if name not in _COLUMNS:
-            raise InputError(
-                f"{columns.label} has an unknown column {quoted(header)}. "
-                f"{suggestion(name, _COLUMNS)}"
-            )
+            _pass_over(columns, header)
+            continue
         if name in _TEXT_COLUMNS:
             values[name] = as_text(cells)
         else:
             values[name] = _numbers(columns, header, may_be_negative="temperature" in name)
     return pd.DataFrame(values, columns.table.cells.index).reindex(columns=_COLUMNS)
+
+
+def _pass_over(columns: Columns, header: str) -> None:
+    """Note a column that the library has no place for, unless it is one of its own, mistyped."""
+    name = _library_name(header)
+    if get_close_matches(name, _COLUMNS, cutoff=_MISTYPED):
+        raise InputError(
+            f"{columns.label} has an unknown column {quoted(header)}. {suggestion(name, _COLUMNS)}"
+        )
+    columns.notes.warn(f"{columns.label}: the library has no column {quoted(header)}; it is left out.")
 
 
 def _numbers(columns: Columns, header: str, *, may_be_negative: bool) -> Floats:

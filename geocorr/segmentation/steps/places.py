@@ -12,7 +12,9 @@ from geocorr._core.units import METRES
 from geocorr.errors import InputError, listed
 from geocorr.inputs.tables.columns import Columns
 from geocorr.inputs.tables.grid import RequiredColumns
-from geocorr.inputs.tables.table import Table, read_table
+from geocorr.inputs.tables.opening import read_table
+from geocorr.inputs.tables.quantities import read_quantity
+from geocorr.inputs.tables.table import Table
 from geocorr.project.sources import TableSource
 from geocorr.referencing.calibration import OFF_LINE_M
 from geocorr.referencing.overlay import crossings
@@ -68,7 +70,7 @@ def read_places(source: TableSource, route: Route, notes: Notes) -> Floats:
     required = RequiredColumns(("distance",), tuple(source.columns.values()))
     table = read_table(source, required, notes)
     if table.geometry is None:
-        chainage = _distances(table, source, notes)
+        chainage = _distances(table)
         rows_off_line = table.cells.index[~_on_line(chainage, route)]
     else:
         chainage, rows_off_line = _located(table, table.geometry.crs, route, notes)
@@ -79,6 +81,7 @@ def read_places(source: TableSource, route: Route, notes: Notes) -> Floats:
             f"{table.label}: nothing in it lies on the line. Check the file and its crs."
         )
     if len(rows_off_line):
+        table.ledger.record("off the line", rows_off_line.nunique())
         notes.warn(
             f"{table.label}: row {listed(rows_off_line)} is off the line, and makes no break."
         )
@@ -89,11 +92,11 @@ def _on_line(chainage: Floats, route: Route) -> Bools:
     return (chainage >= route.start) & (chainage <= route.end)
 
 
-def _distances(table: Table, source: TableSource, notes: Notes) -> Floats:
-    columns = Columns(table, source, notes)
+def _distances(table: Table) -> Floats:
+    columns = Columns(table)
     if not columns.find("distance", METRES):
-        raise columns.missing("distance")
-    return columns.quantity("distance", "m")
+        columns.require("distance")
+    return read_quantity(columns, "distance", "m")
 
 
 def _located(table: Table, crs: CRS, route: Route, notes: Notes) -> tuple[Floats, pd.Index]:
