@@ -8,8 +8,10 @@ import typer
 import geocorr
 
 from .library_commands import app as library_commands
-from .shared_options import Folder, Only, ProjectFile, StoredResult
+from .shared_options import Folder, Only, ProjectFile, StoredResult, Strict
 from .terminal import plain, say
+
+_IN_DOUBT = 3  # the exit status under --strict
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -62,6 +64,9 @@ def init(
     ] = None,
     sheet: Annotated[str | None, typer.Option(help="The listing's sheet.")] = None,
     soil_field: Annotated[str | None, typer.Option(help="The field of the soil class.")] = None,
+    profile: Annotated[
+        Path | None, typer.Option(help="Answers kept for this vendor; started if it is new.")
+    ] = None,
     name: Annotated[str | None, typer.Option(help="The line's name.")] = None,
     diameter: Annotated[str | None, typer.Option(help='Such as "24 in".')] = None,
     maop: Annotated[str | None, typer.Option(help='Such as "70 bar".')] = None,
@@ -73,7 +78,8 @@ def init(
     path = geocorr.init_project(
         output / "project.toml" if output.is_dir() else output,
         centreline=centreline, inspection=inspection, soil=soil, hca=hca or (), sheet=sheet,
-        soil_field=soil_field, name=name, diameter=diameter, maop=maop, wall=wall, grade=grade,
+        soil_field=soil_field, profile=profile, name=name, diameter=diameter, maop=maop, wall=wall,
+        grade=grade,
     )  # fmt: skip
     typer.echo(f"Wrote {path}. Read it through, then run `geocorr check {path}`.")
     try:
@@ -83,11 +89,20 @@ def init(
 
 
 @app.command()
-def check(project: ProjectFile) -> None:
+def check(project: ProjectFile, strict: Strict = False) -> None:
     """Show how every file, column and unit is read, and stop."""
     from .printing import print_readings
 
-    print_readings(geocorr.check(project))
+    readings = geocorr.check(project)
+    print_readings(readings)
+    if strict:
+        _stop_if_in_doubt((readings["item"] == "doubt").sum())
+
+
+def _stop_if_in_doubt(n_doubts: int) -> None:
+    if n_doubts:
+        say("Error", f"--strict stops at any doubt. Open doubts: {n_doubts}.")
+        raise typer.Exit(_IN_DOUBT)
 
 
 @app.command()
@@ -104,6 +119,7 @@ def run(
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Use a Dask cluster.")
     ] = None,
+    strict: Strict = False,
 ) -> None:
     """Assess a line, or many in parallel.
 
@@ -111,15 +127,23 @@ def run(
     """
     kinds = geocorr.output_kinds(only or ())
     if len(projects) == 1 and not scheduler:
-        _run_line(projects[0], output or _folder_of(projects[0]) / "results", kinds, crs)
-    else:
-        _run_network(projects, output or Path("results"), kinds, crs, workers, scheduler)
+        _run_line(projects[0], output or _folder_of(projects[0]) / "results", kinds, crs, strict)
+        return
+    if strict:
+        _stop_if_in_doubt(sum(map(_count_doubts, projects)))
+    _run_network(projects, output or Path("results"), kinds, crs, workers, scheduler)
 
 
-def _run_line(project: Path, folder: Path, kinds: list[str], crs: str | None) -> None:
+def _count_doubts(project: Path) -> int:
+    return int((geocorr.check(project)["item"] == "doubt").sum())
+
+
+def _run_line(project: Path, folder: Path, kinds: list[str], crs: str | None, strict: bool) -> None:
     from .printing import print_files, print_result
 
     result = geocorr.assess(project, crs=crs)
+    if strict:
+        _stop_if_in_doubt(len(result.doubts))
     paths = result.write(folder, only=kinds)
     print_result(result)
     print_files(paths)

@@ -22,11 +22,25 @@ _PIPED_WIDTH = 160
 
 
 def print_result(result: Result) -> None:
-    """Print the line in brief, the worst segments of each method, and the findings."""
+    """Print any doubts, the line in brief, the worst segments of each method, and the findings."""
+    _print_trust(result)
     typer.echo(f"\n{plain(text.headline(result.layers))}")
     _print_tables(text.assessment_tables(result.layers))
     for finding in text.conclusions_of(result.layers):
         typer.echo(f"\n{textwrap.fill(plain(finding), _PARAGRAPH_WIDTH)}")
+
+
+def _print_trust(result: Result) -> None:
+    """Print the doubts in brief, as the warnings have given their lines, and any agreement."""
+    trust = text.trust_of(result.layers)
+    if trust.doubts:
+        _print_title("Doubts to settle before planning work (the warnings give the lines to add)")
+    for number, doubt in enumerate(trust.doubts, 1):
+        summary = plain(f"{doubt.file}: {doubt.question} {doubt.taken}")
+        wrapper = textwrap.TextWrapper(_PARAGRAPH_WIDTH, f"  {number}. ", " " * 5)
+        typer.echo(wrapper.fill(summary))
+    if trust.agreement:
+        typer.echo(f"\n{textwrap.fill(plain(trust.agreement), _PARAGRAPH_WIDTH)}")
 
 
 def print_comparison(result: Result, comparison: Comparison) -> None:
@@ -62,7 +76,10 @@ def print_files(paths: Iterable[Path]) -> None:
 
 def print_readings(readings: pd.DataFrame) -> None:
     """Print what `check` found, file by file. Warnings were printed as they arose."""
-    readings = readings[readings["item"] != "warning"]
+    doubts = readings["reading"][readings["item"] == "doubt"]
+    if len(doubts):
+        _print_list("Doubts", doubts)
+    readings = readings[~readings["item"].isin(("warning", "doubt"))]
     for file, rows in readings.groupby("file", sort=False):
         if not file:
             _print_list("Assumed", rows["reading"])

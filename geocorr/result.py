@@ -15,6 +15,7 @@ from geocorr.export.documents import map_of, summary_of
 from geocorr.export.folder import publish
 from geocorr.export.products import products
 from geocorr.export.stored import read_geopackage
+from geocorr.report.trust import stored_table
 from geocorr.schema.layers import SEGMENTS, methods_in
 from geocorr.schema.outputs import OUTPUTS
 from geocorr.schema.record import name_of, notes_of
@@ -84,6 +85,11 @@ class Result:
     def warnings(self) -> list[str]:
         """Everything that may make this result wrong."""
         return notes_of(self.layers, "warning")
+
+    @property
+    def doubts(self) -> pd.DataFrame:
+        """The guesses that could change a position, a Pf or a dig, each with its ``fix``."""
+        return stored_table(self.layers, "doubts")
 
     def segments(self, method: str) -> gpd.GeoDataFrame:
         """Return the segments of one method, such as ``"soil"``.

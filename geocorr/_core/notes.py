@@ -80,5 +80,5 @@ class Notes:
         warnings = dict.fromkeys(("warning", doubt.text) for doubt in self.doubts)
         new = [row for row in warnings if row not in self.rows]
         for _, text in new:
-            log.warning("%s", text, extra={"is_doubt": True})
+            log.warning("%s", text)
         self.rows[:0] = new

@@ -4,6 +4,8 @@ import pandas as pd
 
 from geocorr._core.notes import Notes
 from geocorr.api.assess import ProjectLike, as_project
+from geocorr.report.trust import fates_by_file
+from geocorr.survey.provenance import record_tables
 from geocorr.survey.survey import read_survey
 
 
@@ -18,12 +20,13 @@ def check(project: ProjectLike) -> pd.DataFrame:
     Returns
     -------
     pandas.DataFrame
-        Rows of ``file``, ``item`` and ``reading``. Notes come last, with no file.
+        Rows of ``file``, ``item`` and ``reading``. Doubts come first, with the item ``doubt``.
+        Warnings and assumptions come last, with no file.
 
     Raises
     ------
     GeocorrError
-        If an input cannot be read without guessing. The message names the fix.
+        If an input cannot be read without guessing. The message asks for all that is missing.
 
     Examples
     --------
@@ -39,5 +42,13 @@ def check(project: ProjectLike) -> pd.DataFrame:
     """
     notes = Notes()
     read_survey(as_project(project), notes)
+    tables = record_tables({}, notes)
+    doubts = [(doubt.file, "doubt", doubt.text) for doubt in notes.doubts]
+    fates = [(file, "rows", text) for file, text in fates_by_file(tables["row_fates"]).items()]
+    checks = [
+        (check.file, f"check: {check.name}", f"{check.status}. {check.detail}")
+        for check in notes.checks
+    ]
     remarks = [("", level, text) for level, text in notes.rows]
-    return pd.DataFrame(notes.readings + remarks, columns=["file", "item", "reading"])
+    rows = doubts + notes.readings + fates + checks + remarks
+    return pd.DataFrame(rows, columns=["file", "item", "reading"])

@@ -5,22 +5,19 @@ from collections.abc import Sequence
 from importlib.resources import files
 from pathlib import Path
 
-import pandas as pd
 import shapely
 from jinja2 import Template
 
-from geocorr._core.notes import Notes
-from geocorr._core.units import MEGAPASCALS, METRES
-from geocorr.errors import GeocorrError, OutputError, quoted
+from geocorr._core.notes import Notes, log
+from geocorr.errors import GeocorrError, OutputError, ProjectError, quoted
 from geocorr.inputs.files import existing
-from geocorr.inputs.listing.reader import listing_headers
 from geocorr.inputs.side_tables.ranges import read_areas
-from geocorr.inputs.tables.columns import Columns
-from geocorr.inputs.tables.table import read_table
-from geocorr.inputs.tables.workbook import listing_sheets
 from geocorr.inputs.words.headers import fit
-from geocorr.project.sources import Hca, Inspection, Soil
+from geocorr.project import load_project
+from geocorr.project.sources import Hca, Soil
+from geocorr.survey.first_reading import FirstReading, first_reading
 from geocorr.survey.provenance import relative_path
+from geocorr.survey.survey import read_survey
 
 PathLike = str | os.PathLike[str]
 _SOIL_WORDS = ("muname", "soil", "class", "name", "type", "unit")
@@ -35,9 +32,12 @@ def init_project(
     hca: Sequence[PathLike] = (),
     sheet: str | None = None,
     soil_field: str | None = None,
+    profile: PathLike | None = None,
     **pipeline: str | None,
 ) -> Path:
     """Write a commented project file, with what the files themselves show filled in.
+
+    Every question that they leave open is logged as a warning, with the lines that answer it.
 
     Parameters
     ----------
@@ -47,6 +47,8 @@ def init_project(
         The user's files.
     sheet, soil_field
         The listing's sheet and the soil layer's class field, where there is a choice.
+    profile
+        A file of answers about this vendor's listings. It is started if it does not exist.
     **pipeline
         Any of ``name``, ``diameter``, ``wall``, ``grade`` and ``maop``, as in a project file.
 
@@ -74,22 +76,39 @@ def init_project(
     10.0
     """
     path = Path(path)
+    folder = path.absolute().parent
 
     def place(file: PathLike) -> str:
-        return relative_path(existing(Path(file)).absolute(), path.absolute().parent)
+        return relative_path(existing(Path(file)).absolute(), folder)
 
-    runs = [{"path": place(file), **_listing(Path(file), sheet)} for file in inspection]
-    values = {
-        "given": {key: value for key, value in pipeline.items() if value},
-        "listed": runs[-1]["pipe"],
-        "name": pipeline.get("name") or Path(centreline).stem,
-        "centreline": place(centreline),
-        "runs": runs,
-        "soil": soil and {"path": place(soil), **_soil_fields(Path(soil), soil_field)},
-        "areas": [{"path": place(f), "name": Path(f).stem, "thin": _is_thin(Path(f))} for f in hca],
-    }
-    source = (files("geocorr.project") / "starter.toml.j2").read_text(encoding="utf-8")
-    text = Template(source, trim_blocks=True, keep_trailing_newline=True).render(q=quoted, **values)
+    given = {key: value for key, value in pipeline.items() if value}
+    kept = Path(profile) if profile and Path(profile).exists() else None
+    runs = [first_reading(Path(file), sheet, kept, given, Path(centreline)) for file in inspection]
+    if profile and not kept:
+        _write_new(Path(profile), _rendered("profile.toml.j2", run=runs[-1]))
+    text = _rendered(
+        "starter.toml.j2",
+        given=given,
+        listed=runs[-1].pipe,
+        name=given.get("name") or Path(centreline).stem,
+        centreline=place(centreline),
+        runs=list(zip(map(place, inspection), runs, strict=True)),
+        profile=profile and place(profile),
+        soil=soil and {"path": place(soil), **_soil_fields(Path(soil), soil_field)},
+        areas=[{"path": place(f), "name": Path(f).stem, "thin": _is_thin(Path(f))} for f in hca],
+    )
+    _write_new(path, text)
+    _ask_everything(path, runs)
+    return path
+
+
+def _rendered(name: str, **values: object) -> str:
+    source = (files("geocorr.project") / name).read_text(encoding="utf-8")
+    template = Template(source, trim_blocks=True, keep_trailing_newline=True)
+    return template.render(q=quoted, **values)
+
+
+def _write_new(path: Path, text: str) -> None:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with path.open("x", encoding="utf-8") as stream:
@@ -98,40 +117,25 @@ def init_project(
         raise OutputError(
             f"Cannot write {path}: {error.strerror}. Name another file with -o."
         ) from None
-    return path
 
 
-def _listing(path: Path, sheet: str | None) -> dict[str, object]:
-    source = Inspection(path=path)
-    sheets = [] if sheet else listing_sheets(path, listing_headers(source))
-    sheet = sheet or (max(sheets) if len(sheets) > 1 else None)
-    source = source.model_copy(update={"sheet": sheet})
-    pipe: dict[str, str] = {}
-    notes = Notes()
+def _ask_everything(path: Path, runs: list[FirstReading]) -> None:
+    """Log every open question. Until the project is complete, only its listings can be read."""
     try:
-        columns = Columns(
-            read_table(source, listing_headers(source), notes, "Point"), source, notes
-        )
-        for role, units in (
-            ("diameter", METRES),
-            ("maop", MEGAPASCALS),
-            ("wall", METRES),
-            ("smys", MEGAPASCALS),
-        ):
-            if (name := columns.find(role, units, firm=True)) and (
-                unit := columns.stated_unit(role)
-            ):
-                values = pd.Series(columns.numbers(name).values).mode()
-                if len(values):
-                    pipe[role] = f"{values[0]:g} {unit}"
-    except GeocorrError:
-        pass  # `check` reports it, with the line to add to the file that is being written
-    return {"sheet": sheet, "sheets": sheets, "pipe": pipe}
+        project = load_project(path)
+    except ProjectError:
+        for question in (question for run in runs for question in run.questions):
+            log.warning("%s", question)
+        return
+    try:
+        read_survey(project, Notes())
+    except GeocorrError as error:
+        log.warning("%s", error)
 
 
 def _soil_fields(path: Path, field: str | None) -> dict[str, object]:
     try:
-        cells = read_areas(Soil(path=path), Notes(), "Polygon").cells
+        cells = read_areas(Soil(path=path), Notes(is_quiet=True), "Polygon").cells
     except GeocorrError:
         return {"field": field, "fields": []}
     names = [name for name in cells if fit(name, "from") is None and fit(name, "to") is None]
@@ -142,7 +146,7 @@ def _soil_fields(path: Path, field: str | None) -> dict[str, object]:
 def _is_thin(path: Path) -> bool:
     """Tell whether a layer has points or lines, which need a buffer."""
     try:
-        shapes = read_areas(Hca(path=path), Notes()).geometry
+        shapes = read_areas(Hca(path=path), Notes(is_quiet=True)).geometry
     except GeocorrError:
         return False
     return shapes is not None and bool(

@@ -127,11 +127,12 @@ class Questions:
         doubts = [asked.doubt for asked in self._asked.values()]
         texts = [*self._problems, *(f"{doubt.question} {doubt.taken}" for doubt in doubts)]
         body = f" {texts[0]}" if len(texts) == 1 else "".join(f"\n- {text}" for text in texts)
-        settings = merged(self.inferred, self._offered())
+        settings = merged(self.inferred, self.offered())
         lines = "".join(f"\n  {line}" for line in lines_for(self.source, settings))
         raise InputError(f"{self.label}:{body}\nCheck these lines, and add them:{lines}")
 
-    def _offered(self) -> Settings:
+    def offered(self) -> Settings:
+        """Return the likeliest answers to all that is required or in doubt."""
         offered = self.required
         for asked in self._asked.values():
             offered = merged(offered, asked.settings)
@@ -139,7 +140,7 @@ class Questions:
 
     def _write_fixes(self) -> None:
         """Give doubts that share a key the same line, as the key may appear only once."""
-        offered = self._offered()
+        offered = self.offered()
         for topic, asked in self._asked.items():
             lines = [
                 f"{key} = {as_toml(value)}  # under [pipeline]"

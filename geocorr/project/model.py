@@ -180,6 +180,7 @@ class Project(Settings):
         """
         paths = [self.file, self.screening.library]
         paths += [source.path for source in self.sources()]
+        paths += [run.profile for run in self.inspection]
         return [path for path in paths if path]
 
     def sources(self) -> Iterator[Source]:

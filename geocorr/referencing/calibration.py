@@ -10,6 +10,7 @@ from geocorr._core.notes import Notes
 from geocorr._core.phrases import count
 from geocorr.errors import InputError, listed
 from geocorr.inputs.listing.coordinates import Coordinates
+from geocorr.inputs.questions import Questions
 from geocorr.referencing.control import agreeing
 from geocorr.referencing.route import Route
 
@@ -41,9 +42,11 @@ class Calibration:
 
 
 def by_offset(
-    route: Route, odometer: pd.Series, offset: float | None, reverse: bool, label: str, notes: Notes
+    route: Route, odometer: pd.Series, offset: float | None, reverse: bool, questions: Questions
 ) -> Calibration:
     """Place a run by the chainage of its odometer's zero."""
+    label = questions.label
+    notes = questions.notes
     if reverse and not offset:
         offset = route.end
         notes.assume(f"{label} runs against the chainage, starting at the line's far end.")
@@ -54,24 +57,30 @@ def by_offset(
         notes.assume(
             f"{label}: odometer zero is at chainage {offset:,.0f} m, as no offset is given."
         )
-    _warn_of_unit_slip(route, odometer, label, notes)
+    _doubt_unit_slip(route, odometer, questions)
     return Calibration(np.zeros(1), np.array([offset]), -1.0 if reverse else 1.0)
 
 
-def _warn_of_unit_slip(route: Route, odometer: pd.Series, label: str, notes: Notes) -> None:
+def _doubt_unit_slip(route: Route, odometer: pd.Series, questions: Questions) -> None:
     covered = (odometer.max() - odometer.min()) / route.length
     can_tell = covered > 0 and len(odometer) > 30
     slip = _unit_slip(1 / covered, 0.015) if can_tell else None
-    if slip:
-        notes.warn(
-            f"{label} covers {covered:.1%} of the line, which suggests {slip}. Check its units."
+    if slip and not questions.has_doubt("distance_unit"):
+        questions.doubt(
+            "odometer_scale",
+            f"Is the distance's unit right? The run covers {covered:.1%} of the line, which "
+            f"suggests {slip}. If not, give the true one in units.",
+            "The distances are used as read.",
         )
 
 
 def by_control_points(
-    route: Route, odometer: pd.Series, points: Coordinates, reverse: bool, label: str, notes: Notes
+    route: Route, odometer: pd.Series, points: Coordinates, reverse: bool, label: str, questions: Questions
 ) -> Calibration | None:
-    """Place a run through points of known odometer reading; None if most of them disagree."""
+    """Place a run through points of known odometer reading; None if most of them disagree.
+
+    `label` names the points, and `questions` are the run's.
+    """
     order = np.argsort(odometer.to_numpy(), kind="stable")
     odometer = odometer.iloc[order]
     xy = np.column_stack([points.x, points.y])[order]
@@ -96,9 +105,9 @@ def by_control_points(
         }
     )
     table = _point_table(candidates, chosen, calibration)
-    notes.read(label, "calibration", _quality(table, len(odometer)))
-    _warn_of_left_out(table, len(odometer), label, notes)
-    _warn_of_scale(agreed.scale, reverse, label, notes)
+    questions.notes.read(label, "calibration", _quality(table, len(odometer)))
+    _warn_of_left_out(table, len(odometer), label, questions.notes)
+    _doubt_scale(agreed.scale, reverse, questions)
     return replace(calibration, points=table)
 
 
@@ -152,17 +161,21 @@ def _warn_of_left_out(table: pd.DataFrame, n_given: int, label: str, notes: Note
         )
 
 
-def _warn_of_scale(scale: float, reverse: bool, label: str, notes: Notes) -> None:
+def _doubt_scale(scale: float, reverse: bool, questions: Questions) -> None:
     if (scale < 0) != reverse:
-        notes.warn(
-            f"{label}: the run seems reversed from what the project says, and is placed as its "
-            f"control points show. To confirm, set reverse = {str(scale < 0).lower()}."
+        questions.doubt(
+            "direction",
+            "Which way did the tool run? The run seems reversed from what the project says.",
+            "It is placed as its control points show.",
+            answer={"reverse": bool(scale < 0)},
         )
     if abs(scale) != 1:
         slip = _unit_slip(abs(scale), 0.05) or "a wrong unit"
-        notes.warn(
-            f"{label}: one metre of odometer spans {abs(scale):.4g} m of line, which suggests "
-            f"{slip}. It is scaled to fit; check the units of the listing and the control points."
+        questions.doubt(
+            "odometer_scale",
+            "Are the units of the listing and its control points right? One metre of odometer "
+            f"spans {abs(scale):.4g} m of line, which suggests {slip}.",
+            "It is scaled to fit.",
         )
 
 
@@ -174,7 +187,7 @@ def _unit_slip(scale: float, tolerance: float) -> str | None:
 
 
 def fitted(
-    calibration: Calibration, route: Route, odometer: pd.Series, label: str, notes: Notes
+    calibration: Calibration, route: Route, odometer: pd.Series, questions: Questions
 ) -> Calibration:
     """Deal with rows past the line's ends: leave a few metres, stretch a little, refuse more."""
     if odometer.isna().all():
@@ -187,18 +200,20 @@ def fitted(
     both_past_one_end = beyond[0] * beyond[1] > 0
     if overshoot > _MOST_STRETCH * route.length or (both_past_one_end and far.any()):
         worst_row = odometer.idxmax() if abs(beyond[1]) > abs(beyond[0]) else odometer.idxmin()
-        raise InputError(f"{label} {_why_no_fit(route, placed, worst_row)}")
+        raise InputError(f"{questions.label} {_why_no_fit(route, placed, worst_row)}")
     slight = np.abs(beyond[~far])
     if np.any(slight > 0.05):
-        notes.warn(
-            f"{label}: rows up to {slight.max():.1f} m past an end of the line are placed at "
-            "that end."
+        questions.notes.warn(
+            f"{questions.label}: rows up to {slight.max():.1f} m past an end of the line are "
+            "placed at that end."
         )
     if not far.any():
         return calibration
-    notes.warn(
-        f"{label} overshoots the line by {overshoot:,.0f} m and is stretched to fit, so positions "
-        "may be out by as much. Control points would settle them."
+    questions.doubt(
+        "overshoot",
+        f"Is the centreline whole, and the offset right? The run overshoots the line by "
+        f"{overshoot:,.0f} m. Control points would settle its positions.",
+        "It is stretched to fit, so positions may be out by as much.",
     )
     return _stretched(calibration, route, extremes, np.where(far, placed - beyond, placed))
 

@@ -6,6 +6,7 @@ import pandas as pd
 
 from geocorr._version import FORMAT_VERSION, __version__
 from geocorr.report.rankings import SCREENING_CAVEAT, ranked_stretches
+from geocorr.report.trust import stored_table
 from geocorr.schema.layers import SEGMENTS, Layers, methods_in
 from geocorr.schema.record import name_of, notes_by_level
 
@@ -69,6 +70,7 @@ def _heading(layers: Layers) -> dict[str, Any]:
         "geocorr_version": __version__,
         "format_version": FORMAT_VERSION,
         "name": name_of(layers),
+        "doubts": records(stored_table(layers, "doubts")),
     }
 
 

@@ -12,6 +12,7 @@ from geocorr.report.display import Display, number
 from geocorr.report.rankings import SCREENING_CAVEAT, network_table, screening_table
 from geocorr.report.summary import worst_segments
 from geocorr.report.tables import TextTable, hidden_table, score_table, soil_table
+from geocorr.report.trust import trust_of
 from geocorr.schema.layers import Layers, methods_in
 from geocorr.schema.record import conclusions_of, name_of
 from geocorr.segmentation.registry import by_soil, without_sides
@@ -25,6 +26,7 @@ __all__ = [
     "library_table",
     "network_tables",
     "screening_tables",
+    "trust_of",
 ]
 
 _SEGMENTS_PER_METHOD = 3

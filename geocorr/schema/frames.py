@@ -11,12 +11,13 @@ from geocorr.schema.contract import Frame
 LISTING_ROWS = Frame(
     "a listing's rows",
     layer="defects",
-    complete=("kind", "label", "cluster", "is_loss", "noted_repair"),
+    complete=("kind", "label", "cluster", "is_loss", "noted_repair", "starts_joint"),
     nullable=(
         "odometer_m", "edge", "side", "depth_pct", "depth_mm", "length_mm", "width_mm",
-        "clock_deg", "wall_mm", "smys_mpa", "smts_mpa", "problem",
+        "clock_deg", "wall_mm", "smys_mpa", "smts_mpa", "problem", "joint_name",
+        "nearby_wall_mm", "nearby_smys_mpa",
     ),
-    optional=("joint_key", "id_key", "cluster_key"),
+    optional=("id_key", "cluster_key", "unread_wall_mm", "unread_smys_mpa"),
     working={
         "label": "text: What the listing calls the row",
         "cluster": "bool: The row stands for several defects",
@@ -25,7 +26,11 @@ LISTING_ROWS = Frame(
         "noted_repair": "bool: The row's own text says that it was repaired",
         "depth_mm": "real: Depth, where the listing gives a length and not a share of the wall",
         "problem": "text: Why a metal-loss row cannot be assessed",
-        "joint_key": "text: The vendor's joint number",
+        "starts_joint": "bool: The row is a girth weld, or stands where a joint starts",
+        "nearby_wall_mm": "real: For a row with no wall, the thinner of the nearest on each side",
+        "nearby_smys_mpa": "real: The same for the steel",
+        "unread_wall_mm": "real: The wall by a column whose header is not understood",
+        "unread_smys_mpa": "real: The same for the steel",
         "id_key": "text: The vendor's number for the row",
         "cluster_key": "text: The vendor's number for the row's cluster",
     },
@@ -43,6 +48,8 @@ PLACED_DEFECTS = FEATURES.extended(
         "depth_pct", "length_mm", "wall_mm", "diameter_mm", "smys_mpa", "smts_mpa", "maop_mpa",
         "design_factor", "repaired", "counted", "joint",
     ),
+    optional=("has_listed_steel",),
+    working={"has_listed_steel": "bool: The steel is the listing's own"},
     sorted_by="chainage_m",
 )  # fmt: skip
 
@@ -128,7 +135,7 @@ DIGS = Frame(
         "dig_id", "year", "from_m", "to_m", "n_defects", "reason", "pf", "hca_m", "defect_id",
         "chainage_m", "depth_pct", "length_mm",
     ),
-    nullable=("criterion", "odometer_m", "side", "clock_deg"),
+    nullable=("criterion", "odometer_m", "side", "clock_deg", "joint_name"),
     optional=(
         "weld_name", "weld_odometer_m", "weld_offset_m", "marker_name", "marker_odometer_m",
         "marker_offset_m",

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -156,10 +157,13 @@ def _of_one_run(first: _Sheet, second: _Sheet) -> bool:
     return _YEAR.findall(first.name) == _YEAR.findall(second.name)
 
 
+def _are_one_table(sheets: list[_Sheet]) -> bool:
+    return all(later.follows(first) and _of_one_run(later, first) for first, later in pairwise(sheets))
+
+
 def _only_table(sheets: list[_Sheet], source: TableSource, questions: Questions) -> list[_Sheet]:
     candidates = _candidates(sheets)
-    pairs = zip(candidates, candidates[1:], strict=False)  # noqa: RUF007
-    if all(later.follows(earlier) and _of_one_run(later, earlier) for earlier, later in pairs):
+    if _are_one_table(candidates):
         return candidates
     names = [sheet.name for sheet in candidates]
     raise InputError(
@@ -190,7 +194,8 @@ def _described(sheet: _Sheet, chosen: list[_Sheet]) -> OtherSheet:
     return OtherSheet(sheet.name, frozenset(sheet.header.found), may_add_rows)
 
 
-def listing_sheets(data: bytes, label: str, wanted: RequiredColumns) -> list[str]:
-    """Name the sheets that could hold the table."""
-    book = Workbook(data, label)
-    return [sheet.name for sheet in _candidates([_Sheet(book, n, wanted) for n in book.names])]
+def listing_sheets(data: bytes, source: TableSource, wanted: RequiredColumns) -> list[str]:
+    """Name the sheets that the user must choose from; none if there is no choice."""
+    book = Workbook(data, source.label)
+    candidates = _candidates([_Sheet(book, name, wanted) for name in book.names])
+    return [] if _are_one_table(candidates) else [sheet.name for sheet in candidates]

@@ -20,7 +20,7 @@ _MARGIN_M = 0.5  # dug beyond the defects, at either end
 _SLACK_M = 0.01  # for a cluster's member that is listed at the cluster's very end
 _NO_DIG = -1
 _OF_DIG = ["year", "from_m", "to_m", "n_defects", "pf", "defect_id", "criterion"]
-_OF_WORST_DEFECT = ["chainage_m", "odometer_m", "side", "clock_deg", "depth_pct", "length_mm"]
+_OF_WORST_DEFECT = ["joint_name", "chainage_m", "odometer_m", "side", "clock_deg", "depth_pct", "length_mm"]
 _LANDMARKS = {"weld": ["girth_weld"], "marker": ["marker", "valve"]}
 
 
@@ -147,8 +147,10 @@ def _landmarks(features: pd.DataFrame, chainage: Floats) -> dict[str, np.ndarray
         if candidates.empty:
             continue
         closest = candidates.iloc[nearest(candidates["chainage_m"].to_numpy(), chainage)]
-        is_numbered = name == "weld" and "joint_key" in closest
-        columns[f"{name}_name"] = closest["joint_key" if is_numbered else "label"].to_numpy()
+        labels = closest["label"].astype(object)
+        if name == "weld":
+            labels = closest["joint_name"].astype(object).where(closest["joint_name"].notna(), labels)
+        columns[f"{name}_name"] = labels.to_numpy()
         columns[f"{name}_odometer_m"] = closest["odometer_m"].to_numpy()
         columns[f"{name}_offset_m"] = chainage - closest["chainage_m"].to_numpy()
     return columns

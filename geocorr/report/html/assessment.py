@@ -12,6 +12,7 @@ from geocorr.report.html import figures, growth_figures
 from geocorr.report.html.crops_figures import crops_figures
 from geocorr.report.pages import render
 from geocorr.report.summary import worst_segments
+from geocorr.report.trust import trust_of
 from geocorr.schema.layers import SEGMENTS, Layers, methods_in
 from geocorr.schema.record import name_of, notes_of, settings_of
 from geocorr.segmentation.registry import for_worst_spots
@@ -35,7 +36,7 @@ def report_page(layers: Layers) -> str:
         name=name_of(layers),
         show=Display.of(layers),
         probability=probability,
-        warnings=notes_of(layers, "warning"),
+        trust=trust_of(layers),
         assumptions=notes_of(layers, "assumption"),
         answer=_answer(layers, method),
         worst=_worst_stretches(layers, method),

@@ -10,6 +10,7 @@ from geocorr.report.pages import render
 from geocorr.report.palette import INK
 from geocorr.report.rankings import SCREENING_CAVEAT, screening_table
 from geocorr.report.tables import TextTable
+from geocorr.report.trust import trust_of
 from geocorr.schema.layers import SCREENING, Layers
 from geocorr.schema.record import name_of, notes_by_level
 
@@ -37,6 +38,7 @@ def screening_report(layers: Layers) -> str:
         all_tied=layers[SCREENING]["rank"].nunique() == 1,
         over_life=_over_life(layers),
         matches=_match_table(layers["screening_matches"]) if has_matches else None,
+        trust=trust_of(layers),
         **notes_by_level(layers),
     )
 

@@ -10,6 +10,7 @@ from geocorr.report.map.map_data import map_data
 from geocorr.report.pages import as_json, render
 from geocorr.report.palette import COLOURS
 from geocorr.report.risk_view import matrix
+from geocorr.report.trust import trust_of
 from geocorr.schema.layers import Layers, methods_in
 from geocorr.schema.record import conclusions_of, name_of, notes_of, settings_of
 from geocorr.segmentation.registry import (
@@ -79,7 +80,7 @@ def map_page(layers: Layers) -> str:
         years=layers["forecast"]["year"].unique().tolist(),
         matrix=matrix(layers),
         own_tiles="tiles" in settings_of(layers, "output"),
-        warnings=notes_of(layers, "warning"),
+        trust=trust_of(layers),
         findings=conclusions_of(layers),
         data=as_json(map_data(layers)),
         maps=folium_maps("a", "b"),
