@@ -21,3 +21,6 @@ Folder = Annotated[
     Path | None, typer.Option("--output", "-o", metavar="DIR", help="Where to write.")
 ]
 Only = Annotated[list[str] | None, typer.Option(metavar="KIND", help=_only_help())]
+Strict = Annotated[
+    bool, typer.Option("--strict", help="Stop with exit status 3 if any doubt is open.")
+]

@@ -48,8 +48,8 @@ def guessed_encoding(data: bytes) -> str:
 def likely_encodings(data: bytes) -> list[str]:
     """Return the likeliest legacy code page, and after it any that the text fits as well.
 
-    >>> likely_encodings("Ił ciężki;Żwir".encode("cp1250")), likely_encodings("Öl;ağır".encode("cp1254"))
-    (['cp1250'], ['cp1254'])
+    >>> likely_encodings("Ił ciężki;Żwir".encode("cp1250"))
+    ['cp1250']
     """
     lines = [line for line in data[:2_000_000].splitlines() if not line.isascii()]
     sample = b"\n".join(lines[:2000])

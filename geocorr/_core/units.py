@@ -42,6 +42,14 @@ UNIT_NAMES = tuple(dict.fromkeys((*METRES, *MEGAPASCALS, *_SPELLINGS)))
 _UNITS = {name: name for name in UNIT_NAMES} | {
     spelling: name for name, spellings in _SPELLINGS.items() for spelling in spellings.split()
 }
+_IN_WORDS = {
+    "in": "inches",
+    "ft": "feet",
+    "m": "metres",
+    "fraction": "fractions of the wall",
+    "mm/10": "tenths of a mm",
+    "%": "percent",
+}
 
 STATION = re.compile(r"(-?)(\d+)\s*\+\s*(\d{2,3})([.,]\d+)?")
 _QUANTITY = re.compile(r"([-+]?[\d.,][\d.,+/ _]*(?:[eE][-+]?\d+)?)\s*(.*)")
@@ -54,6 +62,11 @@ def unit_named(text: str) -> str | None:
     ('ft', 'in', '%', None)
     """
     return _UNITS.get(re.sub(r"[\s.]", "", text.lower()))
+
+
+def in_words(unit: str) -> str:
+    """Name a unit so that it can follow "in"."""
+    return _IN_WORDS.get(unit, unit)
 
 
 def factor(source: str, target: str) -> float:

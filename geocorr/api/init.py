@@ -102,8 +102,8 @@ def init_project(
     return path
 
 
-def _rendered(name: str, **values: object) -> str:
-    source = (files("geocorr.project") / name).read_text(encoding="utf-8")
+def _rendered(template_name: str, **values: object) -> str:
+    source = (files("geocorr.project") / template_name).read_text(encoding="utf-8")
     template = Template(source, trim_blocks=True, keep_trailing_newline=True)
     return template.render(q=quoted, **values)
 

@@ -10,19 +10,14 @@ from geocorr.project.sources import Source
 
 
 def merged(settings: Mapping[str, Any], more: Mapping[str, Any]) -> dict[str, Any]:
-    """Add settings to others. Inner tables and the list of confirmed doubts grow.
+    """Add settings to others. Inner tables grow.
 
     >>> merged({"units": {"depth": "%"}, "sheet": "A"}, {"units": {"wall": "in"}, "sheet": "B"})
     {'units': {'depth': '%', 'wall': 'in'}, 'sheet': 'B'}
     """
     both = dict(settings)
     for key, value in more.items():
-        if isinstance(value, dict):
-            both[key] = both.get(key, {}) | value
-        elif key == "confirmed":
-            both[key] = list(dict.fromkeys([*both.get(key, []), *value]))
-        else:
-            both[key] = value
+        both[key] = both.get(key, {}) | value if isinstance(value, dict) else value
     return both
 
 
@@ -37,6 +32,13 @@ def lines_for(source: Source, settings: Mapping[str, Any]) -> list[str]:
         remark = f"  # replaces your {key} line" if key in given else ""
         lines.append(f"{key} = {as_toml(whole[key])}{remark}")
     return lines
+
+
+def confirmation(source: Source, topic: str) -> str:
+    """Write the line that confirms one doubt, and no other."""
+    if source.nested_as:
+        return lines_for(source, {"confirmed": {topic: True}})[0]
+    return f"confirmed.{topic} = true"
 
 
 def advice(source: Source, **settings: Any) -> str:

@@ -39,7 +39,9 @@ def existing(path: Path) -> Path:
 def check_archive(archive: Path | bytes, label: str) -> None:
     """Refuse a zip file, such as a workbook, that unpacks to far more than any real one."""
     try:
-        with zipfile.ZipFile(io.BytesIO(archive) if isinstance(archive, bytes) else archive) as zip_:
+        with zipfile.ZipFile(
+            io.BytesIO(archive) if isinstance(archive, bytes) else archive
+        ) as zip_:
             size = sum(member.file_size for member in zip_.infolist())
     except zipfile.BadZipFile:
         return  # the reader proper says what is wrong with it

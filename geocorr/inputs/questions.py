@@ -10,7 +10,7 @@ from typing import Any
 
 from geocorr._core.notes import Check, Doubt, Notes
 from geocorr.errors import GeocorrError, InputError
-from geocorr.inputs.answers import as_toml, lines_for, merged
+from geocorr.inputs.answers import as_toml, confirmation, lines_for, merged
 from geocorr.project.sources import Source
 
 Settings = dict[str, Any]
@@ -35,11 +35,12 @@ class Questions:
         self.required: Settings = {}
         self._asked: dict[str, _Asked] = {}
         self._problems: list[str] = []
+        self._inferences: list[str] = []
         self._is_gathering = False
 
     def is_confirmed(self, topic: str) -> bool:
         """Tell whether the user has said that the file is right on this topic."""
-        return topic in self.source.confirmed
+        return self.source.confirmed.get(topic, False)
 
     def has_doubt(self, topic: str) -> bool:
         """Tell whether a doubt on this topic is open."""
@@ -56,7 +57,7 @@ class Questions:
         instead: Settings | None = None,
         pipeline: Settings | None = None,
     ) -> None:
-        """Record a doubt, unless its `topic` is in the source's ``confirmed`` list.
+        """Record a doubt, unless the source has its `topic` as ``confirmed``.
 
         `answer` holds the settings that settle it. Where they would change what was read, they
         are given as `instead`, or as `pipeline` if they belong in that table.
@@ -66,7 +67,7 @@ class Questions:
             return
         self.withdraw(topic)
         doubt = Doubt(self.label, question, taken, None if n_defects is None else int(n_defects))
-        settings = answer or instead or ({} if pipeline else {"confirmed": [topic]})
+        settings = answer or instead or {}
         self._asked[topic] = _Asked(doubt, settings, bool(instead or pipeline), pipeline or {})
         self.notes.doubts.append(doubt)
         self._write_fixes()
@@ -86,6 +87,7 @@ class Questions:
         """Record something that the file does not state but proves."""
         self.notes.assume(f"{self.label}: {text}")
         self.inferred = merged(self.inferred, settings)
+        self._inferences.append(text)
 
     def require(self, problem: str, **settings: Any) -> None:
         """Ask for what has no cautious reading. `settings` are the likeliest answer.
@@ -124,8 +126,9 @@ class Questions:
         if not self._problems:
             return
         # The doubts come too, so that one round of answers is enough.
-        doubts = [asked.doubt for asked in self._asked.values()]
-        texts = [*self._problems, *(f"{doubt.question} {doubt.taken}" for doubt in doubts)]
+        doubts = [asked.doubt for asked in self._asked.values() if asked.settings]
+        texts = self._problems + self._inferences
+        texts += [f"{doubt.question} {doubt.taken}" for doubt in doubts]
         body = f" {texts[0]}" if len(texts) == 1 else "".join(f"\n- {text}" for text in texts)
         settings = merged(self.inferred, self.offered())
         lines = "".join(f"\n  {line}" for line in lines_for(self.source, settings))
@@ -148,10 +151,11 @@ class Questions:
             ]
             if asked.settings:
                 lines += lines_for(self.source, {key: offered[key] for key in asked.settings})
+            confirming = confirmation(self.source, topic)
             if asked.is_alternative:
                 place = " under [[inspection]]" if asked.pipeline else ""
-                lines.append(f'# or, if it is right as taken{place}: confirmed = ["{topic}"]')
-            asked.doubt.fix = "\n".join(lines)
+                lines.append(f"# or, if it is right as taken{place}: {confirming}")
+            asked.doubt.fix = "\n".join(lines) or confirming
 
 
 class Failures:

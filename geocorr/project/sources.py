@@ -17,7 +17,6 @@ from geocorr._core.fields import (
     Date,
     File,
     Metres,
-    OneOrMany,
     Settings,
     Text,
     one_of,
@@ -70,7 +69,7 @@ class Source(Settings):
     where: str | None = None
     crs: Text | None = None
     encoding: str | None = None
-    confirmed: Annotated[tuple[str, ...], OneOrMany] = ()
+    confirmed: dict[str, bool] = Field(default_factory=dict)
 
     nested_as: ClassVar[str | None] = None  # its key, where it is a table inside [[inspection]]
 

@@ -75,7 +75,12 @@ def _doubt_unit_slip(route: Route, odometer: pd.Series, questions: Questions) ->
 
 
 def by_control_points(
-    route: Route, odometer: pd.Series, points: Coordinates, reverse: bool, label: str, questions: Questions
+    route: Route,
+    odometer: pd.Series,
+    points: Coordinates,
+    reverse: bool,
+    label: str,
+    questions: Questions,
 ) -> Calibration | None:
     """Place a run through points of known odometer reading; None if most of them disagree.
 

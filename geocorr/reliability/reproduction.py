@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import product
+from typing import Any
 
 import numpy as np
 
@@ -14,10 +15,10 @@ from geocorr.reliability.formulas import FLOW_MARGIN
 CLOSE = 0.02  # the share by which two pressures may differ and still agree
 # Design factors of the common codes, and the inverses of their safety factors.
 USUAL_FACTORS = (1.0, 0.9, 0.8, 0.72, 1 / 1.5, 0.6, 0.5, 0.4)
+USUAL_ALLOWANCES = (0.1, 0.15)  # the tolerance that some vendors add to depths
 
 _SHARE_THAT_MUST_AGREE = 0.9
 _SEARCH_SIZE = 400
-_DEPTH_ALLOWANCES = (0.0, 0.1, 0.15)
 
 
 def _modified_b31g_mean_flow(flaws: Flaws) -> Floats:
@@ -53,7 +54,9 @@ class Recipe:
 
     def __call__(self, flaws: Flaws) -> Floats:
         """Return the pressure in MPa."""
-        burst = _FORMULAS[self.formula](flaws.with_changes(depth=flaws.depth + self.depth_allowance))
+        burst = _FORMULAS[self.formula](
+            flaws.with_changes(depth=flaws.depth + self.depth_allowance)
+        )
         at_yield = 2 * flaws.wall * flaws.smys / flaws.diameter
         return self.factor * (np.minimum(burst, at_yield) if self.is_capped else burst)
 
@@ -75,8 +78,8 @@ class Pressures:
     values: Floats
     rounding: Floats
 
-    def __getitem__(self, index: object) -> "Pressures":
-        return Pressures(self.values[index], self.rounding[index])  # type: ignore[call-overload]
+    def __getitem__(self, index: Any) -> "Pressures":
+        return Pressures(self.values[index], self.rounding[index])
 
 
 @dataclass(frozen=True)
@@ -104,7 +107,10 @@ class Match:
 
 
 def best_match(
-    flaws: Flaws, pressures: Pressures, factors: tuple[float, ...] | None = (1.0,)
+    flaws: Flaws,
+    pressures: Pressures,
+    factors: tuple[float, ...] | None = (1.0,),
+    allowances: tuple[float, ...] = (0.0,),
 ) -> Match:
     """Find the recipe that comes closest, with one of `factors`, or with any if that is None.
 
@@ -117,7 +123,7 @@ def best_match(
     original B31G, flow stress 1.1 SMYS, factor 0.6
     """
     sample = slice(None, None, 1 + len(flaws) // _SEARCH_SIZE)
-    matches = _matches(flaws[sample], pressures[sample], factors)
+    matches = _matches(flaws[sample], pressures[sample], factors, allowances)
     best = next(matches)
     for match in matches:
         if best.error < CLOSE / 10:
@@ -128,10 +134,13 @@ def best_match(
 
 
 def _matches(
-    flaws: Flaws, pressures: Pressures, factors: tuple[float, ...] | None
+    flaws: Flaws,
+    pressures: Pressures,
+    factors: tuple[float, ...] | None,
+    allowances: tuple[float, ...],
 ) -> Iterator[Match]:
     caps = (False,) if factors == (1.0,) else (False, True)
-    for allowance, is_capped, formula in product(_DEPTH_ALLOWANCES, caps, _FORMULAS):
+    for allowance, is_capped, formula in product(allowances, caps, _FORMULAS):
         recipe = Recipe(formula, 1.0, is_capped, allowance)
         factor = float(np.median(pressures.values / np.maximum(recipe(flaws), 1e-9)))
         if factors is not None:

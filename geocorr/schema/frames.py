@@ -15,7 +15,7 @@ LISTING_ROWS = Frame(
     nullable=(
         "odometer_m", "edge", "side", "depth_pct", "depth_mm", "length_mm", "width_mm",
         "clock_deg", "wall_mm", "smys_mpa", "smts_mpa", "problem", "joint_name",
-        "nearby_wall_mm", "nearby_smys_mpa",
+        "nearby_wall_mm", "nearby_smys_mpa", "unclear_note",
     ),
     optional=("id_key", "cluster_key", "unread_wall_mm", "unread_smys_mpa"),
     working={
@@ -26,6 +26,7 @@ LISTING_ROWS = Frame(
         "noted_repair": "bool: The row's own text says that it was repaired",
         "depth_mm": "real: Depth, where the listing gives a length and not a share of the wall",
         "problem": "text: Why a metal-loss row cannot be assessed",
+        "unclear_note": "text: Words of the row that may or may not tell of a repair",
         "starts_joint": "bool: The row is a girth weld, or stands where a joint starts",
         "nearby_wall_mm": "real: For a row with no wall, the thinner of the nearest on each side",
         "nearby_smys_mpa": "real: The same for the steel",

@@ -102,7 +102,11 @@ def _listed_or_stated(
 
 
 def _report_borrowed(
-    defects: pd.DataFrame, is_borrowed: pd.Series, is_listed: pd.Series, what: str, questions: Questions
+    defects: pd.DataFrame,
+    is_borrowed: pd.Series,
+    is_listed: pd.Series,
+    what: str,
+    questions: Questions,
 ) -> None:
     """Say which defects take the wall or steel of the rows around them."""
     # A listing often starts before its first weld, which leaves no other reading.

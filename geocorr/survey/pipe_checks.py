@@ -71,7 +71,9 @@ def _check_fact(role: str, theirs: pd.Series, defects: pd.DataFrame, questions: 
         return
     value = float(f"{theirs.iloc[0]:.4g}")
     mended = {key: f"{value:g}{unit}" if unit else value}
-    questions.doubt(role, f"What is the {name}? {finding}", _AS_PROJECT, differs.sum(), pipeline=mended)
+    questions.doubt(
+        role, f"What is the {name}? {finding}", _AS_PROJECT, differs.sum(), pipeline=mended
+    )
 
 
 def _doubt_nominal_size(diameter: float, n_defects: int, questions: Questions) -> None:
@@ -119,10 +121,12 @@ def _check_hoop_stress(defects: pd.DataFrame, questions: Questions) -> None:
     finding += ", and real lines run at 5% to 80%."
     questions.check("hoop stress", DIFFERS, finding)
     worst = defects.loc[share.idxmax()]
+    is_thousandth = lowest_real <= 1000 * share.max() <= highest_real  # as in "10.340 kPa"
     questions.doubt(
         "hoop_stress",
         f"Are the MAOP of {worst.maop_mpa:.4g} MPa, the diameter of {worst.diameter_mm:.4g} mm and "
         f"the wall of {worst.wall_mm:.4g} mm right? {finding} Check their units and decimal marks.",
         "They are used as given.",
         (share > highest_real).sum() or len(defects),
+        pipeline={"maop": f"{1000 * worst.maop_mpa:.4g} MPa"} if is_thousandth else None,
     )

@@ -118,7 +118,10 @@ def _by_own_coordinates(listing: Listing, reverse: bool, route: Route) -> Calibr
     of_fit = Questions(questions.source, Notes(is_quiet=True)) if is_coarse else questions
     calibration = by_control_points(route, readings, points, reverse, questions.label, of_fit)
     if calibration is None and len(readings):
-        finding = f"Most of its coordinates are over {OFF_LINE_M:g} m off the line, or do not follow its odometer."
+        finding = (
+            f"Most of its coordinates are over {OFF_LINE_M:g} m off the line, or do not follow "
+            "its odometer."
+        )
         questions.check("coordinates", DIFFERS, finding)
         questions.doubt(
             "coordinates",

@@ -7,6 +7,7 @@ from geocorr._core.arrays import Bools, Floats
 from geocorr._core.intervals import Intervals
 from geocorr._core.phrases import count
 from geocorr.errors import listed
+from geocorr.inputs.listing.repair_notes import doubt_repair_words
 from geocorr.inputs.questions import Questions
 from geocorr.inputs.side_tables.repair_table import LONGEST_SLEEVE_M, RepairTable
 
@@ -48,6 +49,8 @@ def repaired(
     _doubt_overhang(defects.index[overhangs], questions)
     if questions.is_confirmed("overhang"):
         is_repaired |= starts_under
+    unclear = defects["unclear_note"][~is_repaired & ~overhangs].dropna().sort_index()
+    doubt_repair_words(questions, unclear, len(unclear))
     questions.notes.read(questions.label, "repaired", count(is_repaired.sum(), "defect"))
     return is_repaired
 

@@ -192,7 +192,9 @@ def _placed_features(rows: pd.DataFrame, questions: Questions) -> pd.DataFrame:
     return features[~is_lost]
 
 
-def _record_fates(listing: Listing, n_defects: int, n_rejected: int, features: pd.DataFrame) -> None:
+def _record_fates(
+    listing: Listing, n_defects: int, n_rejected: int, features: pd.DataFrame
+) -> None:
     n_features = np.sum(features.index > 0)  # the others are welds with no row of their own
     listing.ledger.record("defect", n_defects)
     listing.ledger.record("rejected", n_rejected)

@@ -94,7 +94,12 @@ def _read_runs(project: Project, route: Route, notes: Notes, failures: Failures)
         with failures.gathered():
             runs.append(
                 place_run(
-                    source, project.pipeline, route, notes, is_assessed=is_latest, sheets_in_use=in_use
+                    source,
+                    project.pipeline,
+                    route,
+                    notes,
+                    is_assessed=is_latest,
+                    sheets_in_use=in_use,
                 )
             )
     return runs

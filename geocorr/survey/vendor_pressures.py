@@ -14,13 +14,21 @@ import pandas as pd
 from geocorr._core.arrays import Floats
 from geocorr._core.notes import AGREES, DIFFERS, NOT_POSSIBLE
 from geocorr._core.phrases import count
+from geocorr._core.units import in_words
 from geocorr.errors import listed, quoted
 from geocorr.inputs.listing.vendor_figures import Figures
 from geocorr.inputs.questions import Questions
 from geocorr.inputs.words.vocabulary import words
 from geocorr.reliability.flaws import Flaws
 from geocorr.reliability.pipe_sizes import OUTSIDE_DIAMETERS
-from geocorr.reliability.reproduction import CLOSE, USUAL_FACTORS, Match, Pressures, best_match
+from geocorr.reliability.reproduction import (
+    CLOSE,
+    USUAL_ALLOWANCES,
+    USUAL_FACTORS,
+    Match,
+    Pressures,
+    best_match,
+)
 from geocorr.reliability.steel import GRADES
 
 _NAMES = {"burst": "burst pressure", "safe": "safe pressure", "erf": "ERF"}
@@ -54,7 +62,7 @@ def check_pressures(
         for found in of_role:
             comparison = _compared(defects, found, maop)
             questions.check(name, *_verdict(comparison, found))
-            if comparison is not None and not _needs_profile(found):
+            if comparison is not None:
                 comparisons.append(comparison)
     agreeing = [comparison for comparison in comparisons if comparison.match.agrees]
     if agreeing:
@@ -72,7 +80,7 @@ def _needs_profile(figures: Figures) -> bool:
 def _compared(defects: pd.DataFrame, figures: Figures, maop: Floats) -> _Comparison | None:
     given = figures.values.reindex(defects.index).to_numpy()
     has_value = np.isfinite(given)
-    if not has_value.any():
+    if not has_value.any() or _needs_profile(figures):
         return None
     rows = defects[has_value]
     given = given[has_value]
@@ -92,14 +100,24 @@ def _compared(defects: pd.DataFrame, figures: Figures, maop: Floats) -> _Compari
 
 
 def _match(flaws: Flaws, pressures: Pressures, figures: Figures) -> Match:
+    """Try the usual recipes first, then any factor, and last a tolerance on the depths."""
+    searches: list[tuple[tuple[float, ...] | None, tuple[float, ...]]]
     if figures.role == "burst":
-        return best_match(flaws, pressures)
-    usual = best_match(flaws, pressures, USUAL_FACTORS)
-    return usual if usual.agrees else best_match(flaws, pressures, None)
+        searches = [((1.0,), (0.0,)), ((1.0,), USUAL_ALLOWANCES)]
+    else:
+        searches = [(USUAL_FACTORS, (0.0,)), (None, (0.0,)), (USUAL_FACTORS, USUAL_ALLOWANCES)]
+    matches = []
+    for factors, allowances in searches:
+        matches.append(best_match(flaws, pressures, factors, allowances))
+        if matches[-1].agrees:
+            break
+    return min(matches, key=lambda match: match.error)
 
 
 def _verdict(comparison: _Comparison | None, figures: Figures) -> tuple[str, str]:
     column = quoted(figures.column)
+    if _needs_profile(figures):
+        return NOT_POSSIBLE, f"{column} rests on each defect's profile, which the listing lacks."
     if comparison is None:
         return NOT_POSSIBLE, f"{column} has no value for an assessed defect."
     match = comparison.match
@@ -112,8 +130,6 @@ def _verdict(comparison: _Comparison | None, figures: Figures) -> tuple[str, str
         return AGREES, (
             f"{ours} match the vendor's within {within:g}% on {extent} ({column}: {match.recipe})."
         )
-    if _needs_profile(figures):
-        return NOT_POSSIBLE, f"{column} rests on each defect's profile, which the listing lacks."
     return DIFFERS, f"{ours} differ from {column} {_extent(match)}."
 
 
@@ -141,10 +157,11 @@ def _doubt_lower_rows(comparison: _Comparison, questions: Questions) -> None:
 
 def _doubt_disagreement(comparison: _Comparison, questions: Questions) -> None:
     cause, settings = _likeliest_cause(comparison)
+    column = quoted(comparison.figures.column)
     questions.doubt(
         "vendor_pressures",
-        f"Are the sizes, wall, steel and diameter right? The vendor's "
-        f"{quoted(comparison.figures.column)} differs from ours {_extent(comparison.match)}.{cause}",
+        f"Are the sizes, wall, steel and diameter right? The vendor's {column} differs from ours "
+        f"{_extent(comparison.match)}.{cause}",
         "They are used as read.",
         len(comparison.rows),
         **settings,
@@ -166,7 +183,7 @@ def _likeliest_cause(comparison: _Comparison) -> tuple[str, dict[str, Any]]:
 def _slips(flaws: Flaws) -> Iterator[tuple[Flaws, str, dict[str, Any]]]:
     for scale, unit, taken in ((25.4, "in", "mm"), (1 / 25.4, "mm", "in"), (10, "cm", "mm")):
         settings = {"instead": {"units": {"length": unit}}}
-        cause = f"lengths in {unit}, if they were read in {taken}"
+        cause = f"lengths in {in_words(unit)} in place of {in_words(taken)}"
         yield flaws.with_changes(length=flaws.length * scale), cause, settings
     usual = float(np.median(flaws.diameter))
     for diameter in (size for size in OUTSIDE_DIAMETERS if usual / 3 < size < usual * 3):

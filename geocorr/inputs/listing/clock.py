@@ -78,4 +78,6 @@ def _to_degrees(numbers: Floats, unit: str) -> Floats:
         numbers = numbers / 100
     hours = np.floor(numbers)
     minutes = np.round((numbers - hours) * (60 if unit == "hours" else 100), 6)
-    return np.where((hours >= 0) & (hours <= 12) & (minutes <= 60), hours * 30 + minutes / 2, np.nan)
+    return np.where(
+        (hours >= 0) & (hours <= 12) & (minutes <= 60), hours * 30 + minutes / 2, np.nan
+    )

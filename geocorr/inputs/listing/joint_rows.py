@@ -82,7 +82,9 @@ def joint_names(columns: Columns, rows: pd.DataFrame, order: Floats) -> pd.Serie
     n_passed = np.searchsorted(order[starts], order, side="right")
     start = starts[n_passed - 1]
     odometer = rows["odometer_m"].to_numpy()
-    is_inside = (n_passed > 0) & np.isfinite(order) & ~(odometer - odometer[start] > LONGEST_JOINT_M)
+    is_inside = (
+        (n_passed > 0) & np.isfinite(order) & ~(odometer - odometer[start] > LONGEST_JOINT_M)
+    )
     return names.fillna(names.iloc[start].set_axis(rows.index).where(is_inside))
 
 

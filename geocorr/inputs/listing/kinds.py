@@ -28,6 +28,7 @@ from geocorr.project.sources import REPAIR_WORDS
 
 Label = tuple[str, ...]  # a row's cells in the columns that say what it is
 
+_FINDINGS = (*METAL_LOSS, *THREATS, "anomaly")
 _SAMPLE = 2000
 _MOST_LABELS_ASKED = 30
 
@@ -53,7 +54,9 @@ def read_kinds(
         columns.notes.assume(f"{columns.label} names no kinds of row, so each is taken as {usual}.")
         codes, distinct, meanings = np.zeros(len(index), int), [("",)], [Meaning(usual_kind)]
 
-    table = pd.DataFrame(map(vars, meanings), columns=[f.name for f in fields(Meaning)], dtype=object)
+    table = pd.DataFrame(
+        map(vars, meanings), columns=[f.name for f in fields(Meaning)], dtype=object
+    )
     table["label"] = np.array([" / ".join(filter(None, label)) for label in distinct], object)
     table["is_given"] = [_given_kind(label, given) is not None for label in distinct]
     rows = table.astype({"cluster": bool, "is_guess": bool}).take(codes).set_axis(index)
@@ -120,31 +123,38 @@ def _label_columns(columns: Columns, given: dict[str, str], has_depth: Bools) ->
     ranks = columns.candidates("kind")
     if "kind" in columns.source.columns:
         return list(ranks)
-    cells = columns.table.cells.iloc[:: 1 + len(columns.table.cells) // _SAMPLE]
-
-    def is_known(name: str) -> Bools:
-        codes, texts = pd.factorize(as_text(cells[name]))
-        known = [cell_key(text) in given or meaning(text).kind != UNKNOWN for text in texts]
-        return np.array([*known, False])[codes]
-
+    sample = slice(None, None, 1 + len(columns.table.cells) // _SAMPLE)
+    cells = columns.table.cells.iloc[sample]
     texts = [name for name in columns.unused() if plain_numbers(cells[name]) is None]
-    known = {name: is_known(name) for name in texts if not _only_sides(cells[name])}
-    firm = [name for name, rank in ranks.items() if rank < LOOSE]
-    named = [name for name in firm if name in known and known[name].any()]
-    is_left = ~np.any([known[name] for name in named] or [np.zeros(len(cells), bool)], axis=0)
+    texts = [name for name in texts if not _only_sides(cells[name])]
+    firm = [name for name in texts if ranks.get(name, LOOSE) < LOOSE]
+    known = {name: _is_named(cells[name], given) for name in firm}
+    named = sorted((name for name in firm if known[name].any()), key=ranks.__getitem__)
 
     # Another column may name the rows that those leave open, such as a column of codes.
-    others = {name: is_it for name, is_it in known.items() if name not in named}
-    best = max(others, key=lambda name: others[name][is_left].sum(), default=None)
-    if best and is_left.any() and others[best].mean() >= 0.5 and others[best][is_left].mean() >= 0.5:
-        if best not in ranks:
-            columns.notes.assume(f"{columns.label}: the words in {quoted(best)} are kinds of row.")
-        return [*named, best]
-    by_header = [name for name in firm if ranks[name] == 0 and name in known][:1]
-    return named or by_header or _unknown_labels(columns, known, has_depth)
+    is_open = ~np.any([np.zeros(len(cells), bool), *known.values()], axis=0)
+    remarks = columns.firm_candidates("comment")
+    for name in (name for name in texts if name not in firm and is_open.any()):
+        fits = _is_named(cells[name], given, has_depth[sample])
+        if min(fits.mean(), fits[is_open].mean()) >= (0.9 if name in remarks else 0.5):
+            columns.notes.assume(f"{columns.label}: the words in {quoted(name)} are kinds of row.")
+            return [*named, name]
+    by_header = [name for name in firm if ranks[name] == 0][:1]
+    return named or by_header or _unknown_labels(columns, texts, has_depth)
 
 
-def _unknown_labels(columns: Columns, texts: Mapping[str, Bools], has_depth: Bools) -> list[str]:
+def _is_named(cells: pd.Series, given: dict[str, str], has_depth: Bools | None = None) -> Bools:
+    """Tell which cells name a kind. With `has_depth`, such a row's kind must be a finding."""
+    codes, texts = pd.factorize(as_text(cells))
+    meanings = [_meaning((text,), given) for text in texts]
+    is_known = np.array([*(said.kind != UNKNOWN for said in meanings), False])[codes]
+    if has_depth is None:
+        return is_known
+    findings = (said.kind in _FINDINGS or said.if_sized is not None for said in meanings)
+    return is_known & (np.array([*findings, False])[codes] | ~has_depth)
+
+
+def _unknown_labels(columns: Columns, texts: list[str], has_depth: Bools) -> list[str]:
     """Find a column whose words, though not known, tell the rows with a depth from the others."""
     if has_depth.all() or not has_depth.any():
         return []
@@ -196,7 +206,7 @@ def _doubt_guesses(columns: Columns, labels: pd.Series) -> None:
 
 
 def _doubt_sized_parts(columns: Columns, rows: pd.DataFrame, has_depth: Bools) -> None:
-    is_finding = rows["kind"].isin((*METAL_LOSS, *THREATS, "anomaly"))
+    is_finding = rows["kind"].isin(_FINDINGS)
     is_sized = has_depth & (rows["length_mm"] > 0)
     labels = rows["label"][is_sized & ~is_finding & ~rows["is_given"]]
     if len(labels):
@@ -214,8 +224,8 @@ def _warn_of_unknown(columns: Columns, rows: pd.DataFrame) -> None:
     labels = rows["label"][rows["kind"] == UNKNOWN]
     if len(labels):
         columns.notes.warn(
-            f"{columns.label}: {count(len(labels), 'row')} with no depth have labels that are not "
-            f"known, and are kept as features: {_shown(labels)}. If any are welds or sleeves, say "
+            f"{columns.label}: labels not known in {count(len(labels), 'row')} with no depth, "
+            f"which are kept as features: {_shown(labels)}. If any are welds or sleeves, say "
             'so in labels, as "girth_weld", "sleeve_start" or "sleeve_end".'
         )
 

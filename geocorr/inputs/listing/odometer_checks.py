@@ -82,19 +82,29 @@ def _doubt_strays(questions: Questions, odometer: pd.Series) -> None:
             return
 
 
+def _at_most(misfit: pd.Series) -> str:
+    return f"{max(np.ceil(100 * misfit.max()) / 100, 0.01):.2f}"
+
+
 def _check_lengths(questions: Questions, rows: pd.DataFrame) -> None:
     starts = rows[rows["starts_joint"]].sort_values("odometer_m", kind="stable")
     spacing = -starts["odometer_m"].diff(-1)
     # Some vendors give the length of the joint that ends at a weld.
-    misfit = np.fmin((spacing - starts["length"]).abs(), (spacing - starts["length"].shift(-1)).abs())
-    misfit = misfit[spacing < 1.5 * starts["length"].max()].dropna()  # elsewhere, joints are missing
+    misfit = np.fmin(
+        (spacing - starts["length"]).abs(), (spacing - starts["length"].shift(-1)).abs()
+    )
+    misfit = misfit[
+        spacing < 1.5 * starts["length"].max()
+    ].dropna()  # elsewhere, joints are missing
     if misfit.empty:
-        questions.check("joint lengths", NOT_POSSIBLE, "It has no neighbouring joints with lengths.")
+        questions.check(
+            "joint lengths", NOT_POSSIBLE, "It has no neighbouring joints with lengths."
+        )
         return
     is_wrong = misfit > _SLACK_M
     if is_wrong.mean() < 0.1:
         detail = (
-            f"Joint lengths match the odometer within {misfit[~is_wrong].max():.2f} m on "
+            f"Joint lengths match the odometer within {_at_most(misfit[~is_wrong])} m on "
             f"{(~is_wrong).sum():,} of {count(len(misfit), 'joint')}."
         )
         questions.check("joint lengths", AGREES, detail)
@@ -125,7 +135,7 @@ def _check_offsets(questions: Questions, rows: pd.DataFrame) -> None:
     is_wrong = misfit > _SLACK_M
     if not is_wrong.any():
         detail = (
-            f"Offsets from the welds match the odometer within {misfit.max():.2f} m on "
+            f"Offsets from the welds match the odometer within {_at_most(misfit)} m on "
             f"{count(len(misfit), 'defect')}."
         )
         questions.check("weld offsets", AGREES, detail)

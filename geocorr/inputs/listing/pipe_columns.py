@@ -4,18 +4,15 @@ import numpy as np
 import pandas as pd
 
 from geocorr._core.arrays import Bools, Floats
-from geocorr._core.units import MEGAPASCALS, METRES, factor
+from geocorr._core.units import MEGAPASCALS, METRES, factor, in_words
 from geocorr.errors import listed, quoted
 from geocorr.inputs.listing.unit_clues import wall_clue
 from geocorr.inputs.tables.columns import Columns
 from geocorr.inputs.tables.quantities import UnitClue, read_quantity
-from geocorr.inputs.words.headers import is_understood, parse_header
 from geocorr.inputs.words.labels import changes_wall
 from geocorr.project.pipeline import STRENGTH_LIMITS, WALL_LIMITS, Pipeline
-from geocorr.reliability.steel import GRADES, grade_strengths
+from geocorr.reliability.steel import grade_strengths
 
-_MOST_WALLS = 15  # distinct values on one line
-_SAME = 0.02
 _THINNER = ", and their pipe is the weakest that the project and the rows around them give"
 
 
@@ -62,7 +59,7 @@ def _walls_in_depth_column(columns: Columns, raw: Floats, pipeline: Pipeline) ->
         columns.questions.doubt(
             "wall_column",
             f"Does {quoted(name)} hold the wall on the rows where the wall changes?",
-            f"It is read as that, in {unit}: {_shown(walls)} mm.",
+            f"It is read as that, in {in_words(unit)}: {shown_values(walls)} mm.",
             answer={"columns": {"wall": name}, "units": {"wall": unit}},
         )
     columns.used["wall"] = name
@@ -70,7 +67,8 @@ def _walls_in_depth_column(columns: Columns, raw: Floats, pipeline: Pipeline) ->
     return _plausible(columns, "wall", walls, WALL_LIMITS, unit)
 
 
-def _shown(values: Floats) -> str:
+def shown_values(values: Floats) -> str:
+    """List the distinct walls or strengths of a column."""
     return listed((f"{value:.4g}" for value in np.unique(values[np.isfinite(values)])), 5)
 
 
@@ -124,8 +122,8 @@ def _plausible(
             f"{'mm' if role == 'wall' else 'MPa'}, which no pipe has. Give its true unit.",
             units={role: likeliest},
         )
-    else:
-        is_unreadable = columns.numbers(columns.used[role]).unreadable if is_odd.any() else is_odd
+    elif role in columns.used:
+        is_unreadable = columns.numbers(columns.used[role]).unreadable
         columns.doubt_unreadable(role, is_odd | is_unreadable, _THINNER)
     return np.where(is_odd, np.nan, values)
 
@@ -156,74 +154,3 @@ def nearby_lowest(values: Floats, order: Floats) -> Floats:
     in_order = pd.Series(values[ranks], ranks)
     lowest = np.fmin(in_order.ffill(), in_order.bfill()).sort_index().to_numpy()
     return np.where(is_blank, lowest, np.nan)
-
-
-def with_unread_pipe(columns: Columns, rows: pd.DataFrame, pipeline: Pipeline) -> pd.DataFrame:
-    """Doubt any column that looks like a wall or a steel, though its header says nothing known.
-
-    Its values are taken only where they are lower than the project's.
-    """
-    unknown = [name for name in columns.unused() if not is_understood(name)]
-    smys, _ = pipeline.strengths
-    searches = (
-        ("wall_mm", ("wall",), pipeline.wall, lambda name: _as_wall(columns, name, pipeline)),
-        ("smys_mpa", ("smys", "grade"), smys, lambda name: _as_steel(columns, name)),
-    )
-    for column, roles, usual, read in searches:
-        if rows[column].notna().any() or set(roles) & set(columns.source.columns):
-            continue
-        for name in unknown:
-            settings, values = read(name)
-            differs = np.abs(values / (usual or 1e-9) - 1) > _SAME
-            if differs.any():
-                thing = "wall" if column == "wall_mm" else "steel"
-                columns.questions.doubt(
-                    f"unread_{thing}",
-                    f"Is {quoted(name)} the {thing}? Its header is not understood, and it would "
-                    f"give {_shown(values)} {'mm' if thing == 'wall' else 'MPa'}.",
-                    f"The project's {thing} is taken, or this column's where that is lower.",
-                    instead=settings,
-                )
-                filled = pd.Series(values).ffill().bfill().to_numpy()
-                rows = rows.assign(**{f"unread_{column}": filled})
-                break
-    return rows
-
-
-def _as_wall(columns: Columns, name: str, pipeline: Pipeline) -> tuple[dict[str, object], Floats]:
-    raw = columns.numbers_if_plain(name).values
-    unit = parse_header(name).unit or wall_clue(columns, raw, pipeline.wall).likeliest
-    known = raw[raw > 0]
-    if unit not in ("mm", "in") or not len(known) or len(np.unique(known)) > _MOST_WALLS:
-        return {}, np.zeros(0)
-    walls = np.where(raw > 0, raw * factor(unit, "mm"), np.nan)
-    usual = pipeline.wall or pipeline.diameter / 50
-    is_wall = np.nanmin(walls) > usual / 3 and np.nanmax(walls) < 4 * usual
-    # A bare whole number that changes on most rows is a code or a count.
-    is_steady = np.mean(np.diff(known) != 0) < 0.3 if len(known) > 1 else True
-    is_measured = parse_header(name).unit is not None or np.any(known % 1)
-    if is_wall and (is_steady or is_measured):
-        return {"columns": {"wall": name}, "units": {"wall": unit}}, walls
-    return {}, np.zeros(0)
-
-
-def _as_steel(columns: Columns, name: str) -> tuple[dict[str, object], Floats]:
-    cells = columns.table.cells[name]
-    codes, distinct = pd.factorize(cells)
-    if not 0 < len(distinct) <= _MOST_WALLS:
-        return {}, np.zeros(0)
-    grades = [grade_strengths(str(cell)) for cell in distinct]
-    if all(grades) and max(len(str(cell)) for cell in distinct) > 1:
-        smys = np.array([*(grade[0] for grade in grades if grade), np.nan])[codes]
-        return {"columns": {"grade": name}}, smys
-    raw = columns.numbers_if_plain(name).values
-    unit = strength_unit(raw)
-    if unit is None or parse_header(name).unit not in (None, unit):
-        return {}, np.zeros(0)
-    smys = raw * MEGAPASCALS[unit]
-    standard = np.array([strengths[0] for strengths in GRADES.values()])
-    is_standard = [np.abs(value / standard - 1).min() < 0.015 for value in np.unique(smys[raw > 0])]
-    is_telling = unit != "ksi" or parse_header(name).unit  # 35 or 60 could be anything
-    if all(is_standard) and is_telling:
-        return {"columns": {"smys": name}}, smys
-    return {}, np.zeros(0)

@@ -21,7 +21,7 @@ from geocorr.inputs.listing.joint_rows import (
 )
 from geocorr.inputs.listing.kinds import read_kinds, report_kinds
 from geocorr.inputs.listing.odometer_checks import check_odometer
-from geocorr.inputs.listing.pipe_columns import read_pipe, with_unread_pipe
+from geocorr.inputs.listing.pipe_columns import read_pipe
 from geocorr.inputs.listing.positions import (
     find_distance,
     likeliest_distance,
@@ -42,6 +42,7 @@ from geocorr.inputs.listing.sizes import (
 )
 from geocorr.inputs.listing.tally import PipeTally, with_tally
 from geocorr.inputs.listing.unit_clues import distance_clue
+from geocorr.inputs.listing.unread_pipe import with_unread_pipe
 from geocorr.inputs.listing.vendor_figures import Figures, ProvenSize, proven_sizes, read_figures
 from geocorr.inputs.questions import Questions
 from geocorr.inputs.tables.cells import as_text
@@ -117,8 +118,10 @@ def read_listing(questions: Questions, known: Background) -> Listing:
         rows = _with_pipe(columns, rows, known)
         rows = _with_sizes(columns, rows, depths, proven, known.pipeline)
         is_loss = rows["is_loss"].to_numpy()
-        rows["noted_repair"] = read_repair_notes(columns, source.labels, rows, is_loss)
-        is_placed = np.isfinite(rows["odometer_m"] if has_odometer or not coordinates else coordinates.x)
+        rows = rows.assign(**read_repair_notes(columns, source.labels, rows, is_loss))
+        is_placed = np.isfinite(
+            rows["odometer_m"] if has_odometer or not coordinates else coordinates.x
+        )
         rows["problem"] = row_problems(columns, rows, np.asarray(is_placed))
         _doubt_the_rest(columns, rows, has_depth, known)
     lengths = joint_lengths(columns)
@@ -177,7 +180,9 @@ def _with_positions(
         tally_welds = known.tally.weld_of(as_text(columns.cells("joint")).ffill())
 
     def odometer_given(coordinates: Coordinates | None) -> Floats | None:
-        clue = distance_clue(columns, rows["starts_joint"].to_numpy(), coordinates, known.line_length)
+        clue = distance_clue(
+            columns, rows["starts_joint"].to_numpy(), coordinates, known.line_length
+        )
         return read_odometer(columns, is_weld, clue, tally_welds)
 
     coordinates = None

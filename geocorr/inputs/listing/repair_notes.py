@@ -7,9 +7,10 @@ import pandas as pd
 
 from geocorr._core.arrays import Bools
 from geocorr.errors import listed, quoted
+from geocorr.inputs.questions import Questions
 from geocorr.inputs.tables.cells import as_text, texts_of
 from geocorr.inputs.tables.columns import Columns
-from geocorr.inputs.tables.dates import latest_dates, is_to_come
+from geocorr.inputs.tables.dates import is_to_come, latest_dates
 from geocorr.inputs.words.headers import parse_header
 from geocorr.inputs.words.repair_words import Claim, claim_of_answer, claim_of_note, given_claim
 
@@ -19,8 +20,7 @@ _MOST_TEXTS_ASKED = 12
 class Claims:
     """Gathers what several columns claim, and the texts that could not be understood."""
 
-    def __init__(self, columns: Columns, labels: Mapping[str, str]) -> None:
-        self._columns = columns
+    def __init__(self, labels: Mapping[str, str]) -> None:
         self._labels = labels
         self._unclear: list[pd.Series] = []
 
@@ -35,28 +35,32 @@ class Claims:
         self._unclear.append(texts[by_row == Claim.UNCLEAR.value])
         return by_row
 
-    def doubt_unclear(self, matters: pd.Series, n_defects: int | None = None) -> None:
-        """Doubt the unclear texts of the rows where it `matters`."""
+    def unclear(self) -> pd.Series:
+        """Return, by row, the first text that could not be understood."""
         texts = pd.concat([part.astype(object) for part in self._unclear] or [pd.Series()])
-        texts = texts[matters[texts.index].to_numpy(bool)]
-        if texts.empty:
-            return
-        asked = texts.value_counts().index[:_MOST_TEXTS_ASKED]
-        self._columns.questions.doubt(
-            "repair_words",
-            f"Was strength restored where it says {listed(map(quoted, asked), 4)} (row "
-            f"{listed(texts.index.unique(), 3)})?",
-            'Defects there are assessed as unrepaired. Where it was, write "repaired" below.',
-            n_defects,
-            answer={"labels": dict.fromkeys(asked, "unrepaired")},
-        )
+        return texts[~texts.index.duplicated()].sort_index()
+
+
+def doubt_repair_words(questions: Questions, texts: pd.Series, n_defects: int | None) -> None:
+    """Doubt the texts, by row, that may or may not tell of a repair."""
+    if texts.empty:
+        return
+    asked = texts.value_counts().index[:_MOST_TEXTS_ASKED]
+    questions.doubt(
+        "repair_words",
+        f"Was strength restored where it says {listed(map(quoted, asked), 4)} (row "
+        f"{listed(texts.index, 3)})?",
+        'Defects there are assessed as unrepaired. Where it was, write "repaired" instead.',
+        n_defects,
+        answer={"labels": dict.fromkeys(asked, "unrepaired")},
+    )
 
 
 def read_repair_notes(
     columns: Columns, labels: Mapping[str, str], rows: pd.DataFrame, is_loss: Bools
-) -> Bools:
-    """Tell which rows say that they were repaired, in a label, a comment or a yes/no column."""
-    claims = Claims(columns, labels)
+) -> dict[str, Bools | pd.Series]:
+    """Return ``noted_repair`` and ``unclear_note``, from labels, comments and a yes/no column."""
+    claims = Claims(labels)
     comments = [texts_of(columns.table.cells[name]) for name in columns.firm_candidates("comment")]
     said = [claims.of(texts, claim_of_note) for texts in (rows["label"], *comments)]
     if columns.find("repaired", firm=True):
@@ -70,9 +74,8 @@ def read_repair_notes(
 
     is_denied = any_is(Claim.NO) | _is_dated_ahead(columns)
     is_repaired = any_is(Claim.YES) & ~is_denied & ~any_is(Claim.UNCLEAR)
-    matters = is_loss & any_is(Claim.UNCLEAR) & ~is_denied
-    claims.doubt_unclear(pd.Series(matters, rows.index), matters.sum())
-    return is_repaired
+    unclear = claims.unclear().reindex(rows.index).where(is_loss & ~is_denied)
+    return {"noted_repair": is_repaired, "unclear_note": unclear}
 
 
 def _is_dated_ahead(columns: Columns) -> Bools:

@@ -46,9 +46,8 @@ def find_sizes(columns: Columns, proven: dict[str, ProvenSize]) -> None:
     for role, units, settle in (("depth", DEPTH_UNITS, list), ("length", METRES, not_of_joints)):
         if role in proven:
             columns.used[role] = proven[role].column
-        elif not (columns.find(role, units, is_size, settle=settle) or columns.find_empty(role)):
-            if role not in columns.used:
-                columns.require(role, _likeliest(columns, role))
+        elif not columns.find(role, units, is_size, settle=settle) and not columns.find_empty(role):
+            columns.require(role, _likeliest(columns, role))
 
 
 def _likeliest(columns: Columns, role: str) -> str | None:
@@ -88,7 +87,7 @@ def read_depths(
     pct, mm = np.full((2, len(is_loss)), np.nan)
     if "depth" not in columns.used:
         return {"depth_pct": pct, "depth_mm": mm}
-    is_bare = np.equal(np.array(numbers.units), None) & is_loss
+    is_bare = pd.isna(np.array(numbers.units)) & is_loss
     clue = depth_clue(columns, numbers.values[is_bare], wall)
     if "remaining" in parse_header(columns.used["depth"]).words:
         clue = UnitClue(clue.likeliest)

@@ -18,9 +18,10 @@ from geocorr.inputs.listing.joint_rows import (
 )
 from geocorr.inputs.listing.kinds import read_kinds
 from geocorr.inputs.listing.odometer_checks import check_odometer
-from geocorr.inputs.listing.pipe_columns import nearby_lowest, read_pipe, with_unread_pipe
+from geocorr.inputs.listing.pipe_columns import nearby_lowest, read_pipe
 from geocorr.inputs.listing.positions import added_joint_lengths, likeliest_distance
 from geocorr.inputs.listing.unit_clues import distance_clue
+from geocorr.inputs.listing.unread_pipe import with_unread_pipe
 from geocorr.inputs.questions import Questions
 from geocorr.inputs.tables.columns import Columns
 from geocorr.inputs.tables.grid import RequiredColumns

@@ -165,10 +165,13 @@ def depth_clue(columns: Columns, raw: Floats, wall: float) -> UnitClue:
     if deepest <= 1:
         is_sure = len(raw) >= ENOUGH_ROWS and (percent["in"] > 100 or is_imperial(columns) is False)
         return UnitClue("fraction", "its values stay under 1" * is_sure, ruled_out)
-    if "%" in possible and np.median(raw) > wall:
+    passes_wall = np.median(raw) > wall or (len(raw) >= ENOUGH_ROWS and raw.max() > wall)
+    if "%" in possible and passes_wall:
         # Thousandths of an inch would give the same range, and a shallower defect.
         return UnitClue("%", "its values pass the wall's thickness and stay under 100", ruled_out)
-    return UnitClue(next((unit for unit in ("%", "mm", "mil") if unit in possible), "%"), "", ruled_out)
+    return UnitClue(
+        next((unit for unit in ("%", "mm", "mil") if unit in possible), "%"), "", ruled_out
+    )
 
 
 def length_clue(columns: Columns, raw: Floats) -> UnitClue:

@@ -42,7 +42,9 @@ class ProvenSize:
 
 def read_figures(columns: Columns, pipeline: Pipeline) -> list[Figures]:
     """Return every column of results, and the best one for each fact about the line."""
-    results = [(role, name) for role in ("burst", "safe", "erf") for name in columns.candidates(role)]
+    results = [
+        (role, name) for role in ("burst", "safe", "erf") for name in columns.candidates(role)
+    ]
     roles = ("maop", "diameter", "design_factor")
     facts = [(role, name) for role in roles for name in columns.firm_candidates(role)[:1]]
     figures = (_figures(columns, role, name, pipeline) for role, name in results + facts)
@@ -96,7 +98,9 @@ def proven_sizes(columns: Columns, pipeline: Pipeline) -> dict[str, ProvenSize]:
     if not bursts:
         return {}
     pipe = _rough_pipe(columns, pipeline)
-    errors = np.array([_error(columns, *choice, pipe, bursts[0]) for choice in choices])
+    errors = np.array(
+        [_error(columns, depth, length, pipe, bursts[0]) for depth, length in choices]
+    )
     best, second = np.argsort(errors)[:2]
     if errors[best] > CLOSE or errors[second] < max(3 * errors[best], CLOSE / 2):
         return {}

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import pandas as pd
 
 from geocorr._core.arrays import Floats
+from geocorr._core.ledger import Ledger
 from geocorr._core.notes import Notes
 from geocorr._core.units import METRES
 from geocorr.errors import InputError
 from geocorr.inputs.listing.coordinates import Coordinates, read_coordinates
-from geocorr._core.ledger import Ledger
 from geocorr.inputs.tables.columns import Columns
 from geocorr.inputs.tables.grid import RequiredColumns
 from geocorr.inputs.tables.opening import read_table

@@ -9,7 +9,7 @@ import pandas as pd
 from geocorr._core.arrays import Bools, Floats
 from geocorr._core.notes import Notes
 from geocorr.errors import listed, quoted
-from geocorr.inputs.listing.repair_notes import Claims
+from geocorr.inputs.listing.repair_notes import Claims, doubt_repair_words
 from geocorr.inputs.side_tables.ranges import read_areas, read_ranges
 from geocorr.inputs.tables.cells import as_text, texts_of
 from geocorr.inputs.tables.columns import Columns
@@ -84,7 +84,7 @@ def _restoring_rows(columns: Columns, source: Repairs) -> Bools:
     dates = _date_columns(columns)
     statuses = _status_columns(columns, dates)
     kinds = _kind_columns(columns, [*dates, *statuses])
-    claims = Claims(columns, source.labels)
+    claims = Claims(source.labels)
     said = [claims.of(as_text(cells[name]), claim_of_status) for name in statuses]
     said += [claims.of(as_text(cells[name]), claim_of_work) for name in kinds]
     is_shown = _all([claim == Claim.YES.value for claim in said], len(cells))
@@ -95,7 +95,8 @@ def _restoring_rows(columns: Columns, source: Repairs) -> Bools:
     said += remarks
     is_not_denied = _all([claim != Claim.NO.value for claim in said], len(cells))
     is_not_denied &= _dates_allow(columns, dates, has_status=bool(statuses))
-    claims.doubt_unclear(pd.Series(is_not_denied, cells.index))
+    unclear = claims.unclear().reindex(cells.index)[is_not_denied].dropna()
+    doubt_repair_words(columns.questions, unclear, None)
     return is_shown & is_not_denied
 
 

@@ -55,6 +55,8 @@ class Columns:
         if role in self.source.columns:
             return {self._given[role]: 0} if role in self._given else {}
         taken = {*self._given.values(), *self.used.values()} - {self.used.get(role)}
+        if role == "depth":  # some vendors write the wall there, on the rows where it changes
+            taken -= {self._given.get("wall")}
         names = self._filled or self.table.cells
         ranks = {name: fit(name, role) for name in names if name not in taken}
         fits = {name: rank for name, rank in ranks.items() if rank is not None}
@@ -228,7 +230,9 @@ class Columns:
         if name not in self.table.percent_rows:
             return numbers
         # A cell that shows 3500% was typed as 35 before it was given its format.
-        is_shown = self.table.cells.index.isin(self.table.percent_rows[name]) & (numbers.values <= 1)
+        is_shown = self.table.cells.index.isin(self.table.percent_rows[name]) & (
+            numbers.values <= 1
+        )
         return replace(
             numbers,
             values=np.where(is_shown, 100 * numbers.values, numbers.values),

@@ -4,7 +4,6 @@ import csv
 import io
 import re
 from itertools import islice
-from pathlib import Path
 
 import pandas as pd
 import pyarrow as pa

@@ -116,7 +116,9 @@ def header_at(texts: Sequence[Sequence[str]], at: int, wanted: RequiredColumns) 
     if at and sum(unit_named(_bare(text)) is not None for text in texts[at - 1]) > 1:
         units = [text if unit_named(_bare(text)) else "" for text in texts[at - 1]]
         header = replace(header, names=_stacked(header.names, units))
-    for under in [n for n in range(at + 1, min(at + HEADER_DEPTH, len(texts))) if any(texts[n])][:2]:
+    for under in [n for n in range(at + 1, min(at + HEADER_DEPTH, len(texts))) if any(texts[n])][
+        :2
+    ]:
         below = list(texts[under])
         if any(map(_is_number, below)):
             break

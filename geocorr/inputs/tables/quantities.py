@@ -7,7 +7,7 @@ import numpy as np
 
 from geocorr._core.arrays import Bools, Floats
 from geocorr._core.notes import AGREES, DIFFERS
-from geocorr._core.units import MEGAPASCALS, METRES, factor
+from geocorr._core.units import MEGAPASCALS, METRES, factor, in_words
 from geocorr.errors import quoted
 from geocorr.inputs.tables.columns import NEEDED, Columns
 from geocorr.inputs.tables.numbers import Numbers
@@ -82,6 +82,7 @@ def rows_by_unit(
 ) -> dict[str, Bools]:
     """Group a column's values by their unit: the cell's own, or else the column's."""
     has_value = np.isfinite(numbers.values)
+    in_cells: dict[str | None, Bools]
     if numbers.units is None:
         in_cells = {None: has_value}
     else:
@@ -122,11 +123,13 @@ def _column_unit(
         _test_stated_unit(columns, role, known, clue)
         return stated
     if default:
-        columns.notes.assume(f"{columns.label}: {name} is read in {default}.")
+        columns.notes.assume(f"{columns.label}: {name} is read in {in_words(default)}.")
         return default
     if not clue.evidence:
         return None
-    text = f"{name} states no unit, and is read in {clue.likeliest} because {clue.evidence}."
+    text = (
+        f"{name} states no unit, and is read in {in_words(clue.likeliest)} because {clue.evidence}."
+    )
     columns.questions.infer(text, units={role: clue.likeliest})
     columns.questions.check(f"{role} unit", AGREES, text)
     return clue.likeliest
@@ -141,23 +144,26 @@ def _test_stated_unit(columns: Columns, role: str, known: Collection[str], clue:
     if is_users and headed in known and headed not in clue.ruled_out and not is_borne_out:
         other, reason = headed, "its header says so"
     elif clue.likeliest != stated and (stated in clue.ruled_out or (is_users and clue.evidence)):
-        other, reason = clue.likeliest, clue.evidence or f"its values are unlikely in {stated}"
+        other, reason = (
+            clue.likeliest,
+            clue.evidence or f"its values are unlikely in {in_words(str(stated))}",
+        )
     else:
         return
-    finding = f"{quoted(columns.used[role])} seems to be in {other}, because {reason}."
+    finding = (
+        f"{quoted(columns.used[role])} seems to be in {in_words(str(other))}, because {reason}."
+    )
     origin = "the project" if is_users else "its header"
     columns.questions.check(f"{role} unit", DIFFERS, finding)
     columns.questions.doubt(
         f"{role}_unit",
         f"What is the unit of the {role}? {finding}",
-        f"It is read in {stated}, as {origin} says.",
+        f"It is read in {in_words(str(stated))}, as {origin} says.",
         instead={"units": {role: other}},
     )
 
 
-def _station_unit(
-    columns: Columns, role: str, unit: str, in_cells: dict[str | None, Bools]
-) -> str:
+def _station_unit(columns: Columns, role: str, unit: str, in_cells: dict[str | None, Bools]) -> str:
     """Return what a station's digits count: feet or metres, even under a header such as KP."""
     name = quoted(columns.used[role])
     stated = columns.stated_unit(role)

@@ -67,7 +67,7 @@ class _Sheet:
         data = first.head[first.header.skip :]
         shapes = {_shape(row) for row in data}
         alike = [_shape(row) in shapes and "number" in _shape(row) for row in rows]
-        return np.mean(alike) >= 0.5
+        return bool(np.mean(alike) >= 0.5)
 
     def follows(self, other: "_Sheet") -> bool:
         """Tell whether it has another sheet's headers, and starts where that one ends."""
@@ -158,7 +158,9 @@ def _of_one_run(first: _Sheet, second: _Sheet) -> bool:
 
 
 def _are_one_table(sheets: list[_Sheet]) -> bool:
-    return all(later.follows(first) and _of_one_run(later, first) for first, later in pairwise(sheets))
+    return all(
+        later.follows(first) and _of_one_run(later, first) for first, later in pairwise(sheets)
+    )
 
 
 def _only_table(sheets: list[_Sheet], source: TableSource, questions: Questions) -> list[_Sheet]:

@@ -8,8 +8,10 @@ import pandas as pd
 from geocorr._core.arrays import Bools, Floats
 from geocorr.inputs.tables.cells import texts_of
 from geocorr.inputs.tables.table import Table
-from geocorr.inputs.words.labels import UNKNOWN, meaning, says_total
+from geocorr.inputs.words.labels import METAL_LOSS, THREATS, meaning, says_total
 
+_PARTS = ("girth_weld", "sleeve", "valve")
+_LABELS = (*_PARTS, *METAL_LOSS, *THREATS)
 _MOST_TOTALS = 200  # more rows than this are data, whatever they are called
 _ROUNDING = 0.01
 
@@ -30,14 +32,14 @@ def without_totals(
     leads = _leading_words(table.cells)
     codes, distinct = pd.factorize(leads)
     is_called_total = np.array([*map(says_total, distinct), False])[codes]
-    is_label = np.array([*(meaning(text).kind != UNKNOWN for text in distinct), False])[codes]
+    is_label = np.array([*(meaning(text).kind in _LABELS for text in distinct), False])[codes]
 
     is_note = (n_filled == 1) & (codes >= 0) & ~(is_label & _is_short(leads))
     is_total = is_called_total & ~is_whole
     doubtful = np.flatnonzero(is_called_total & is_whole)
     if len(doubtful) <= _MOST_TOTALS:
         for row in doubtful:
-            is_total[row] = _sums_up(numbers, row, is_called_total)
+            is_total[row] = _sums_up(numbers, int(row), is_called_total)
     for row in np.flatnonzero(is_total)[:_MOST_TOTALS]:
         is_total[row] = not _has_label(table.cells.iloc[row])
     if not has_subtitles:
@@ -58,7 +60,7 @@ def _leading_words(cells: pd.DataFrame) -> pd.Series:
 def _has_label(row: pd.Series) -> bool:
     """Tell whether a later cell names a weld or another part of the line."""
     texts = [cell for cell in row.dropna().iloc[1:] if isinstance(cell, str)]
-    return any(meaning(text).kind in ("girth_weld", "sleeve", "valve") for text in texts)
+    return any(meaning(text).kind in _PARTS for text in texts)
 
 
 def _is_short(leads: pd.Series) -> Bools:

@@ -139,6 +139,8 @@ def fit(text: str, role: str) -> int | None:
         if f" {name} " in f" {' '.join(header)} ":
             if set(header) <= rule.allowed | set(name.split()):
                 ranks.append(rank)
-            elif len(name) > 2 or not name.isascii():  # a letter or two inside a longer header means nothing
+            elif (
+                len(name) > 2 or not name.isascii()
+            ):  # a letter or two inside a longer header means nothing
                 ranks.append(rank + LOOSE)
     return min(ranks, default=None)

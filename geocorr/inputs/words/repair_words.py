@@ -39,7 +39,7 @@ def claim_of_note(note: str) -> Claim:
 
 
 def claim_of_work(text: str) -> Claim:
-    """Read a kind of work: does it restore strength?
+    """Tell whether a kind of work restores strength.
 
     >>> kinds = ("Type B sleeve and recoat", "Blast and paint", "Sleeve (planned)", "Other")
     >>> [claim_of_work(kind).value for kind in kinds]
@@ -51,7 +51,7 @@ def claim_of_work(text: str) -> Claim:
 
 
 def claim_of_status(cell: object) -> Claim:
-    """Read a status: is the work done?
+    """Tell whether a status says that the work is done.
 
     >>> [claim_of_status(status).value for status in ("Complete", "Not complete", "Phase 2")]
     ['yes', 'no', 'unclear']
@@ -98,7 +98,9 @@ def is_unbuilt(text: str) -> bool:
 
 def _names_reinforcement(text: str) -> bool:
     tags = tags_in(text, "repairs")
-    return "sleeve" in tags_in(text, "findings") or "replacement" in tags or "sleeved" in text.lower()
+    return (
+        "sleeve" in tags_in(text, "findings") or "replacement" in tags or "sleeved" in text.lower()
+    )
 
 
 def is_weak(text: str) -> bool:

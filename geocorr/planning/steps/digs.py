@@ -20,7 +20,15 @@ _MARGIN_M = 0.5  # dug beyond the defects, at either end
 _SLACK_M = 0.01  # for a cluster's member that is listed at the cluster's very end
 _NO_DIG = -1
 _OF_DIG = ["year", "from_m", "to_m", "n_defects", "pf", "defect_id", "criterion"]
-_OF_WORST_DEFECT = ["joint_name", "chainage_m", "odometer_m", "side", "clock_deg", "depth_pct", "length_mm"]
+_OF_WORST_DEFECT = [
+    "joint_name",
+    "chainage_m",
+    "odometer_m",
+    "side",
+    "clock_deg",
+    "depth_pct",
+    "length_mm",
+]
 _LANDMARKS = {"weld": ["girth_weld"], "marker": ["marker", "valve"]}
 
 
@@ -149,7 +157,9 @@ def _landmarks(features: pd.DataFrame, chainage: Floats) -> dict[str, np.ndarray
         closest = candidates.iloc[nearest(candidates["chainage_m"].to_numpy(), chainage)]
         labels = closest["label"].astype(object)
         if name == "weld":
-            labels = closest["joint_name"].astype(object).where(closest["joint_name"].notna(), labels)
+            labels = (
+                closest["joint_name"].astype(object).where(closest["joint_name"].notna(), labels)
+            )
         columns[f"{name}_name"] = labels.to_numpy()
         columns[f"{name}_odometer_m"] = closest["odometer_m"].to_numpy()
         columns[f"{name}_offset_m"] = chainage - closest["chainage_m"].to_numpy()

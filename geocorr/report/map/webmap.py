@@ -12,7 +12,7 @@ from geocorr.report.palette import COLOURS
 from geocorr.report.risk_view import matrix
 from geocorr.report.trust import trust_of
 from geocorr.schema.layers import Layers, methods_in
-from geocorr.schema.record import conclusions_of, name_of, notes_of, settings_of
+from geocorr.schema.record import conclusions_of, name_of, settings_of
 from geocorr.segmentation.registry import (
     by_soil,
     for_overview,

@@ -70,7 +70,9 @@ def _pass_over(columns: Columns, header: str) -> None:
         raise InputError(
             f"{columns.label} has an unknown column {quoted(header)}. {suggestion(name, _COLUMNS)}"
         )
-    columns.notes.warn(f"{columns.label}: the library has no column {quoted(header)}; it is left out.")
+    columns.notes.warn(
+        f"{columns.label}: the library has no column {quoted(header)}; it is left out."
+    )
 
 
 def _numbers(columns: Columns, header: str, *, may_be_negative: bool) -> Floats:
