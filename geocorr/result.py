@@ -108,14 +108,14 @@ class Result:
         --------
         >>> import geocorr, geopandas, pandas
         >>> line = geopandas.GeoSeries.from_wkt(["LINESTRING (9 45, 9.02 45)"], crs=4326).to_frame()
-        >>> run = pandas.DataFrame({"distance_m": [1200], "depth_pct": 62, "length_mm": 90})
+        >>> run = pandas.DataFrame({"distance_m": [9, 1200], "depth_pct": 62, "length_mm": [9, 90]})
         >>> pipe = {"diameter": "273.1 mm", "wall": "6.35 mm", "grade": "X52", "maop": "10 MPa"}
         >>> result = geocorr.assess(
         ...     {"pipeline": pipe, "centreline": {"data": line}, "inspection": [{"data": run}]}
         ... )
         >>> result.segments("static")[["from_m", "n_defects", "rank"]]
            from_m  n_defects  rank
-        0     0.0          0     2
+        0     0.0          1     2
         1  1000.0          1     1
         """
         method = method.removeprefix(SEGMENTS)

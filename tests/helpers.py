@@ -21,6 +21,7 @@ GEOD = Geod(ellps="WGS84")
 # Transverse Mercator with a scale of 1 at its origin: near it, grid metres are ground metres.
 LOCAL = "+proj=tmerc +lat_0=45 +lon_0=9 +k=1 +ellps=WGS84 +units=m"
 PIPELINE = {"diameter": "273.1 mm", "wall": "6.35 mm", "grade": "X52", "maop": "10.34 MPa"}
+WHOLE_LINE = {"inspected": [["0 km", "1000 km"]]}  # for a few defects that do not span it
 AWKWARD_NAMES = [
     "<b>bold</b>", "</script><!--", "{{ 6*7 }} {% x %}", "${1} `tick`", "back\\slash 'q' \"d\"",
     "高雄", "=1+1",

@@ -44,7 +44,8 @@ def placed_defects(chainage, **columns):
 
 
 def placed_features(chainage=(), kind="girth_weld", **columns):
-    return rows_of(FEATURES, chainage, **{"kind": kind, "label": kind} | columns)
+    usual = {"kind": kind, "label": kind, "starts_joint": np.array(kind) == "girth_weld"}
+    return rows_of(FEATURES, chainage, **usual | columns)
 
 
 def stretches(*pairs):

@@ -65,12 +65,25 @@ def check_pressures(
             if comparison is not None:
                 comparisons.append(comparison)
     agreeing = [comparison for comparison in comparisons if comparison.match.agrees]
-    if agreeing:
-        _doubt_lower_rows(agreeing[0], questions)
-    elif comparisons:
+    if comparisons and not agreeing:
         _doubt_disagreement(comparisons[0], questions)
-    if is_assessed:
-        _doubt_stricter_factor(defects, agreeing, questions)
+    elif burst := _burst_with_a_slip(comparisons):
+        _doubt_disagreement(burst, questions)
+    elif agreeing:
+        _doubt_lower_rows(agreeing[0], questions)
+        if is_assessed:
+            _doubt_stricter_factor(defects, agreeing, questions)
+
+
+def _burst_with_a_slip(comparisons: list[_Comparison]) -> _Comparison | None:
+    """Find a burst pressure that one slip would explain, if no burst pressure agrees.
+
+    A safe pressure or ERF may agree in spite of the slip, since its factor can absorb it.
+    """
+    bursts = [comparison for comparison in comparisons if comparison.figures.role == "burst"]
+    if any(burst.match.agrees for burst in bursts):
+        return None
+    return next((burst for burst in bursts if _likeliest_cause(burst)[0]), None)
 
 
 def _needs_profile(figures: Figures) -> bool:

@@ -7,7 +7,7 @@ import geocorr
 from geocorr.segmentation.registry import METHODS
 from geocorr.synthetic import example, listings, terrain
 
-from helpers import LOCAL, ROOT, defects, ground_length, layer, project, straight
+from helpers import LOCAL, ROOT, WHOLE_LINE, defects, ground_length, layer, project, straight
 
 EVERY_METHOD = {"methods": list(METHODS), "static_length": "330 m"}
 
@@ -71,7 +71,8 @@ def test_the_demo_and_the_real_project_keep_them(demo, real_result):
     ids=len,
 )
 def test_few_or_identical_defects(distances, tmp_path):
-    result = geocorr.assess(project(defects(distances), segmentation=EVERY_METHOD))
+    given = project(defects(distances), inspection=WHOLE_LINE, segmentation=EVERY_METHOD)
+    result = geocorr.assess(given)
     check_segments(result)
     assert len(result.segments("changepoint")) == 1
     result.write(tmp_path)

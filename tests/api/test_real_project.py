@@ -13,7 +13,8 @@ def test_counts(real_result):
     defects = real_result.defects
     assert len(defects) == 2636
     assert (defects["kind"] == "corrosion").sum() == 2624
-    assert defects["repaired"].sum() == 62
+    # Of the 62 that start under a sleeve or wrap, 6 reach past its end.
+    assert defects["repaired"].sum() == 56
     assert (defects["pf"][defects["repaired"]] == 0).all()
     assert defects["repaired"][defects["erf"] > 1].value_counts().to_dict() == {False: 14, True: 3}
 

@@ -86,11 +86,9 @@ def test_init_then_check_on_the_real_files(tmp_path):
     }
     options = [part for key, name in files.items() for part in (f"--{key}", real(f"real/{name}"))]
     made = geocorr_command("init", *options, cwd=tmp_path)
-    assert "maop" in made.stderr
     path = tmp_path / "project.toml"
-    path.write_text(
-        path.read_text("utf-8").replace('# maop = "10.34 MPa"', 'maop = "1025 psi"'), "utf-8"
-    )
+    assert made.returncode == 0
+    assert 'maop = "1025 psi"' in path.read_text("utf-8")
     checked = geocorr_command("check", path).stdout
     assert '"ILI Wheel Count [ft.]" in ft' in checked
     assert "2,636 assessed, 0 rejected" in checked

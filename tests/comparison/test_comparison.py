@@ -8,7 +8,7 @@ from geocorr.comparison.scores import held_out_r2
 from geocorr.comparison.side_by_side import boundary_agreement
 from geocorr.comparison.soil import Soils, by_class, soil_evidence
 
-from helpers import defects, project, straight
+from helpers import WHOLE_LINE, defects, project, straight
 
 LENGTH = 30_000
 ALL = Intervals.union([0], [LENGTH])
@@ -87,9 +87,8 @@ def test_held_out_r2_is_the_share_of_variance_between_segments():
 def test_a_bad_spot_that_soil_averages_away_is_hidden():
     soil = {"data": pd.DataFrame({"from_m": [0], "to_m": [20_000], "soil": ["clay"]})}
     rows = defects([3000, 7500], [12, 58], 30)
-    result = geocorr.assess(
-        project(rows, straight(20_000), soil=soil, segmentation={"methods": ["soil", "static"]})
-    )
+    tables = {"soil": soil, "segmentation": {"methods": ["soil", "static"]}}
+    result = geocorr.assess(project(rows, straight(20_000), inspection=WHOLE_LINE, **tables))
     found = geocorr.compare(result, "soil", "static")
     assert found.hidden[["from_m", "to_m", "hidden_by"]].to_numpy().tolist() == [
         [7000, 8000, "soil"]

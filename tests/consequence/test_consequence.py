@@ -12,7 +12,7 @@ from geocorr.survey.result_tables import line_tables
 from geocorr.survey.survey import read_survey
 from geocorr.synthetic.terrain import ORIGIN, beside, winding_line
 
-from helpers import LOCAL, defects, layer, project, real, straight
+from helpers import LOCAL, WHOLE_LINE, defects, layer, project, real, straight
 from small_survey import said, zoned_survey
 
 LARGE = {"diameter": "30 in", "maop": "1000 psi", "wall": "12 mm"}
@@ -25,7 +25,7 @@ def assessed(buildings=None, rows=(100,), pipeline=LARGE, fields=None, **tables)
     if buildings is not None:
         tables["buildings"] = {"data": buildings} | (fields or {})
     rows = defects(rows) if isinstance(rows, tuple) else rows
-    settings = project(rows, straight(8000), pipeline=pipeline, **tables)
+    settings = project(rows, straight(8000), inspection=WHOLE_LINE, pipeline=pipeline, **tables)
     return geocorr.assess({"segmentation": {"methods": "static"}} | settings)
 
 

@@ -10,7 +10,7 @@ from geocorr.schema.record import notes_of
 from geocorr.survey.survey import read_survey
 from geocorr.synthetic.repeat_runs import Truth, precision_and_recall, two_runs
 
-from helpers import defects, project, real, straight
+from helpers import WHOLE_LINE, defects, project, real, straight
 from small_outlook import said
 
 EARLY, LATE = two_runs(2000, 300, np.random.default_rng(0), Truth())
@@ -66,7 +66,8 @@ def test_unrelated_runs_are_not_aligned():
 def test_merged_split_new_and_gone():
     old = defects([10, 10.12, 50, 90], [20, 30, 25, 15], [40, 40, 200, 20], clock="3:00")
     new = defects([10, 50, 50.15, 130], [35, 27, 22, 12], [170, 60, 40, 20], clock="3:00")
-    growth, _ = compared(old, new)
+    given = two_run_project(old, new)
+    growth, _ = growth_of(given | {"inspection": [run | WHOLE_LINE for run in given["inspection"]]})
     assert growth.tables["defect_matches"]["status"].value_counts().to_dict() == {
         "matched": 2, "merged": 1, "split": 1, "new": 1, "not seen again": 1,
     }  # fmt: skip

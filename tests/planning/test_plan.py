@@ -8,7 +8,7 @@ import geocorr
 from geocorr.planning.plan import plan_digs, repair_years
 from geocorr.synthetic.listings import girth_welds, plain_defects
 
-from helpers import defects, project, straight
+from helpers import WHOLE_LINE, defects, project, straight
 
 
 @pytest.mark.parametrize("seed", range(25))
@@ -60,7 +60,7 @@ def test_the_next_inspection():
     # A short pit under a light load can only leak, so its Pf is a normal tail.
     settings = {
         "forecast": {"rate": "0.127 mm/year", "rate_cov": 0},
-        "inspection": {"date": "2020-01-01"},
+        "inspection": WHOLE_LINE | {"date": "2020-01-01"},
     }
     found = geocorr.assess(
         project(defects([1], 45, 5), pipeline={"maop": "1 MPa"}, **settings)

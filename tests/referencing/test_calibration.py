@@ -94,8 +94,9 @@ def test_own_coordinates_on_a_route_that_loops_back():
     assert np.quantile(np.abs(chainage - true), 0.95) < 1.5
 
 
-def test_coordinates_far_from_the_line_are_an_error():
+def test_coordinates_far_from_the_line_are_a_doubt():
     rows = defects([100, 900], Latitude=[10.0, 10.1], Longitude=[9.0, 9.1])
-    with pytest.raises(InputError, match="use_coordinates = false"):
-        placed(rows)
+    notes = Notes()
+    placed(rows, notes=notes)
+    assert "use_coordinates = false" in warnings_in(notes)
     assert placed(rows, use_coordinates=False)[0] == pytest.approx([100, 900])

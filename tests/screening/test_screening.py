@@ -23,6 +23,7 @@ from helpers import (
     AWKWARD_NAMES,
     PIPELINE,
     ROOT,
+    WHOLE_LINE,
     defects,
     flaws,
     geocorr_command,
@@ -172,7 +173,7 @@ def test_adding_a_result_twice_changes_nothing(tmp_path, validate_gpkg):
         project(
             rows,
             pipeline=OLD,
-            inspection={"date": "2015-06-01"},
+            inspection=WHOLE_LINE | {"date": "2015-06-01"},
             soil=soil,
             operation={"temperature": "86 F"},
             segmentation=UNCUT,

@@ -23,7 +23,7 @@ deepest_margin = "0.04 km"
 
 def test_a_method_in_one_module_reaches_the_terminal_the_pages_and_a_network_run(tmp_path):
     project_on_disk(tmp_path / "a", defects([100, 900, 1500], [20, 60, 30]), NEW_METHOD)
-    project_on_disk(tmp_path / "b", defects([300, 1200], [25, 65]), NEW_METHOD)
+    project_on_disk(tmp_path / "b", defects([300, 1200, 1400], [25, 65, 20]), NEW_METHOD)
     commands = [
         "run a/project.toml -o line",
         "explain line/result.gpkg around_deepest:2",

@@ -1,19 +1,25 @@
 import numpy as np
 import pytest
 
-from geocorr._core.notes import Notes
-from geocorr.project.sources import Inspection
 from geocorr.survey.coverage import inspected_stretches
 
-from small_survey import placed_features, straight_route
+from reading import questions_for, told
+from small_survey import placed_features, said, straight_route
+
+DEFECTS = ["corrosion", "corrosion"]
 
 
-def inspected(at, kind="girth_weld", **settings):
-    notes = Notes()
-    rows = placed_features(at, kind, is_loss=np.array(kind) == "corrosion")
-    source = Inspection(path="run.csv", **settings)
-    stretches = inspected_stretches(rows, source, straight_route(2000), "run", notes)
-    return list(stretches.edges.round(6)), " ".join(text for _, text in notes.rows)
+def covered(at, kind="girth_weld", n_assessed=1, odometer=None, **settings):
+    questions = questions_for(**settings)
+    along = dict.fromkeys(("odometer_m", "along_m"), np.array(odometer or at, float))
+    rows = placed_features(at, kind, is_loss=np.array(kind) == "corrosion", **along)
+    stretches = inspected_stretches(rows, n_assessed, straight_route(2000), questions)
+    return list(stretches.edges.round(6)), questions
+
+
+def inspected(*rows, **settings):
+    edges, questions = covered(*rows, **settings)
+    return edges, told(questions)
 
 
 def test_a_run_covers_its_rows_and_no_long_silence():
@@ -47,7 +53,31 @@ def test_a_listing_of_only_some_joints_is_pointed_out(n_stretches, length, warns
     assert ("only some of its joints" in said) == warns
 
 
-def test_a_listing_with_no_welds_is_taken_to_cover_the_line():
-    edges, said = inspected([100, 1900], ["corrosion", "girth_weld"])
-    assert edges == [0, 2000]
-    assert "whole line" in said
+def test_a_listing_with_no_welds_covers_the_joints_that_its_rows_span():
+    edges, questions = covered([100, 1900], DEFECTS)
+    assert edges == [87.995, 1912.005]
+    assert 'inspected = [["0 m", "2000 m"]]' in said(questions.notes, "assumption")
+
+
+@pytest.mark.parametrize(
+    ("at", "expected"), [([505, 900], [499.995, 912.005]), ([900, 505], [492.995, 905.005])]
+)
+def test_no_tool_saw_the_pipe_before_its_odometers_zero(at, expected):
+    assert inspected(at, DEFECTS, odometer=[5, 400])[0] == expected
+
+
+def test_naming_the_gaps_says_that_the_rest_was_covered():
+    assert inspected([100, 900], DEFECTS, gaps=[["1 km", "1.5 km"]])[0] == [0, 1000, 1500, 2000]
+
+
+def test_the_project_can_say_what_was_inspected():
+    stated = {"inspected": [["50 m", "3 km"]], "gaps": [["1 km", "1.5 km"]]}
+    assert inspected([100, 200], **stated) == ([50, 1000, 1500, 2000], "")
+
+
+def test_a_run_that_assesses_nothing_is_not_clean_until_the_user_says_so():
+    edges, doubt = inspected([100, 200], n_assessed=0)
+    assert edges == []
+    assert 'inspected = [["100.000 m", "200.000 m"]]' in doubt
+    for answer in ({"inspected": [["100 m", "200 m"]]}, {"confirmed": {"no_defects": True}}):
+        assert inspected([100, 200], n_assessed=0, **answer) == ([100, 200], "")

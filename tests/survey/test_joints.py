@@ -28,11 +28,11 @@ def test_welds_mark_the_joints(at, welds, expected):
 
 
 def test_the_vendors_numbers_serve_where_there_are_no_welds():
-    assert joints([1, 2, 17], joint_key=["70", "80", "80"]) == ([0, 1, 1], 0)
+    assert joints([1, 2, 17], joint_name=["70", "80", "80"]) == ([0, 1, 1], 0)
 
 
 @pytest.mark.parametrize(
-    "given", [{}, {"welds": [5]}, {"welds": [0, 31, 62]}, {"joint_key": ["1", None, "1"]}]
+    "given", [{}, {"welds": [5]}, {"welds": [0, 31, 62]}, {"joint_name": ["1", None, "1"]}]
 )
 def test_otherwise_joints_are_assumed_to_be_twelve_metres(given):
     assert joints([1, 11.9, 12], **given) == ([0, 0, 1], 1)

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from geocorr import InputError
-from geocorr._core.notes import Notes
 from geocorr.project.pipeline import Pipeline
 from geocorr.survey.pipe import pipe_at, with_pipe
 
 from helpers import PIPELINE
+from reading import questions_for
 from small_survey import placed_features
 
 X42, X52, X70 = (289.6, 413.7), (358.5, 455.1), (482.6, 565.4)  # SMYS and SMTS, by API 5L
@@ -14,10 +14,11 @@ BARE = {"diameter": "273.1 mm", "maop": "10 MPa"}
 
 
 def completed(pipeline=PIPELINE, **columns):
-    notes = Notes()
+    questions = questions_for()
     rows = placed_features([100, 200], "corrosion", **{"depth_pct": 30.0} | columns)
-    defects = with_pipe(rows, Pipeline.model_validate(pipeline), "run.csv", notes)
-    return defects, " ".join(text for _, text in notes.rows)
+    defects = with_pipe(rows, Pipeline.model_validate(pipeline), questions)
+    questions.notes.announce_doubts()
+    return defects, " ".join(text for _, text in questions.notes.rows)
 
 
 def test_a_section_holds_both_its_ends_unless_a_later_one_starts_there():
@@ -42,6 +43,20 @@ def test_the_listings_wall_comes_first_and_a_depth_in_mm_is_a_share_of_it():
     assert list(defects["depth_pct"]) == [25, 20]
     assert "1 defect take the project's wall" in said
     assert "own wall is used, and differs from the project's at 1 defect." in said
+
+
+@pytest.mark.parametrize(("nearby", "taken"), [(4.8, 4.8), (9.5, 6.35)])
+def test_a_blank_wall_is_the_thinner_of_its_neighbours_and_the_projects(nearby, taken):
+    defects, said = completed(wall_mm=[nearby, np.nan], nearby_wall_mm=[np.nan, nearby])
+    assert list(defects["wall_mm"]) == [nearby, taken]
+    assert ("What is the wall in row 3?" in said) == (nearby < 6.35)
+
+
+def test_a_defect_before_the_first_wall_takes_it_with_no_doubt():
+    defects, said = completed(wall_mm=[np.nan, 4.8], nearby_wall_mm=[4.8, np.nan])
+    assert list(defects["wall_mm"]) == [4.8, 4.8]
+    assert "takes that of the nearest joint" in said
+    assert "?" not in said
 
 
 @pytest.mark.parametrize(("wall", "differs"), [(6.45, False), (6.52, True)])

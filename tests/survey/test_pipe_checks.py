@@ -42,7 +42,11 @@ def test_a_nominal_size_given_as_the_diameter_is_doubted(diameter, is_doubted):
 
 @pytest.mark.parametrize(
     ("grades", "status", "is_doubted"),
-    [(["X52", "X70"], "agrees", False), (["X42"] * 2, "differs", False), (["X70"] * 2, "differs", True)],
+    [
+        (["X52", "X70"], "agrees", False),
+        (["X42"] * 2, "differs", False),
+        (["X70"] * 2, "differs", True),
+    ],
 )
 def test_only_a_steel_that_is_stronger_throughout_is_doubted(grades, status, is_doubted):
     result = reading(defects([1, 2], grade=grades))

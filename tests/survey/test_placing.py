@@ -5,20 +5,25 @@ import shapely
 
 from geocorr import InputError
 from geocorr._core.notes import Notes
-from geocorr.inputs.listing.reader import read_listing
+from geocorr.inputs.listing.reader import Background, read_listing
+from geocorr.inputs.questions import Questions
+from geocorr.inputs.side_tables.control_points import read_control_points
+from geocorr.project.pipeline import Pipeline
 from geocorr.project.sources import Inspection
 from geocorr.survey.placing import placed_rows
 
-from helpers import GEOD, defects, layer
+from helpers import GEOD, PIPELINE, defects, layer
 from small_survey import straight_route
 
 
 def placed(listing, start=0, **settings):
     """Place a listing on a line of 2 km whose first measure is `start`."""
     source = Inspection.model_validate({"data": listing, **settings})
-    listing = read_listing(source, 273.1, Notes())
     notes = Notes()
-    rows, points = placed_rows(listing, source, straight_route(2000, start), notes)
+    known = Background(Pipeline.model_validate(PIPELINE), 2000)
+    listing = read_listing(Questions(source, notes), known)
+    surveyed = source.control_points and read_control_points(source.control_points, notes)
+    rows, points = placed_rows(listing, surveyed, straight_route(2000, start))
     return rows, points, notes
 
 
@@ -85,10 +90,11 @@ def test_one_row_in_fifty_metres_and_the_last_serve_as_control_points():
     assert list(points["odometer_m"]) == [10, 51, 101, 120]
 
 
-def test_coordinates_off_the_line_are_refused_with_a_way_out():
+def test_coordinates_off_the_line_are_doubted_with_a_way_out():
     listing = at_points([400, 900], 500, **defects([100, 600]))
-    with pytest.raises(InputError, match="use_coordinates = false"):
-        placed(listing)
+    rows, _, notes = placed(listing)
+    assert list(rows["chainage_m"]) == [100, 600]
+    assert [doubt.fix for doubt in notes.doubts] == ["use_coordinates = false"]
     assert chainage(listing, use_coordinates=False) == [100, 600]
 
 

@@ -1,28 +1,26 @@
 import numpy as np
-import pandas as pd
 import pytest
 
-from geocorr import InputError
-from geocorr._core.notes import Notes
-from geocorr.project.sources import Repairs
+from geocorr.inputs.side_tables.repair_table import RepairTable
 from geocorr.survey.repairs import repaired
 
+from reading import questions_for, told
 from small_survey import placed_defects, placed_features
 
 
-def credited(at, sleeves=None, table=None, **columns):
+def credited(at, sleeves=None, table=None, direction=1, confirmed=None, **columns):
     """`sleeves` maps a row's distance to "start", "end" or its length in mm."""
     sleeves = sleeves or {}
     edges = [value if isinstance(value, str) else None for value in sleeves.values()]
     lengths = [np.nan if isinstance(value, str) else value for value in sleeves.values()]
     rows = placed_features(list(sleeves), "sleeve", edge=edges, length_mm=lengths)
-    notes = Notes()
-    done = repaired(placed_defects(at, **columns), rows, table, "run", notes)
-    return list(done), " ".join(text for level, text in notes.rows if level != "assumption")
+    questions = questions_for(confirmed=confirmed or {})
+    done = repaired(placed_defects(at, **columns), rows, table, direction, questions)
+    return list(done), told(questions)
 
 
-def table_of(along=None, **columns):
-    return Repairs(data=pd.DataFrame(columns), **({"along": along} if along else {}))
+def table_of(along, start, end):
+    return RepairTable(along, np.array([start], float), np.array([end], float))
 
 
 @pytest.mark.parametrize("sleeves", [{10: "start", 12: "end"}, {10: 2000}])
@@ -46,36 +44,40 @@ def test_a_sleeve_of_fifty_metres_still_counts():
 def test_a_note_counts_unless_the_sleeve_beside_it_shows_otherwise():
     done, said = credited([9.7, 9.9, 12.05, 12.15], {10: "start", 12: "end"}, noted_repair=True)
     assert done == [True, False, False, True]
-    assert "row 3, 4 is noted as repaired" in said
+    assert "Is row 3, 4 covered?" in said
+
+
+@pytest.mark.parametrize(("along", "start", "expected"), [("odometer", 5, 0), ("chainage", 205, 1)])
+def test_a_table_is_measured_along_the_odometer_or_the_chainage(along, start, expected):
+    table = table_of(along, start, start + 2)
+    done, _ = credited([106, 206], table=table, odometer_m=[6, 106], along_m=[6, 106])
+    assert list(np.flatnonzero(done)) == [expected]
 
 
 @pytest.mark.parametrize(
-    ("table", "expected"),
-    [
-        (table_of("odometer", from_m=[5], to_m=[7]), [True, False]),
-        (table_of("chainage", from_m=[205], to_m=[207]), [False, True]),
-        (table_of(from_odometer_m=[5], to_m=[7]), [True, False]),
-        (table_of(from_chainage_m=[205], to_m=[207]), [False, True]),
-    ],
+    "cover", [{"sleeves": {10: 2000}}, {"table": table_of("odometer", 10, 12)}]
 )
-def test_a_table_is_measured_along_the_odometer_or_the_chainage(table, expected):
-    done, _ = credited([106, 206], table=table, odometer_m=[6, 106], along_m=[6, 106])
-    assert done == expected
+def test_the_whole_defect_must_be_covered_unless_the_user_confirms_it(cover):
+    sizes = {"length_mm": [500.0, 520.0, 500.0]}
+    done, said = credited([11.5, 11.5, 9.9], **cover, **sizes)
+    assert done == [True, False, False]
+    assert "Is row 3 covered?" in said
+    confirmed = credited([11.5, 11.5, 9.9], confirmed={"overhang": True}, **cover, **sizes)
+    assert confirmed == ([True, True, False], "")
 
 
-def test_a_table_must_say_what_it_is_measured_along():
-    with pytest.raises(InputError, match='along = "odometer"'):
-        credited([6], table=table_of(from_m=[5], to_m=[7]))
+@pytest.mark.parametrize(("direction", "expected"), [(1, [True, False]), (-1, [False, True])])
+def test_a_defect_extends_the_way_that_the_tool_ran(direction, expected):
+    table = table_of("chainage", 10, 12)
+    assert credited([10.1, 11.9], table=table, direction=direction, length_mm=300.0)[0] == expected
 
 
-def test_a_recoat_in_the_table_earns_nothing():
-    table = table_of("odometer", from_m=[5, 15], to_m=[7, 17], type=["Sleeve", "Recoat"])
-    done, said = credited([6, 16], table=table)
+def test_a_defect_that_bridges_two_sleeves_is_not_covered():
+    assert credited([10.5], {10: 1000, 11.2: 1000}, length_mm=1000.0)[0] == [False]
+
+
+def test_an_unclear_note_is_asked_about_only_where_no_sleeve_settles_it():
+    done, said = credited([11, 30], {10: 2000}, unclear_note=["Repaired?", "Repaired, maybe"])
     assert done == [True, False]
-    assert "row 2 is work that adds no strength" in said
-
-
-@pytest.mark.parametrize(("end", "warns"), [(150, False), (151, True)])
-def test_a_very_long_repair_is_pointed_out(end, warns):
-    table = table_of("odometer", from_m=[100], to_m=[end], type=["Sleeve"])
-    assert ("over 50 m long" in credited([106], table=table)[1]) == warns
+    assert '"Repaired, maybe" (row 3)' in said
+    assert "Repaired?" not in said

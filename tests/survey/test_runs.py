@@ -16,6 +16,7 @@ def run_of(listing, **settings):
     notes = Notes()
     source = Inspection.model_validate({"data": listing, **settings})
     run = place_run(source, Pipeline.model_validate(PIPELINE), straight_route(), notes)
+    notes.announce_doubts()
     return run, " ".join(text for level, text in notes.rows if level != "assumption")
 
 

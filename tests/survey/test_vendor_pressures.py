@@ -81,7 +81,9 @@ def test_a_stricter_factor_than_the_projects_is_doubted():
 
 def test_burst_pressures_settle_a_missing_unit_and_rival_columns():
     columns = {"Depth (%)": DEPTHS / 2, "Peak depth (%)": DEPTHS, "Length": LENGTHS / 10}
-    result = reading(pd.DataFrame({"distance_m": range(12), **columns, "burst_mpa": modified_b31g()}))
+    result = reading(
+        pd.DataFrame({"distance_m": range(12), **columns, "burst_mpa": modified_b31g()})
+    )
     assert result.column("depth_pct") == pytest.approx(DEPTHS)
     assert result.column("length_mm") == pytest.approx(LENGTHS)
     assert not result.doubts

@@ -11,6 +11,7 @@ from geocorr.inputs.tables.columns import Columns
 from geocorr.inputs.words.labels import UNKNOWN
 
 LONGEST_JOINT_M = 40.0
+JOINT_STEPS = (1, 2, 5, 10, 20, 100)  # between the numbers of neighbouring joints
 _LEAST_WELDS_BY_LABEL = 3
 
 

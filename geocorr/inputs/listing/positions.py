@@ -6,13 +6,12 @@ import pandas as pd
 from geocorr._core.arrays import Bools, Floats
 from geocorr._core.units import METRES
 from geocorr.errors import listed, quoted
-from geocorr.inputs.listing.joint_rows import LONGEST_JOINT_M
+from geocorr.inputs.listing.joint_rows import JOINT_STEPS, LONGEST_JOINT_M
 from geocorr.inputs.tables.columns import Columns
 from geocorr.inputs.tables.quantities import UnitClue, read_quantity
 from geocorr.inputs.words.headers import fit, is_understood, parse_header
 
 _MOST_JOINTS_IN_ONE = 4  # whole joints that fit in the longest
-_JOINT_STEPS = (1, 2, 5, 10, 20, 100)  # between the numbers of neighbouring joints
 
 
 def find_distance(columns: Columns) -> None:
@@ -173,7 +172,7 @@ def added_joint_lengths(columns: Columns) -> Floats | None:
     number = pd.Series(columns.values("joint")).ffill()
     lengths = pd.Series(read_quantity(columns, "joint_length", "m")).groupby(number).first()
     steps = np.diff(lengths.index)
-    skips = len(steps) > 0 and (steps.max() > np.median(steps) or steps.max() not in _JOINT_STEPS)
+    skips = len(steps) > 0 and (steps.max() > np.median(steps) or steps.max() not in JOINT_STEPS)
     if lengths.empty or lengths.iloc[:-1].isna().any() or skips:
         columns.questions.require(
             "It places rows by joint and offset, but some joints or their lengths are not listed, "

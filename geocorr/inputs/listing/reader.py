@@ -125,7 +125,8 @@ def read_listing(questions: Questions, known: Background) -> Listing:
         rows["problem"] = row_problems(columns, rows, np.asarray(is_placed))
         _doubt_the_rest(columns, rows, has_depth, known)
     lengths = joint_lengths(columns)
-    if "distance" in columns.used:
+    # Rows of several runs are out of step with each other for that reason alone.
+    if "distance" in columns.used and not questions.has_doubt("several_runs"):
         check_odometer(questions, rows, lengths, stated_offsets(columns))
     extras = other_columns(columns, is_loss)
     if len(extras.columns):

@@ -7,6 +7,7 @@ from pyproj import Geod
 from geocorr._core.arrays import Bools, Floats
 from geocorr._core.units import METRES, factor
 from geocorr.inputs.listing.coordinates import Coordinates
+from geocorr.inputs.listing.joint_rows import JOINT_STEPS
 from geocorr.inputs.tables.columns import Columns
 from geocorr.inputs.tables.quantities import UnitClue, is_imperial
 from geocorr.inputs.words.headers import parse_header
@@ -121,7 +122,7 @@ def _joint_spacing(columns: Columns, raw: Floats, starts_joint: Bools) -> tuple[
     if len(places) < ENOUGH_ROWS:
         return np.nan, 0
     numbers = places.index.to_numpy()
-    per_joint = 10 if np.mean(numbers % 10 == 0) > 0.8 else 1
+    per_joint = max((step for step in JOINT_STEPS if np.mean(numbers % step == 0) > 0.8), default=1)
     return per_joint * _median(np.abs(np.diff(places) / np.diff(numbers))), 0
 
 
@@ -164,7 +165,7 @@ def depth_clue(columns: Columns, raw: Floats, wall: float) -> UnitClue:
     ruled_out = set(percent) - set(possible) if is_users or len(raw) >= ENOUGH_ROWS else set()
     if deepest <= 1:
         is_sure = len(raw) >= ENOUGH_ROWS and (percent["in"] > 100 or is_imperial(columns) is False)
-        return UnitClue("fraction", "its values stay under 1" * is_sure, ruled_out)
+        return UnitClue("fraction", "its values stay under 1" if is_sure else "", ruled_out)
     passes_wall = np.median(raw) > wall or (len(raw) >= ENOUGH_ROWS and raw.max() > wall)
     if "%" in possible and passes_wall:
         # Thousandths of an inch would give the same range, and a shallower defect.
@@ -187,11 +188,11 @@ def length_clue(columns: Columns, raw: Floats) -> UnitClue:
     evidence = "a typical defect is then {:.0f} mm long"
     if _are_inches(raw) or (is_imperial(columns) and middle < 8):
         is_sure = is_enough and is_imperial(columns) is not False
-        return UnitClue("in", evidence.format(25.4 * middle) * is_sure, ruled_out)
+        return UnitClue("in", evidence.format(25.4 * middle) if is_sure else "", ruled_out)
     if middle < 0.3:
         return UnitClue("ft" if is_imperial(columns) else "m", "", ruled_out)
     is_sure = is_enough and _within(middle, (6.0, 1000.0)) and not is_imperial(columns)
-    return UnitClue("mm", evidence.format(middle) * is_sure, ruled_out)
+    return UnitClue("mm", evidence.format(middle) if is_sure else "", ruled_out)
 
 
 def looks_like_joints(columns: Columns, name: str) -> bool:

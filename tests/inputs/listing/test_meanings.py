@@ -36,9 +36,17 @@ def test_labels(label, kind):
 @pytest.mark.parametrize(
     ("text", "column", "expected"),
     [
-        (PLAIN + "|1,MIFE,20,9|2,COFE,20,9|3,CORR,20,9", "kind", ["manufacturing"] * 2 + ["corrosion"]),
+        (
+            PLAIN + "|1,MIFE,20,9|2,COFE,20,9|3,CORR,20,9",
+            "kind",
+            ["manufacturing"] * 2 + ["corrosion"],
+        ),
         (PLAIN + ",Notes|1,Metal loss,20,9,Mill flaw", "kind", ["manufacturing"]),
-        (PLAIN + "|1,Metal loss under shell,20,9|2,Anomaly under sleeve,20,9", "repaired", [True] * 2),
+        (
+            PLAIN + "|1,Metal loss under shell,20,9|2,Anomaly under sleeve,20,9",
+            "repaired",
+            [True] * 2,
+        ),
         (PLAIN + ",clock|1,ML,20,9,05:60|2,ML,20,9,11:60", "clock_deg", [180, 0]),
         ("distance_m,depth_pct,length_mm,comment|1,20,9,near weld|2,30,9,", "depth_pct", [20, 30]),
         (PLAIN + ",Zork|1,ML,20,9,Internal|2,ML,20,9,External", "side", ["internal", "external"]),
@@ -54,7 +62,8 @@ def test_labels(label, kind):
             [True, True, False],
         ),
         (
-            "измер. расст. [м],прив.ТС [мм],тип особенности,длина [мм],глубина [%],локация на поверхн."
+            "измер. расст. [м],прив.ТС [мм],тип особенности,длина [мм],глубина [%],"
+            "локация на поверхн."
             "|100,6.4,сварной шов,,,|104,,потеря металла,150,45,ВНШ",
             "wall_mm",
             [6.4],
@@ -144,8 +153,8 @@ def test_rows_with_only_a_joint_number_and_length_are_joints():
 
 
 def test_a_joint_may_start_at_a_row_that_is_not_called_a_weld():
-    text = f"J. no.,J. len [m],t [mm],{PLAIN}|10,12,12.7,100,Weld,,|20,12,6.35,112,Area End,,|,,,117,ML,55,180"
-    result = reading(table(text))
+    rows = "10,12,12.7,100,Weld,,|20,12,6.35,112,Area End,,|,,,117,ML,55,180"
+    result = reading(table(f"J. no.,J. len [m],t [mm],{PLAIN}|{rows}"))
     assert (result.column("wall_mm"), result.column("joint_name")) == ([6.35], ["20"])
 
 
@@ -199,14 +208,18 @@ def test_a_column_that_looks_like_pipe_data_is_never_passed_in_silence(
 
 @pytest.mark.parametrize("header", ["iliyr", "Zork"])
 def test_two_runs_in_one_table_are_doubted(header):
-    rows = defects([100.4, 913.1, 100.1, 912.8], [28, 41, 22, 33], **{header: [2023, 2023, 2018, 2018]})
+    rows = defects(
+        [100.4, 913.1, 100.1, 912.8], [28, 41, 22, 33], **{header: [2023, 2023, 2018, 2018]}
+    )
     assert f'where = "{header} = 2023"' in reading(rows).doubts
     assert answered(rows).column("depth_pct") == [28, 41]
 
 
 def test_coordinates_in_decimal_degrees_place_the_run():
     headers = {"Latitude (Dec. Deg.)": 45.0, "Longitude (Dec. Deg.)": [9.00634, 9.01268]}
-    assert reading(defects([0, 500], **headers)).column("chainage_m") == pytest.approx([500, 1000], abs=0.5)
+    assert reading(defects([0, 500], **headers)).column("chainage_m") == pytest.approx(
+        [500, 1000], abs=0.5
+    )
 
 
 def test_coordinates_under_unknown_headers_are_doubted():
@@ -224,7 +237,7 @@ def test_without_coordinates_or_a_distance_the_run_stops_and_asks():
 
 TALLY = pd.DataFrame(
     {"Joint": [10, 20, 30], "Distance (m)": [100, 112, 123], "Length (m)": [12, 11, 12]}
-    | {"WT (mm)": [9.5, 4.8, 7.1], "Grade": ["X60", "X42", "X60"]}
+    | {"WT (mm)": [9.5, 4.8, 7.1], "Grade": ["X60", "X46", "X60"]}
 )
 
 
@@ -239,7 +252,7 @@ def test_a_tally_gives_welds_walls_steel_and_joint_names(listing):
     result = reading(listing, tally={"data": TALLY})
     assert result.column("chainage_m") == [115, 130]
     assert result.column("wall_mm") == [4.8, 7.1]
-    assert result.column("smys_mpa") == [289.6, 413.7]
+    assert result.column("smys_mpa") == [317.2, 413.7]
     assert result.column("joint_name") == ["20", "30"]
     assert list(result.run.positions("girth_weld")) == [100, 112, 123]
     assert (result.fates["the tally data"], result.doubts) == ({"joint": 3}, "")

@@ -43,7 +43,9 @@ def test_two_lists_one_after_the_other_are_no_doubt():
     assert not reading(defects(np.r_[100 * np.arange(8), 90 * np.arange(8)])).doubts
 
 
-@pytest.mark.parametrize(("column", "name"), [("joint_length_m", "joint lengths"), ("offset_m", "weld offsets")])
+@pytest.mark.parametrize(
+    ("column", "name"), [("joint_length_m", "joint lengths"), ("offset_m", "weld offsets")]
+)
 def test_lengths_and_offsets_that_do_not_fit_the_odometer_are_doubted(column, name):
     rows = listing()
     rows.loc[10:21, column] -= 2

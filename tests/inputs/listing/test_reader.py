@@ -12,7 +12,7 @@ import geocorr
 from geocorr import InputError
 from geocorr.inputs import files
 
-from helpers import defects, layer, project, real, straight
+from helpers import defects, layer, project
 
 CLEAN = """distance_m,kind,side,depth_pct,length_mm,width_mm,clock,wall_mm
 12.5,corrosion,external,35,40.5,20,7:15,6.35
@@ -136,7 +136,6 @@ def test_a_workbook_with_a_summary_a_title_and_times(tmp_path):
             "fraction",
             {"units": {"depth": "fraction"}},
         ),
-        (CLEAN.replace("corrosion", "K7"), r'labels = \{ "K7"', {"labels": {"k7": "corrosion"}}),
         (CLEAN.replace("wall_mm", "wall_in"), "no pipe has", {"units": {"wall": "mm"}}),
     ],
 )
@@ -161,6 +160,14 @@ def test_ambiguous_or_broken_text_is_refused(tmp_path, text, message):
         from_text(tmp_path, text)
 
 
+def test_a_label_that_is_not_known_is_assessed_and_asked_about(tmp_path):
+    text = CLEAN.replace("corrosion", "K7")
+    assert list(from_text(tmp_path, text).doubts["fix"]) == ['labels = { "K7" = "corrosion" }']
+    answered = from_text(tmp_path, text, labels={"k7": "corrosion"})
+    assert answered.doubts.empty
+    assert_expected(answered)
+
+
 def test_impossible_rows_and_unknown_labels_are_kept_in_sight():
     rows = defects(
         [1, 2, 3, 4, None, 6, 7],
@@ -168,12 +175,12 @@ def test_impossible_rows_and_unknown_labels_are_kept_in_sight():
         kind=["corrosion"] * 5 + ["Zork"] * 2,
     )
     result = assessed(rows)
-    assert len(result.defects) == 1
+    assert list(result.defects["source_row"]) == [1, 6]
     assert dict(result.layers["rejected"].to_numpy()) == {
         2: "no depth", 3: 'depth over 100% of the wall: "130"', 4: 'no depth: "deep"',
-        5: "no position", 6: 'label not known: "Zork"',
+        5: "no position",
     }  # fmt: skip
-    assert any('"Zork" (2)' in text for text in result.warnings)
+    assert sum('"Zork" (1)' in text for text in result.warnings) == 2
 
 
 def test_repairs_by_rows_notes_and_the_users_table():
@@ -244,37 +251,3 @@ def test_inputs_past_the_limits_are_refused(tmp_path, monkeypatch):
     monkeypatch.setattr(files, "MAX_UNPACKED_BYTES", 1_000_000)
     with pytest.raises(InputError, match="unpacks to"):
         assessed(tmp_path / "run.xlsx")
-
-
-def read_real(name, **settings):
-    return geocorr.assess(
-        project(
-            real(name), straight(20_000), inspection=settings, segmentation={"methods": "whole"}
-        )
-    )
-
-
-@pytest.mark.parametrize(
-    ("sheet", "welds", "external", "internal", "manufacturing"),
-    [("2007", 1603, 386, 237, 88), ("2015", 1607, 1747, 0, 21), ("2022", 1619, 2485, 139, 12)],
-)
-def test_real_sheets(sheet, welds, external, internal, manufacturing):
-    result = read_real("real/ILIDataV2.xlsx", sheet=sheet)
-    found = result.defects
-    sides = found["side"][found["kind"] == "corrosion"]
-    assert (result.layers["features"]["kind"] == "girth_weld").sum() == welds
-    assert [(sides == "external").sum(), (sides == "internal").sum()] == [external, internal]
-    assert (found["kind"] == "manufacturing").sum() == manufacturing
-    assert result.layers["rejected"].empty
-
-
-def test_real_files_with_a_little_mapping():
-    with pytest.raises(InputError, match='"2007", "2015", "2022"'):
-        read_real("real/ILIDataV2.xlsx")
-    russian = read_real(
-        "listings/DefTable.csv",
-        columns={"distance": "DistOd", "clock": "OrientTD"},
-        units={"distance": "mm", "depth": "%", "length": "mm"},
-    )
-    assert len(russian.defects) == 56
-    assert len(read_real("listings/four_runs.parquet", where="InspectionYear = 7").defects) == 8229

@@ -27,7 +27,14 @@ def test_the_three_sheets(sheet, welds, external, internal, manufacturing):
     assert [(sides == "external").sum(), (sides == "internal").sum()] == [external, internal]
     assert (defects["kind"] == "manufacturing").sum() == manufacturing
     assert result.run.rejected.empty
-    assert result.check("burst pressure").status == ("not possible" if sheet == "2007" else "agrees")
+    assert result.check("burst pressure").status == (
+        "not possible" if sheet == "2007" else "agrees"
+    )
+
+
+def test_the_sheet_of_a_workbook_with_three_runs_must_be_named():
+    with pytest.raises(geocorr.InputError, match='"2007", "2015", "2022"'):
+        reading(real("real/ILIDataV2.xlsx"))
 
 
 def test_a_workbook_of_seven_sheets_needs_no_setting():
@@ -53,7 +60,7 @@ def test_a_distance_whose_unit_the_offsets_show():
     result = reading(real("listings/tally_no_distance_unit.csv"), **LINE)
     defects = result.run.defects
     assert [len(defects), (defects["side"] == "internal").sum()] == [12_578, 54]
-    assert row_of(result, 395)[:3] == pytest.approx([3057.114, 66, 21])
+    assert row_of(result, 393)[:3] == pytest.approx([3057.114, 66, 21])
 
 
 @pytest.mark.parametrize(
@@ -79,15 +86,21 @@ def test_four_runs_in_one_table():
 
 
 def doubts_of_the_real_project(table, **changes):
-    project = geocorr.load_project(real("real/project.toml")).model_copy(update={"soil": None, "hca": ()})
+    project = geocorr.load_project(real("real/project.toml")).model_copy(
+        update={"soil": None, "hca": ()}
+    )
     if table == "inspection":
-        project = project.model_copy(update={table: (project.inspection[0].model_copy(update=changes),)})
+        project = project.model_copy(
+            update={table: (project.inspection[0].model_copy(update=changes),)}
+        )
     else:
         project = project.with_changes(table, **changes)
     return " ".join(geocorr.check(project).query("item == 'doubt'")["reading"])
 
 
 def test_a_wrong_diameter_or_unit_in_the_real_project_is_shown_by_the_vendors_columns():
-    assert "match with a diameter of 609.6 mm" in doubts_of_the_real_project("pipeline", diameter=508)
+    assert "match with a diameter of 609.6 mm" in doubts_of_the_real_project(
+        "pipeline", diameter=508
+    )
     wrong_unit = doubts_of_the_real_project("inspection", units={"length": "mm"})
     assert "match with lengths in inches" in wrong_unit

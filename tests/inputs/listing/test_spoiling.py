@@ -20,7 +20,10 @@ TRANSLATIONS = [
     "Korozja", "Syöpymä", "Metaalverlies", "Godstap", "Fémveszteség", "Lasnaad", "Hitsi", "Spoina",
     "Schweißnaht", "Pérdida de metal", "Corrosione", "Mansjett", "減肉", "Varrat", "Coroziune",
 ]  # fmt: skip
-TEXTS = ["Total", "TotalEnergies", "Max", "Sum:", "see note", "n/a", "-", "Distance", "#REF!", "Итого", "x"]
+TEXTS = [
+    "Total", "TotalEnergies", "Max", "Sum:", "see note", "n/a", "-", "Distance", "#REF!", "Итого",
+    "x",
+]  # fmt: skip
 WRONG_UNITS = {
     "distance": ["m", "ft", "km", "mm", "yd"],
     "depth": ["%", "fraction", "mm", "in", "mil"],
@@ -29,8 +32,8 @@ WRONG_UNITS = {
     "wall": ["mm", "in", "cm", "mil"],
 }
 ASSESSED_BY = [
-    "chainage_m", "depth_pct", "length_mm", "width_mm", "wall_mm", "smys_mpa", "repaired", "counted",
-    "joint", "kind",
+    "chainage_m", "depth_pct", "length_mm", "width_mm", "wall_mm", "smys_mpa", "repaired",
+    "counted", "joint", "kind",
 ]  # fmt: skip
 
 
@@ -40,7 +43,9 @@ def true_rows():
     lengths = rng.uniform(11.2, 12.4, 240).round(2)
     welds = pd.DataFrame({"at": np.r_[0, lengths.cumsum()[:-1]], "joint_length": lengths})
     welds = welds.assign(joint=10 * (welds.index + 1), kind="Girth weld", weld_at=welds["at"])
-    welds["wall"] = np.where(welds.index // 60 == 1, 4.8, np.where(welds.index // 60 == 3, 7.9, 6.35))
+    welds["wall"] = np.where(
+        welds.index // 60 == 1, 4.8, np.where(welds.index // 60 == 3, 7.9, 6.35)
+    )
     welds["grade"] = np.where(welds.index // 40 == 4, "X42", "X52")
     losses = welds.sample(45, replace=True, random_state=rng).assign(
         kind="Metal loss",
@@ -53,7 +58,9 @@ def true_rows():
     )
     losses["at"] = (losses["weld_at"] + losses["offset"]).round(2)
     under = losses["at"].iloc[0]
-    sleeve = pd.DataFrame({"at": [under - 0.5, under + 0.5], "kind": ["Sleeve start", "Sleeve end"]})
+    sleeve = pd.DataFrame(
+        {"at": [under - 0.5, under + 0.5], "kind": ["Sleeve start", "Sleeve end"]}
+    )
     return pd.concat([welds, losses, sleeve]).sort_values("at", ignore_index=True)
 
 
@@ -64,32 +71,51 @@ def sound_listing(style):
     is_weld = rows["kind"] == "Girth weld"
     if style == "tally":
         columns = {
-            "Log distance [m]": rows["at"], "Feature type": rows["kind"],
-            "Joint no.": rows["joint"].where(is_weld), "Joint length [m]": rows["joint_length"].where(is_weld),
-            "Wall thickness [mm]": rows["wall"].where(is_weld), "Grade": rows["grade"].where(is_weld),
-            "To U/S weld [m]": -rows["offset"], "Depth [%]": rows["depth"], "Length [mm]": rows["length"],
-            "Width [mm]": rows["width"], "Clock": rows["clock"], "Surface": rows["side"],
-        }  # fmt: skip
+            "Log distance [m]": rows["at"],
+            "Feature type": rows["kind"],
+            "Joint no.": rows["joint"].where(is_weld),
+            "Joint length [m]": rows["joint_length"].where(is_weld),
+            "Wall thickness [mm]": rows["wall"].where(is_weld),
+            "Grade": rows["grade"].where(is_weld),
+            "To U/S weld [m]": -rows["offset"],
+            "Depth [%]": rows["depth"],
+            "Length [mm]": rows["length"],
+            "Width [mm]": rows["width"],
+            "Clock": rows["clock"],
+            "Surface": rows["side"],
+        }
         return pd.DataFrame(columns), {}
     if style == "imperial":
         columns = {
-            "Event": rows["kind"], "Odometer": rows["at"] / 0.3048, "WT": (rows["wall"] / 25.4).round(3),
-            "SMYS (psi)": rows["grade"].map({"X42": 42000, "X52": 52000}), "Depth": rows["depth"],
-            "Length": (rows["length"] / 25.4).round(2), "Width": (rows["width"] / 25.4).round(2),
-        }  # fmt: skip
+            "Event": rows["kind"],
+            "Odometer": rows["at"] / 0.3048,
+            "WT": (rows["wall"] / 25.4).round(3),
+            "SMYS (psi)": rows["grade"].map({"X42": 42000, "X52": 52000}),
+            "Depth": rows["depth"],
+            "Length": (rows["length"] / 25.4).round(2),
+            "Width": (rows["width"] / 25.4).round(2),
+        }
         return pd.DataFrame(columns), {"distance": "ft", "depth": "%", "length": "in", "wall": "in"}
     if style == "offsets":
         columns = {
-            "Joint": rows["joint"], "Weld odometer (m)": rows["weld_at"], "Offset (m)": rows["offset"],
-            "Type": rows["kind"], "WT (mm)": rows["wall"], "Depth (mm)": rows["depth"] * rows["wall"] / 100,
+            "Joint": rows["joint"],
+            "Weld odometer (m)": rows["weld_at"],
+            "Offset (m)": rows["offset"],
+            "Type": rows["kind"],
+            "WT (mm)": rows["wall"],
+            "Depth (mm)": rows["depth"] * rows["wall"] / 100,
             "Length (mm)": rows["length"],
-        }  # fmt: skip
+        }
         return pd.DataFrame(columns).dropna(subset="Joint"), {}
     rows = rows[rows["kind"] == "Metal loss"]
     columns = {
-        "operator": "Acme", "distance_m": rows["at"], "kind": "corrosion", "depth_pct": rows["depth"],
-        "length_mm": rows["length"], "wall_mm": rows["wall"],
-    }  # fmt: skip
+        "operator": "Acme",
+        "distance_m": rows["at"],
+        "kind": "corrosion",
+        "depth_pct": rows["depth"],
+        "length_mm": rows["length"],
+        "wall_mm": rows["wall"],
+    }
     return pd.DataFrame(columns), {}
 
 
@@ -144,7 +170,13 @@ def sound_reading(style):
 
 
 STYLES = ["tally", "imperial", "offsets", "defects only"]
-WAYS = [rename_a_header, translate_a_label, declare_a_wrong_unit, duplicate_a_column, overwrite_a_first_cell]
+WAYS = [
+    rename_a_header,
+    translate_a_label,
+    declare_a_wrong_unit,
+    duplicate_a_column,
+    overwrite_a_first_cell,
+]
 
 
 @pytest.mark.parametrize("style", STYLES)

@@ -39,7 +39,9 @@ def test_one_error_asks_about_every_file():
 
 
 @pytest.mark.parametrize("metres_each", [1, 0.3048, 0.001])
-@pytest.mark.parametrize("evidence", ["offsets", "joint lengths", "welds", "numbers", "coordinates"])
+@pytest.mark.parametrize(
+    "evidence", ["offsets", "joint lengths", "welds", "numbers", "coordinates"]
+)
 def test_the_distances_unit_is_shown_by_what_else_the_listing_says(metres_each, evidence):
     joint = np.arange(30)
     if evidence == "offsets":
@@ -103,7 +105,11 @@ def test_depths_that_could_be_millimetres_or_percent_are_asked_about():
     ],
 )
 def test_a_unit_in_the_project_stands_but_is_doubted_if_the_file_differs(columns, units, offered):
-    usual = {"distance": {"distance_ft": AT}, "depth": {"depth_pct": DEPTHS}, "length": {"length_in": 2}}
+    usual = {
+        "distance": {"distance_ft": AT},
+        "depth": {"depth_pct": DEPTHS},
+        "length": {"length_in": 2},
+    }
     (role,) = units
     others = {name: values for key in usual.keys() - {role} for name, values in usual[key].items()}
     result = reading(pd.DataFrame(others | columns), units=units)

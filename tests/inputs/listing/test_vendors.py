@@ -11,7 +11,8 @@ import geocorr
 from geocorr import InputError
 from geocorr._core.notes import Notes
 from geocorr.inputs.words.headers import fit
-from geocorr.inputs.words.labels import meaning, says_repaired
+from geocorr.inputs.words.labels import meaning
+from geocorr.inputs.words.repair_words import Claim, claim_of_note
 from geocorr.survey.survey import read_survey
 
 from helpers import defects, project
@@ -76,7 +77,7 @@ def test_one_defect_in_many_layouts(file, text):
     found = survey.run.defects[["chainage_m", "depth_pct", "length_mm"]].to_numpy()
     assert found == pytest.approx(np.array([[103, 30, 20]]), abs=0.02)
     assert survey.run.rejected.empty
-    assert "To confirm" not in warnings
+    assert "is not understood" not in warnings
 
 
 @pytest.mark.parametrize(
@@ -193,7 +194,7 @@ def test_refusals(file, text, message):
     ["Should have been repaired", "will get sleeved", "Repaired: false", "Repaired by grinding"],
 )
 def test_notes_that_earn_no_credit(note):
-    assert not says_repaired(note)
+    assert claim_of_note(note) is not Claim.YES
 
 
 def test_look_alikes():

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from geocorr._core.units import quantity
 from geocorr.inputs.listing.clock import parse_clock
+from geocorr.inputs.tables.cells import TEXT
 from geocorr.inputs.tables.numbers import parse_numbers
-from geocorr.inputs.tables.table import TEXT
 from geocorr.inputs.words.headers import LOOSE, fit, parse_header
 from geocorr.inputs.words.labels import meaning
 

@@ -16,7 +16,11 @@ from reading import answered, lines_of, reading, table
 
 HEADER = "distance_m,kind,depth_pct,length_mm"
 ROWS = [[0, "Girth weld", None, None], [5, "Metal loss", 25, 30], [12, "Girth weld", None, None]]
-LATER = [[24, "Girth weld", None, None], [29, "Metal loss", 70, 150], [36, "Girth weld", None, None]]
+LATER = [
+    [24, "Girth weld", None, None],
+    [29, "Metal loss", 70, 150],
+    [36, "Girth weld", None, None],
+]
 
 
 @pytest.fixture
@@ -46,7 +50,8 @@ def workbook(tmp_path):
 
 def test_the_fates_add_up_to_the_rows_of_the_file(text_file):
     path = text_file(
-        f"Line 7||{HEADER}|0,Weld,,|5,ML,30,20|6,ML,,20||Page 2|{HEADER}|,Valve,,|99,ML,40,20|Total,,,|"
+        f"Line 7||{HEADER}|0,Weld,,|5,ML,30,20|6,ML,,20||Page 2|"
+        f"{HEADER}|,Valve,,|99,ML,40,20|Total,,,|"
     )
     assert reading(path, where="distance_m IS NOT 99").fates["run.csv"] == {
         "header and titles": 3, "repeated header": 1, "blank": 1, "outside where": 1,
@@ -63,7 +68,11 @@ def test_no_word_drops_a_row_with_a_position_and_a_depth(word):
 
 @pytest.mark.parametrize(
     ("last_row", "depths"),
-    [("Maximum,300,50,40", [30, 50]), ("Average,,40,30", [30, 50]), ("Total,310,60,9", [30, 50, 60])],
+    [
+        ("Maximum,300,50,40", [30, 50]),
+        ("Average,,40,30", [30, 50]),
+        ("Total,310,60,9", [30, 50, 60]),
+    ],
 )
 def test_a_total_must_prove_itself_by_its_arithmetic(last_row, depths):
     result = reading(table(f"id,distance_m,depth_pct,length_mm|a,100,30,40|b,300,50,20|{last_row}"))
@@ -87,7 +96,9 @@ def test_a_depth_whose_distance_is_a_word_is_rejected_and_doubted():
     ],
 )
 def test_a_later_header_may_change_its_units_and_order(text_file, second_table):
-    result = reading(text_file(f"External,,,,|{HEADER},|100,ML,30,40,|Internal,,,,|{second_table}|"))
+    result = reading(
+        text_file(f"External,,,,|{HEADER},|100,ML,30,40,|Internal,,,,|{second_table}|")
+    )
     values = result.run.defects[["chainage_m", "depth_pct", "length_mm"]].to_numpy().ravel()
     assert list(values) == pytest.approx([100, 30, 40, 900, 70, 127])
     assert not result.doubts
@@ -105,7 +116,9 @@ def test_data_above_the_header_is_read_and_doubted(text_file):
     assert "Row 1 lies above the header" in result.doubts
 
 
-@pytest.mark.parametrize(("ending", "is_cut"), [("62,14", True), ("62,14|", False), ("62,14,9", False)])
+@pytest.mark.parametrize(
+    ("ending", "is_cut"), [("62,14", True), ("62,14|", False), ("62,14,9", False)]
+)
 def test_a_file_that_stops_inside_a_row_is_doubted(text_file, ending, is_cut):
     path = text_file(f"distance_m,depth_pct,length_mm,width_mm|150,25,30,20|430,{ending}")
     assert ("cut short" in reading(path).doubts) == is_cut
@@ -150,8 +163,15 @@ def test_a_sheet_of_walls_is_offered_as_the_tally(workbook):
 
 
 def test_merged_cells_fill_their_rows_and_errors_are_doubted(workbook):
-    rows = [[1, "ML", 40, 99, 4.0], [2, "ML", 40, 99], [3, "ML", 40, 99, "#REF!"], [4, "ML", 40, 99, "=A1"]]
-    result = reading(workbook({"A": [f"{HEADER},wall_mm", *rows]}, lambda a: a.merge_cells("E2:E3")))
+    rows = [
+        [1, "ML", 40, 99, 4.0],
+        [2, "ML", 40, 99],
+        [3, "ML", 40, 99, "#REF!"],
+        [4, "ML", 40, 99, "=A1"],
+    ]
+    result = reading(
+        workbook({"A": [f"{HEADER},wall_mm", *rows]}, lambda a: a.merge_cells("E2:E3"))
+    )
     assert result.column("wall_mm") == [4, 4, 4, 4]
     assert '2 cells of "wall_mm", such as "#REF!" in row 4' in result.doubts
 

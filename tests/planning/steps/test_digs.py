@@ -120,7 +120,7 @@ def test_a_dig_names_its_criteria_and_those_left_out_today_are_counted():
     assert "apply to 2 defects that today's digs leave out (1 year: 2)" in said(notes, "warning")
 
 
-@pytest.mark.parametrize(("numbers", "weld"), [({}, "b"), ({"joint_key": list("1234")}, "2")])
+@pytest.mark.parametrize(("numbers", "weld"), [({}, "b"), ({"joint_name": list("1234")}, "2")])
 def test_the_nearest_weld_and_marker_are_given_with_offsets_to_the_defect(numbers, weld):
     features = placed_features(
         [108, 96, 40, 130],
