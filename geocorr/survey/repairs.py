@@ -59,9 +59,10 @@ def _doubt_overhang(rows: pd.Index, questions: Questions) -> None:
     if len(rows):
         questions.doubt(
             "overhang",
-            f"Is row {listed(rows)} covered? By its position and length, each reaches past the end "
-            "of its sleeve or wrap.",
-            "They are assessed as unrepaired. Once confirmed, those that start under it are not.",
+            "Does the sleeve or wrap cover these defects? By its position and length, each reaches "
+            f"past an end of it (row {listed(rows)}).",
+            "They are assessed as unrepaired. If you confirm it, those that start under it count "
+            "as repaired.",
             len(rows),
         )
 

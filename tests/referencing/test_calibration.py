@@ -98,5 +98,5 @@ def test_coordinates_far_from_the_line_are_a_doubt():
     rows = defects([100, 900], Latitude=[10.0, 10.1], Longitude=[9.0, 9.1])
     notes = Notes()
     placed(rows, notes=notes)
-    assert "use_coordinates = false" in warnings_in(notes)
+    assert "use_coordinates = false" in warnings_in(notes)[0]
     assert placed(rows, use_coordinates=False)[0] == pytest.approx([100, 900])

@@ -44,7 +44,7 @@ def test_a_sleeve_of_fifty_metres_still_counts():
 def test_a_note_counts_unless_the_sleeve_beside_it_shows_otherwise():
     done, said = credited([9.7, 9.9, 12.05, 12.15], {10: "start", 12: "end"}, noted_repair=True)
     assert done == [True, False, False, True]
-    assert "Is row 3, 4 covered?" in said
+    assert "past an end of it (row 3, 4)" in said
 
 
 @pytest.mark.parametrize(("along", "start", "expected"), [("odometer", 5, 0), ("chainage", 205, 1)])
@@ -58,12 +58,12 @@ def test_a_table_is_measured_along_the_odometer_or_the_chainage(along, start, ex
     "cover", [{"sleeves": {10: 2000}}, {"table": table_of("odometer", 10, 12)}]
 )
 def test_the_whole_defect_must_be_covered_unless_the_user_confirms_it(cover):
-    sizes = {"length_mm": [500.0, 520.0, 500.0]}
-    done, said = credited([11.5, 11.5, 9.9], **cover, **sizes)
-    assert done == [True, False, False]
-    assert "Is row 3 covered?" in said
-    confirmed = credited([11.5, 11.5, 9.9], confirmed={"overhang": True}, **cover, **sizes)
-    assert confirmed == ([True, True, False], "")
+    sizes = {"length_mm": [500.0, 500.0, 520.0]}
+    done, said = credited([9.9, 11.5, 11.5], **cover, **sizes)
+    assert done == [False, True, False]
+    assert "past an end of it (row 4)" in said
+    confirmed = credited([9.9, 11.5, 11.5], confirmed={"overhang": True}, **cover, **sizes)
+    assert confirmed == ([False, True, True], "")
 
 
 @pytest.mark.parametrize(("direction", "expected"), [(1, [True, False]), (-1, [False, True])])

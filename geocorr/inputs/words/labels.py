@@ -158,12 +158,13 @@ def changes_wall(label: str) -> bool:
 
 
 def is_plain_label(text: str) -> bool:
-    """Tell a comment that only names a kind, such as "Dent", from one that says more.
+    """Tell a comment that only names a kind or an end, such as "Dent", from one that says more.
 
     >>> is_plain_label("External corrosion"), is_plain_label("near dent")
     (True, False)
     """
-    return meaning(text).kind != UNKNOWN and not unknown_words(text)
+    said = meaning(text)
+    return (said.kind != UNKNOWN or said.edge is not None) and not unknown_words(text)
 
 
 def whole_cell(cell: object) -> str | None:

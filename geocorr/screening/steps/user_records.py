@@ -8,6 +8,7 @@ import pandas as pd
 
 from geocorr._core.arrays import Floats
 from geocorr._core.notes import Notes
+from geocorr._core.units import unit_named
 from geocorr.errors import InputError, listed, quoted, suggestion
 from geocorr.inputs.tables.cells import as_text
 from geocorr.inputs.tables.columns import Columns
@@ -15,6 +16,7 @@ from geocorr.inputs.tables.grid import RequiredColumns
 from geocorr.inputs.tables.opening import read_table
 from geocorr.inputs.tables.table import Table
 from geocorr.inputs.tables.totals import without_totals
+from geocorr.inputs.words.vocabulary import words
 from geocorr.project.sources import TableSource
 from geocorr.screening.analogues import SIZES
 from geocorr.screening.store import NUMBER_COLUMNS, Record
@@ -35,8 +37,12 @@ def records_of_table(table: Path | pd.DataFrame) -> list[Record]:
 
 
 def _library_name(header: str) -> str:
-    """Return a header in the library's spelling, less any unit that a second row added."""
-    return header.partition(" [")[0].lower().replace(" ", "_")
+    """Return a header in the library's spelling, less a second row that repeats its unit."""
+    name, _, below = header.lower().partition(" ")
+    unit = below.strip("[]() ")
+    if name in _COLUMNS and below and set(words(unit_named(unit) or unit)) <= {*words(name), "1"}:
+        return name
+    return header.lower().replace(" ", "_")
 
 
 def _without_totals(table: Table) -> Table:
@@ -66,6 +72,10 @@ def _typed_rows(columns: Columns) -> pd.DataFrame:
 def _pass_over(columns: Columns, header: str) -> None:
     """Note a column that the library has no place for, unless it is one of its own, mistyped."""
     name = _library_name(header)
+    if header.lower().partition(" ")[0] in NUMBER_COLUMNS:
+        raise InputError(
+            f"{columns.label}: {quoted(header)} must be in the unit of its name. Convert it."
+        )
     if get_close_matches(name, _COLUMNS, cutoff=_MISTYPED):
         raise InputError(
             f"{columns.label} has an unknown column {quoted(header)}. {suggestion(name, _COLUMNS)}"
@@ -95,13 +105,14 @@ def _check_complete(rows: pd.DataFrame, label: str) -> None:
     lacks_a_depth = ((counts > 0) & np.isnan(depths)).any(axis=1)
     has_age = rows["age_years"] > 0
     is_incomplete = rows["name"].isna() | ~has_age | has_no_count | lacks_a_depth
-    line_names = rows["name"][rows["soil"].isna()]
-    if is_incomplete.any() or line_names.empty or not rows["name"].isin(line_names).all():
+    if is_incomplete.any():
         raise InputError(
-            f"{label}: row {listed(rows.index[is_incomplete]) or 'after row'} is incomplete. "
-            "Each line needs a row with no soil, and each row a name, age_years, "
-            "and a size class such as flaws_per_km_1 with its depth_mm_1."
+            f"{label}: row {listed(rows.index[is_incomplete])} is incomplete. Each row needs a "
+            "name, age_years, and a size class such as flaws_per_km_1 with its depth_mm_1."
         )
+    line_names = rows["name"][rows["soil"].isna()]
+    if line_names.empty or not rows["name"].isin(line_names).all():
+        raise InputError(f"{label}: Each line needs a row with no soil, for the line as a whole.")
 
 
 def _grouped_by_line(rows: pd.DataFrame, label: str) -> list[Record]:

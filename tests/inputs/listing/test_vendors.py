@@ -176,7 +176,7 @@ def test_each_suggested_line_leads_on(file, text, column, expected):
     [
         ("Distance (km),Distance (m),depth_pct,length_mm|1,350,30,9", "could be in any of"),
         ("distance_m,RWT (mm),length_mm|1,5,9", "no full wall"),
-        (PLAIN + "|1,ML,30,20||distance_ft,kind,length_mm,depth_pct|9,ML,20,30", "second table"),
+        (PLAIN + "|1,ML,30,20||odometer_ft,kind,length_mm,depth_pct|9,ML,20,30", "second table"),
         (
             "Joint,Offset (m),Joint length (m),depth_pct,length_mm|10,1,12,9,9|520,1,12,9,9",
             "joints",

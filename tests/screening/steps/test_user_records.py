@@ -28,6 +28,7 @@ def test_headers_are_read_loosely_and_absent_columns_are_blank():
     ("columns", "message"),
     [
         ({"wal_mm": 6}, 'unknown column "wal_mm". Did you mean "wall_mm"'),
+        ({"wall_mm [in]": 0.25}, "must be in the unit of its name"),
         ({"wall_mm": [6, -0.5]}, '"wall_mm" is no valid number in row 2'),
         ({"wall_mm": ["thin", "6"]}, '"wall_mm" is no valid number in row 1'),
         ({"name": ["A", None]}, "row 2 is incomplete"),
@@ -42,3 +43,16 @@ def test_headers_are_read_loosely_and_absent_columns_are_blank():
 def test_a_faulty_table_is_refused_with_its_row(columns, message):
     with pytest.raises(InputError, match=message):
         read(**columns)
+
+
+def test_a_remark_column_a_units_row_and_a_total_are_passed_over(tmp_path, caplog):
+    lines = [
+        "name,age_years,wall_mm,flaws_per_km_1,depth_mm_1,Remarks",
+        ",years,mm,,mm,",
+        "A,10,6,2,1,fine",
+        "B,20,7,3,1.5,",
+        "Total,,,5,,",
+    ]
+    (tmp_path / "records.csv").write_text("\n".join(lines))
+    assert len(records_of_table(tmp_path / "records.csv")) == 2
+    assert 'no column "Remarks"' in caplog.text
