@@ -24,9 +24,10 @@ def is_ours(path: Path) -> bool:
         return bool(stored_provenance(path))
     if path.suffix in _ARCHIVES:
         return _is_marked_archive(path)
-    mark = _MARKS_BY_SUFFIX.get(path.suffix, MARK.encode())
     with path.open("rb") as stream:
-        return mark in stream.read(_HEAD_BYTES)
+        head = stream.read(_HEAD_BYTES)
+    marks = (MARK.encode(), _MARKS_BY_SUFFIX.get(path.suffix))
+    return any(mark in head for mark in marks if mark)
 
 
 def _is_marked_archive(path: Path) -> bool:

@@ -37,7 +37,8 @@ class Method:
     title
         The method's name for a reader.
     follows
-        What decides the breaks: the layout of the line, the defects' sizes, or their hazard.
+        What decides the breaks: the layout of the line, the defects' sizes or positions
+        (``sizes``), or their hazard.
     options
         Declares the method's keys, which become keys of the project's ``[segmentation]`` table.
     needs

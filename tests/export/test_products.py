@@ -5,7 +5,7 @@ import pytest
 
 import geocorr
 from geocorr.export import spreadsheet
-from geocorr.export.marks import MARK
+from geocorr.export.marks import MARK, is_ours
 from geocorr.export.products import products
 from geocorr.schema.outputs import OUTPUTS, OutputKind
 
@@ -49,3 +49,10 @@ def test_a_screening_has_no_dig_sheet():
 def test_an_unknown_kind_gets_a_suggestion():
     with pytest.raises(geocorr.OutputError, match='Did you mean "geojson"'):
         geocorr.output_kinds(["map", "geojsn"])
+
+
+@pytest.mark.parametrize("suffix", [".json", ".html", ".csv"])
+def test_the_mark_serves_a_new_export_of_any_type(tmp_path, suffix):
+    path = (tmp_path / "new").with_suffix(suffix)
+    path.write_text(f'{{"note": "{MARK}"}}')
+    assert is_ours(path)

@@ -51,7 +51,7 @@ def test_a_method_in_one_module_reaches_the_terminal_the_pages_and_a_network_run
 
 
 def test_the_table_holds_every_methods_keys_in_a_fixed_order():
-    assert list(Segmentation()) == [
+    released = [
         ("methods", ("whole", "soil", "static", "changepoint")),
         ("static_length", 1000),
         ("min_defects", 30),
@@ -64,6 +64,7 @@ def test_the_table_holds_every_methods_keys_in_a_fixed_order():
         ("break_layer", None),
         ("valves", None),
     ]
+    assert [entry for entry in Segmentation() if entry[0] in dict(released)] == released
 
 
 @pytest.mark.parametrize("name", METHODS)

@@ -70,12 +70,20 @@ def doubt_unknown_welds(columns: Columns, rows: pd.DataFrame) -> None:
         )
 
 
+def joint_texts(columns: Columns) -> pd.Series:
+    """Return the column of joints as text. An export's "120.0" is joint 120."""
+    names = as_text(columns.cells("joint"))
+    if names.dropna().str.fullmatch(r"\d+(?:[.,]0)?").all():
+        return names.str.replace(r"[.,]0$", "", regex=True)
+    return names
+
+
 def joint_names(columns: Columns, rows: pd.DataFrame, order: Floats) -> pd.Series:
     """Return the vendor's name for each row's joint: its own, or that of the weld before it."""
     if "joint" not in columns.used:
         return pd.Series(None, rows.index, object)
     columns.report("joint")
-    names = as_text(columns.cells("joint"))
+    names = joint_texts(columns)
     starts = np.flatnonzero(rows["starts_joint"].to_numpy() & np.isfinite(order))
     if not len(starts) or not names.hasnans:
         return names

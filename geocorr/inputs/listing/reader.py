@@ -17,6 +17,7 @@ from geocorr.inputs.listing.joint_rows import (
     implied_welds,
     joint_lengths,
     joint_names,
+    joint_texts,
     with_joint_starts,
 )
 from geocorr.inputs.listing.kinds import read_kinds, report_kinds
@@ -178,7 +179,7 @@ def _with_positions(
     is_weld = (rows["kind"] == "girth_weld").to_numpy()
     tally_welds = None
     if known.tally is not None and "joint" in columns.used:
-        tally_welds = known.tally.weld_of(as_text(columns.cells("joint")).ffill())
+        tally_welds = known.tally.weld_of(joint_texts(columns).ffill())
 
     def odometer_given(coordinates: Coordinates | None) -> Floats | None:
         clue = distance_clue(

@@ -272,3 +272,10 @@ def test_a_tally_from_another_odometer_is_doubted():
 
 def test_a_defect_beyond_the_tally_gets_no_credit_for_its_last_wall():
     assert np.array_equal(reading(defects([900]), tally={"data": TALLY}).column("wall_mm"), [6.35])
+
+
+@pytest.mark.parametrize(
+    ("written", "names"), [(["10.0", "20.0"], ["10", "20"]), (["10.0", "10.1"], ["10.0", "10.1"])]
+)
+def test_a_joint_number_loses_only_the_point_that_an_export_added(written, names):
+    assert reading(defects([5, 15], joint=written)).column("joint_name") == names
