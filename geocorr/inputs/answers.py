@@ -34,11 +34,11 @@ def lines_for(source: Source, settings: Mapping[str, Any]) -> list[str]:
     return lines
 
 
-def confirmation(source: Source, topic: str) -> str:
+def confirmation(source: Source, topic: str, is_so: bool = True) -> str:
     """Write the line that confirms one doubt, and no other."""
     if source.nested_as:
-        return lines_for(source, {"confirmed": {topic: True}})[0]
-    return f"confirmed.{topic} = true"
+        return lines_for(source, {"confirmed": {topic: is_so}})[0]
+    return f"confirmed.{topic} = {as_toml(is_so)}"
 
 
 def advice(source: Source, **settings: Any) -> str:

@@ -22,6 +22,8 @@ class _Asked:
     settings: Settings
     is_alternative: bool
     pipeline: Settings
+    otherwise: Settings
+    gives_credit: bool
 
 
 class Questions:
@@ -56,19 +58,32 @@ class Questions:
         answer: Settings | None = None,
         instead: Settings | None = None,
         pipeline: Settings | None = None,
+        otherwise: Settings | None = None,
+        gives_credit: bool = False,
     ) -> None:
         """Record a doubt, unless the source has its `topic` as ``confirmed``.
 
         `answer` holds the settings that settle it. Where they would change what was read, they
-        are given as `instead`, or as `pipeline` if they belong in that table.
+        are given as `instead`, or as `pipeline` if they belong in that table. Settings that would
+        make the pipe look safer are given as `otherwise`, and are offered only as a comment. Where
+        confirming `gives_credit`, the doubt is also settled by denying it.
         """
         if self.is_confirmed(topic):
             self.notes.assume(f"{self.label}: the project confirms {topic}. {question}")
             return
+        if gives_credit and topic in self.source.confirmed:
+            return
         self.withdraw(topic)
         doubt = Doubt(self.label, question, taken, None if n_defects is None else int(n_defects))
         settings = answer or instead or {}
-        self._asked[topic] = _Asked(doubt, settings, bool(instead or pipeline), pipeline or {})
+        self._asked[topic] = _Asked(
+            doubt,
+            settings,
+            bool(instead or pipeline),
+            pipeline or {},
+            otherwise or {},
+            gives_credit,
+        )
         self.notes.doubts.append(doubt)
         self._write_fixes()
 
@@ -155,7 +170,15 @@ class Questions:
             if asked.is_alternative:
                 place = " under [[inspection]]" if asked.pipeline else ""
                 lines.append(f"# or, if it is right as taken{place}: {confirming}")
-            asked.doubt.fix = "\n".join(lines) or confirming
+            if asked.gives_credit:
+                denying = confirmation(self.source, topic, False)
+                lines += [denying, f"# or, to give the credit: {confirming}"]
+            lines = lines or [confirming]
+            if asked.otherwise:
+                both = merged(offered, asked.otherwise)
+                riskier = lines_for(self.source, {key: both[key] for key in asked.otherwise})
+                lines += [f"# or, to read it the other way: {line}" for line in riskier]
+            asked.doubt.fix = "\n".join(lines)
 
 
 class Failures:

@@ -18,6 +18,7 @@ OFF_LINE_M = 100.0
 _END_SLACK_M = 50.0  # launcher and receiver
 _MOST_STRETCH = 0.01
 _LOOP_SLACK_M = 30.0
+_SMOOTHED_KNOTS = 41
 _UNIT_SLIPS = {
     0.3048: "feet taken for metres",
     1 / 0.3048: "metres taken for feet",
@@ -39,6 +40,12 @@ class Calibration:
         """Return the chainage at odometer readings."""
         beyond = odometer - np.clip(odometer, self.odometer[0], self.odometer[-1])
         return np.interp(odometer, self.odometer, self.chainage) + self.scale * beyond
+
+    def smoothed(self) -> "Calibration":
+        """Average the drift over neighbouring knots, whose places are only roughly known."""
+        drift = pd.Series(self.chainage - self.scale * self.odometer)
+        mean = drift.rolling(_SMOOTHED_KNOTS, min_periods=1, center=True).mean()
+        return replace(self, chainage=self.scale * self.odometer + mean.to_numpy())
 
 
 def by_offset(

@@ -11,7 +11,7 @@ from geocorr.schema.contract import Frame
 LISTING_ROWS = Frame(
     "a listing's rows",
     layer="defects",
-    complete=("kind", "label", "cluster", "is_loss", "noted_repair", "starts_joint"),
+    complete=("kind", "label", "cluster", "is_loss", "noted_repair", "starts_joint", "lost_data"),
     nullable=(
         "odometer_m", "edge", "side", "depth_pct", "depth_mm", "length_mm", "width_mm",
         "clock_deg", "wall_mm", "smys_mpa", "smts_mpa", "problem", "joint_name",
@@ -28,6 +28,7 @@ LISTING_ROWS = Frame(
         "problem": "text: Why a metal-loss row cannot be assessed",
         "unclear_note": "text: Words of the row that may or may not tell of a repair",
         "starts_joint": "bool: The row is a girth weld, or stands where a joint starts",
+        "lost_data": "bool: The row says that the tool recorded nothing there",
         "nearby_wall_mm": "real: For a row with no wall, the thinner of the nearest on each side",
         "nearby_smys_mpa": "real: The same for the steel",
         "unread_wall_mm": "real: The wall by a column whose header is not understood",

@@ -13,6 +13,7 @@ from geocorr.referencing.route import Route
 _MOST_STRETCHES = 4
 _DEFECT_MARGIN_M = 0.005  # so that a break at the run's end falls past its last defect
 _JOINT_M = 12.0
+_JOINTS_M = 40.0  # rows this close, which both tell of lost data, mark one stretch
 _END_REACHED_M = 1.0
 _HAIR_M = 1e-9  # gives a row a length, without which it would be no interval
 
@@ -35,6 +36,7 @@ def inspected_stretches(
         _doubt_clean_pipe(covered, route, questions)
         covered = covered if questions.is_confirmed("no_defects") else Intervals.union()
     covered -= _stated(source.gaps, "gaps", route, questions)
+    covered -= _lost_data(placed[placed["lost_data"]], covered, source, questions)
     spans = zip(covered.starts, covered.ends, strict=True)
     shown = listed(f"{start:,.0f} to {end:,.0f} m" for start, end in spans)
     questions.notes.read(questions.label, "inspected", shown or "nothing")
@@ -92,6 +94,28 @@ def _spanned_by_defects(
         )
     margin = _DEFECT_MARGIN_M
     return Intervals.union([chainage.min() - below - margin], [chainage.max() + above + margin])
+
+
+def _lost_data(
+    rows: pd.DataFrame, covered: Intervals, source: Inspection, questions: Questions
+) -> Intervals:
+    """Return the covered pipe where the listing itself says that the tool recorded nothing."""
+    rows = rows.sort_values("along_m", kind="stable")
+    starts = rows["chainage_m"]
+    is_closed = (rows["edge"] == "start") & (rows["edge"].shift(-1) == "end")
+    ends = starts.shift(-1).where(is_closed, starts)
+    lost = Intervals.union(np.fmin(starts, ends), np.fmax(starts, ends) + _HAIR_M, gap=_JOINTS_M)
+    is_open = covered.contains((lost.starts + lost.ends) / 2)
+    if not is_open.any():
+        return Intervals.union()
+    spans = [*source.gaps, *zip(lost.starts[is_open], lost.ends[is_open] + 0.001, strict=True)]
+    questions.doubt(
+        "lost_data",
+        f"Where did the tool lose data? Row {listed(rows.index, 3)} says that it did.",
+        "The pipe between such rows counts as not inspected.",
+        answer={"gaps": [[f"{start:.3f} m", f"{end:.3f} m"] for start, end in spans]},
+    )
+    return Intervals.union(lost.starts, lost.ends - _HAIR_M)
 
 
 def _to_the_ends(covered: Intervals, route: Route) -> Intervals:

@@ -116,7 +116,7 @@ def _report_borrowed(
         text = f"row {listed(leading, 3)} has no {what}, and takes that of the nearest joint."
         questions.notes.assume(f"{questions.label}: {text}")
     rows = defects.index[is_borrowed & ~is_leading]
-    if len(rows) and not questions.has_doubt(f"{what}_cells"):
+    if len(rows) and not any(map(questions.has_doubt, (f"{what}_cells", "tally_gaps"))):
         questions.doubt(
             f"blank_{what}",
             f"What is the {what} in row {listed(rows, 3)}? The listing gives it elsewhere.",

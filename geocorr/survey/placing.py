@@ -5,7 +5,7 @@ import pandas as pd
 
 from geocorr._core.notes import AGREES, DIFFERS, NOT_POSSIBLE, Notes
 from geocorr._core.phrases import count
-from geocorr.errors import InputError, quoted
+from geocorr.errors import InputError, listed, quoted
 from geocorr.inputs.listing.coordinates import Coordinates
 from geocorr.inputs.listing.reader import Listing
 from geocorr.inputs.questions import Questions
@@ -113,8 +113,8 @@ def _by_own_coordinates(listing: Listing, reverse: bool, route: Route) -> Calibr
     """Use a spread of the listing's rows as control points; None if they are of no use."""
     assert listing.coordinates is not None
     questions = listing.questions
-    readings, points = _spread_out(listing.rows["odometer_m"], listing.coordinates)
-    is_coarse = _is_coarse(listing.coordinates)
+    readings, points = _spread_out(_own_readings(listing), listing.coordinates)
+    is_coarse = _is_rounded(listing.coordinates, 3)
     of_fit = Questions(questions.source, Notes(is_quiet=True)) if is_coarse else questions
     calibration = by_control_points(route, readings, points, reverse, questions.label, of_fit)
     if calibration is None and len(readings):
@@ -134,7 +134,33 @@ def _by_own_coordinates(listing: Listing, reverse: bool, route: Route) -> Calibr
         finding = "Its coordinates are rounded to 0.001° (about 100 m), too coarse to place it by."
         questions.check("coordinates", NOT_POSSIBLE, finding)
         questions.notes.warn(f"{questions.label}: {finding} Check its offset and reverse.")
+    elif calibration is not None and _is_rounded(listing.coordinates, 4):
+        text = "its coordinates are rounded to about 10 m, so they are averaged along the run."
+        questions.notes.warn(f"{questions.label}: {text}")
+        calibration = calibration.smoothed()
     return None if is_coarse else calibration
+
+
+def _own_readings(listing: Listing) -> pd.Series:
+    """Return the odometer, less the rows that may only repeat the coordinates of their weld."""
+    assert listing.coordinates is not None
+    rows = listing.rows
+    odometer = rows["odometer_m"]
+    places = odometer.groupby(listing.coordinates.x + 1j * listing.coordinates.y)
+    is_repeated = odometer - places.transform("min") > 1
+    if is_repeated.sum() < max(2, 0.05 * len(rows)) or _is_rounded(listing.coordinates, 4):
+        return odometer
+    if rows["starts_joint"].any():
+        return odometer.where(rows["starts_joint"])
+    listing.questions.doubt(
+        "weld_coordinates",
+        f"Are its coordinates those of each row's weld? Row {listed(rows.index[is_repeated], 3)} "
+        "has those of another row, over a metre away.",
+        "They are used, so positions may be up to a joint's length too far upstream.",
+        rows["is_loss"].sum(),
+        instead={"use_coordinates": False},
+    )
+    return odometer.mask(is_repeated)
 
 
 def _doubt_unread_coordinates(listing: Listing, route: Route) -> None:
@@ -176,11 +202,11 @@ def _spread_out(odometer: pd.Series, points: Coordinates) -> tuple[pd.Series, Co
     return odometer.iloc[rows], Coordinates(points.x[rows], points.y[rows], points.crs)
 
 
-def _is_coarse(points: Coordinates) -> bool:
-    """Tell whether several points are all given to a thousandth of a degree."""
+def _is_rounded(points: Coordinates, n_decimals: int) -> bool:
+    """Tell whether several points are all given in degrees with few decimals."""
     degrees = np.r_[points.x, points.y]
     degrees = degrees[np.isfinite(degrees)]
-    is_rounded = np.abs(degrees - degrees.round(3)) < 1e-9
+    is_rounded = np.abs(degrees - degrees.round(n_decimals)) < 1e-9
     return bool(points.crs.is_geographic and len(degrees) > 2 and is_rounded.all())
 
 

@@ -64,6 +64,7 @@ def _doubt_overhang(rows: pd.Index, questions: Questions) -> None:
             "They are assessed as unrepaired. If you confirm it, those that start under it count "
             "as repaired.",
             len(rows),
+            gives_credit=True,
         )
 
 

@@ -28,7 +28,7 @@ IN_DOUBT = defects([100, 900, 1500], kind=["Metal loss", "K7", "K7"])
 
 def test_doubts_stay_rare(demo, real_result):
     assert demo.doubts.empty
-    assert list(real_result.doubts["fix"]) == ["confirmed.overhang = true"]
+    assert real_result.doubts["fix"].item().startswith("confirmed.overhang = false")
 
 
 def test_every_row_of_every_sheet_of_the_real_workbook_has_a_fate(real_result):

@@ -8,11 +8,29 @@ from geocorr._core.units import METRES
 from geocorr.errors import quoted
 from geocorr.inputs.tables.cells import as_text
 from geocorr.inputs.tables.columns import Columns
+from geocorr.inputs.words.headers import parse_header
 from geocorr.inputs.words.labels import UNKNOWN
 
 LONGEST_JOINT_M = 40.0
 JOINT_STEPS = (1, 2, 5, 10, 20, 100)  # between the numbers of neighbouring joints
 _LEAST_WELDS_BY_LABEL = 3
+
+
+def find_joint(columns: Columns) -> None:
+    """Find the joint's number. "Upstream weld" is one if it has no unit, and counts upwards."""
+    columns.find_first("joint")
+    if "joint" in columns.used or "joint" in columns.source.columns:
+        return
+    for name in columns.firm_candidates("weld_offset"):
+        header = parse_header(name)
+        values = columns.numbers_if_plain(name).values
+        values = values[np.isfinite(values)]
+        is_bare = header.unit is None and set(header.words) <= {"upstream", "girth", "weld"}
+        counts = (
+            np.all(values % 1 == 0) and np.all(np.diff(values) >= 0) and np.any(np.diff(values))
+        )
+        if is_bare and counts and "weld_offset" not in columns.source.columns:
+            columns.used.setdefault("joint", name)
 
 
 def with_joint_starts(columns: Columns, rows: pd.DataFrame, is_sized: Bools) -> pd.DataFrame:

@@ -31,6 +31,7 @@ Label = tuple[str, ...]  # a row's cells in the columns that say what it is
 _FINDINGS = (*METAL_LOSS, *THREATS, "anomaly")
 _SAMPLE = 2000
 _MOST_LABELS_ASKED = 30
+_DEEPEST_DENT_PCT = 10  # of the diameter; few tools would pass a deeper one
 
 
 def read_kinds(
@@ -180,6 +181,7 @@ def report_kinds(columns: Columns, rows: pd.DataFrame, has_depth: Bools) -> None
         columns.notes.read(columns.label, f"rows: {kind}", total)
     _doubt_guesses(columns, rows["label"][rows["is_guess"]])
     _doubt_sized_parts(columns, rows, has_depth)
+    _doubt_loss_in_dents(columns, rows)
     _warn_of_unknown(columns, rows)
     _warn_of_threats(columns, rows, has_depth)
 
@@ -220,8 +222,23 @@ def _doubt_sized_parts(columns: Columns, rows: pd.DataFrame, has_depth: Bools) -
         )
 
 
+def _doubt_loss_in_dents(columns: Columns, rows: pd.DataFrame) -> None:
+    """Doubt dents whose depth is that of metal loss, which is far more than a dent's own."""
+    dents = rows[(rows["kind"] == "dent") & ~rows["is_given"] & (rows["length_mm"] > 0)]
+    labels = dents["label"][dents["depth_pct"] >= _DEEPEST_DENT_PCT]
+    if len(labels):
+        columns.questions.doubt(
+            "loss_in_dents",
+            f"Is the depth of these dents that of metal loss in them? It is {_DEEPEST_DENT_PCT}% "
+            f"or more for {_shown(labels)}, first in row {labels.index[0]}.",
+            "They are not assessed, and need an assessment of their own.",
+            len(labels),
+            instead=_answer(labels, "corrosion"),
+        )
+
+
 def _warn_of_unknown(columns: Columns, rows: pd.DataFrame) -> None:
-    labels = rows["label"][rows["kind"] == UNKNOWN]
+    labels = rows["label"][(rows["kind"] == UNKNOWN) & ~rows["lost_data"]]
     if len(labels):
         columns.notes.warn(
             f"{columns.label}: labels not known in {count(len(labels), 'row')} with no depth, "

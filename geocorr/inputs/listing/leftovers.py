@@ -1,15 +1,20 @@
 """Signs that a listing holds more than was understood: other runs, other sheets, other columns."""
 
+import os
 from collections.abc import Collection
 
 import numpy as np
 import pandas as pd
 
+from geocorr._core.arrays import Bools
+from geocorr._core.units import METRES
 from geocorr.errors import listed, quoted
 from geocorr.inputs.listing.joint_rows import LONGEST_JOINT_M
-from geocorr.inputs.tables.cells import as_text
+from geocorr.inputs.tables.cells import as_text, texts_of
 from geocorr.inputs.tables.columns import Columns
 from geocorr.inputs.words.headers import is_understood
+from geocorr.inputs.words.labels import tags_in
+from geocorr.project.pipeline import Pipeline
 
 _MOST_RUNS = 20
 _YEAR_OR_DATE = r"(?:.*\D)?(?:19[89]\d|20[0-4]\d)(?:\D.*)?"
@@ -70,6 +75,54 @@ def doubt_defects_on_welds(columns: Columns, rows: pd.DataFrame) -> None:
         )
 
 
+def doubt_split_distance(columns: Columns, rows: pd.DataFrame) -> None:
+    """Doubt a distance that falls back wherever another column counts one on, as a kilometre."""
+    odometer = rows["odometer_m"].dropna()
+    is_back = (odometer.diff() < -LONGEST_JOINT_M).to_numpy()
+    if not is_back.any() or odometer.max() > METRES["mi"]:
+        return
+    for name in columns.unused():
+        counts = pd.Series(columns.numbers_if_plain(name).values, rows.index)[odometer.index]
+        steps = counts.diff().fillna(0).to_numpy()
+        if (
+            np.all(steps[is_back] >= 1)
+            and np.all(steps >= 0)
+            and np.mean(steps[~is_back] > 0) < 0.1
+        ):
+            columns.questions.doubt(
+                "odometer",
+                f"Is the distance split over two columns? It starts again wherever {quoted(name)} "
+                "goes up. If so, add the two together in the file.",
+                "Every row is placed by its distance alone.",
+            )
+            return
+
+
+def tells_of(columns: Columns, rows: pd.DataFrame, tag: str) -> Bools:
+    """Mark the rows, other than metal loss, whose label or comment has words of one kind."""
+    comments = [texts_of(columns.table.cells[name]) for name in columns.firm_candidates("comment")]
+    found = np.zeros(len(rows), bool)
+    for texts in (rows["label"], *comments):
+        codes, distinct = pd.factorize(texts.mask(rows["is_loss"]))
+        found |= np.array([*(tag in tags_in(text, "remarks") for text in distinct), False])[codes]
+    return found
+
+
+def doubt_walls_in_words(columns: Columns, rows: pd.DataFrame, pipeline: Pipeline) -> None:
+    """Doubt a listing that says where the wall changes, and has no column to say to what."""
+    has_walls = rows["wall_mm"].notna().any() or any(section.wall for section in pipeline.section)
+    if has_walls or "wall" in columns.source.columns or columns.questions.has_doubt("unread_wall"):
+        return
+    changes = rows.index[tells_of(columns, rows, "wall_change")]
+    if len(changes):
+        columns.questions.doubt(
+            "wall_changes",
+            f"What is the wall after row {listed(changes, 3)}? It changes there, and no column of "
+            "walls was read. Give each thinner part as a [[pipeline.section]].",
+            "The project's wall is taken throughout.",
+        )
+
+
 def doubt_other_sheets(columns: Columns, rows: pd.DataFrame, in_use: Collection[str]) -> None:
     """Doubt the sheets that may hold more defects, or the walls that this one lacks."""
     sheets = [sheet for sheet in columns.table.other_sheets if sheet.name not in in_use]
@@ -91,5 +144,5 @@ def doubt_other_sheets(columns: Columns, rows: pd.DataFrame, in_use: Collection[
             "tally",
             f"Is sheet {quoted(name)} the pipe tally? It has walls, and this sheet has none.",
             "It is not read, and the project's wall is taken.",
-            instead={"tally": {"path": columns.source.path.as_posix(), "sheet": name}},
+            instead={"tally": {"path": os.path.normpath(columns.source.path), "sheet": name}},
         )

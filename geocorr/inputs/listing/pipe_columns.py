@@ -1,11 +1,14 @@
 """The wall and steel that a listing gives for each row."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
 from geocorr._core.arrays import Bools, Floats
 from geocorr._core.units import MEGAPASCALS, METRES, factor, in_words
 from geocorr.errors import listed, quoted
+from geocorr.inputs.listing.rivals import largest_first
 from geocorr.inputs.listing.unit_clues import wall_clue
 from geocorr.inputs.tables.columns import Columns
 from geocorr.inputs.tables.quantities import UnitClue, read_quantity
@@ -13,6 +16,17 @@ from geocorr.inputs.words.labels import changes_wall
 from geocorr.project.pipeline import STRENGTH_LIMITS, WALL_LIMITS, Pipeline
 from geocorr.reliability.steel import grade_strengths
 
+_MOST_TIMES_USUAL = 5
+# The grades of CSA Z245.1, by the API grades that have their yield strengths.
+_CSA = {
+    "241": "B",
+    "317": "X46",
+    "359": "X52",
+    "386": "X56",
+    "414": "X60",
+    "448": "X65",
+    "483": "X70",
+}
 _THINNER = ", and their pipe is the weakest that the project and the rows around them give"
 
 
@@ -38,7 +52,7 @@ def read_pipe(
 
 
 def _walls(columns: Columns, is_change: Bools, pipeline: Pipeline) -> Floats:
-    columns.find("wall", METRES)
+    columns.find("wall", METRES, settle=lambda rivals: largest_first(columns, rivals)[::-1])
     is_depth_column = columns.used.get("wall") == columns.used.get("depth")
     if "wall" in columns.used and not is_depth_column:
         clue = wall_clue(columns, columns.values("wall"), pipeline.wall)
@@ -98,7 +112,8 @@ def _grade(cell: object) -> tuple[float, float] | None:
     """Read a grade's name, or the bare yield strength that stands for it: 52, 52000 or 360."""
     text = str(cell).removesuffix(".0")
     number = text.replace(",", "").removesuffix("000")
-    names = (text, "B" if number == "35" else f"X{number}", f"L{text}")
+    metric = re.sub(r"(?i)^(?:ste|gr(?:ade)?\.?)\s*|\.7(?:\s*tm)?$", "", text)
+    names = (text, "B" if number == "35" else f"X{number}", f"L{metric}", _CSA.get(metric, ""))
     return next(filter(None, map(grade_strengths, names)), None)
 
 
@@ -115,6 +130,8 @@ def _plausible(
 ) -> Floats:
     values = np.where(values == 0, np.nan, values)
     is_odd = (values < limits[0]) | (values > limits[1])
+    if np.any(np.isfinite(values) & ~is_odd):  # a lost decimal mark
+        is_odd |= values > _MOST_TIMES_USUAL * np.nanmedian(values[~is_odd])
     if is_odd.sum() > np.isfinite(values).sum() / 2:
         columns.questions.withdraw(f"{role}_unit")
         columns.questions.require(

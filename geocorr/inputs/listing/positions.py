@@ -99,15 +99,21 @@ def _require_absolute(columns: Columns, odometer: Floats) -> None:
     if np.any(np.abs(odometer) > LONGEST_JOINT_M):
         return
     name = columns.used["distance"]
-    others = [other for other in columns.firm_candidates("distance") if other != name]
+    steps = np.diff(odometer[np.isfinite(odometer)])
+    if np.all(steps >= 0):
+        return
+    rivals = [other for other in columns.firm_candidates("distance") if other != name]
+    likeliest = next(iter(rivals), None) or likeliest_distance(columns)
     n_joints = columns.cells("joint").nunique() if "joint" in columns.used else 0
-    is_in_order = pd.Series(odometer).dropna().is_monotonic_increasing
-    if not is_in_order and (others or n_joints > _MOST_JOINTS_IN_ONE):
-        columns.questions.require(
-            f"{quoted(name)} never passes {LONGEST_JOINT_M:g} m, so it seems to be measured from "
-            "each weld. If it is the odometer after all, name it as the distance.",
-            columns={"distance": others[0]} if others else {"weld_offset": name},
-        )
+    question = (
+        f"{quoted(name)} never passes {LONGEST_JOINT_M:g} m, so it seems to be measured from each "
+        "weld. If it is the odometer after all, name it as the distance."
+    )
+    answer = {"columns": {"distance": likeliest} if likeliest else {"weld_offset": name}}
+    if rivals or n_joints > _MOST_JOINTS_IN_ONE:
+        columns.questions.require(question, **answer)
+    elif likeliest or min(np.sum(steps < 0), np.sum(steps > 0)) > _MOST_JOINTS_IN_ONE:
+        columns.questions.doubt("distance_column", question, "It is used.", instead=answer)
 
 
 def _offsets(columns: Columns, is_weld: Bools) -> Floats:

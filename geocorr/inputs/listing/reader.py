@@ -14,6 +14,7 @@ from geocorr.inputs.listing.coordinates import Coordinates, read_coordinates
 from geocorr.inputs.listing.extras import other_columns, spare_numbers
 from geocorr.inputs.listing.joint_rows import (
     doubt_unknown_welds,
+    find_joint,
     implied_welds,
     joint_lengths,
     joint_names,
@@ -30,7 +31,7 @@ from geocorr.inputs.listing.positions import (
     stated_offsets,
 )
 from geocorr.inputs.listing.problems import row_problems
-from geocorr.inputs.listing.repair_notes import read_repair_notes
+from geocorr.inputs.listing.repair_notes import read_repair_notes, without_unproven_sleeves
 from geocorr.inputs.listing.sides import read_sides
 from geocorr.inputs.listing.sizes import (
     depth_numbers,
@@ -153,7 +154,8 @@ def _find_columns(
     find_distance(columns)
     proven = proven_sizes(columns, pipeline)
     find_sizes(columns, proven)
-    for role in ("joint", "joint_length", "cluster", "id"):
+    find_joint(columns)
+    for role in ("joint_length", "cluster", "id"):
         columns.find_first(role)
     values = [columns.values(role) for role in ("distance", "depth", "length")]
     is_whole = np.isfinite(values[0]) | np.isfinite(values[1])
@@ -164,7 +166,9 @@ def _sorted_rows(columns: Columns, source: Inspection, has_depth: Bools) -> pd.D
     """Return what each row is, and the vendor's numbers for it and for its cluster."""
     rows = read_kinds(columns, source.labels, has_depth)
     rows = with_joint_starts(columns, rows, has_depth | (columns.values("length") > 0))
+    rows = without_unproven_sleeves(columns, rows)
     rows["is_loss"] = rows["kind"].isin(METAL_LOSS)
+    rows["lost_data"] = leftovers.tells_of(columns, rows, "lost_data")
     for role in ("id", "cluster"):
         if role in columns.used:
             columns.report(role)
@@ -238,6 +242,8 @@ def _doubt_the_rest(
     doubt_unknown_welds(columns, rows)
     leftovers.doubt_several_runs(columns, rows)
     leftovers.doubt_defects_on_welds(columns, rows)
+    leftovers.doubt_split_distance(columns, rows)
+    leftovers.doubt_walls_in_words(columns, rows, known.pipeline)
     leftovers.doubt_other_sheets(columns, rows, known.sheets_in_use)
 
 
@@ -247,7 +253,7 @@ def _more_welds(rows: pd.DataFrame, lengths: Floats, tally: PipeTally | None) ->
         welds = tally.welds.drop(columns="length")
     else:
         welds = implied_welds(rows, lengths)
-    flags = {"cluster": False, "is_loss": False, "noted_repair": False, "starts_joint": True}
-    welds = welds.assign(kind="girth_weld", label="", **flags)
+    flags = {"cluster": False, "is_loss": False, "noted_repair": False, "lost_data": False}
+    welds = welds.assign(kind="girth_weld", label="", starts_joint=True, **flags)
     kept = [name for name in LISTING_ROWS.column_types if name in welds]
     return welds[kept].set_axis(-1 - np.arange(len(welds)))

@@ -12,7 +12,14 @@ from geocorr.inputs.tables.cells import as_text, texts_of
 from geocorr.inputs.tables.columns import Columns
 from geocorr.inputs.tables.dates import is_to_come, latest_dates
 from geocorr.inputs.words.headers import parse_header
-from geocorr.inputs.words.repair_words import Claim, claim_of_answer, claim_of_note, given_claim
+from geocorr.inputs.words.labels import meaning, unknown_words
+from geocorr.inputs.words.repair_words import (
+    Claim,
+    claim_of_answer,
+    claim_of_note,
+    denies_sleeve,
+    given_claim,
+)
 
 _MOST_TEXTS_ASKED = 12
 
@@ -96,5 +103,41 @@ def _doubt_repair_types(columns: Columns, is_loss: Bools) -> None:
                 f"Does {quoted(name)} list repairs made or repairs advised?",
                 "It is not used.",
                 texts.isin(restoring).sum(),
-                instead={"columns": {"repaired": name}},
+                answer={"columns": {"repaired": ""}},
+                otherwise={"columns": {"repaired": name}},
             )
+
+
+def without_unproven_sleeves(columns: Columns, rows: pd.DataFrame) -> pd.DataFrame:
+    """Demote the sleeve rows whose label is not wholly understood, or whose comment denies them."""
+    is_sleeve = (rows["kind"] == "sleeve") & ~rows["is_given"]
+    labels = rows["label"][is_sleeve]
+    unclear = labels[labels.map(_has_unknown_words).astype(bool)]
+    if len(unclear):
+        kinds = {
+            label: "_".join(filter(None, ("sleeve", meaning(label).edge))) for label in unclear
+        }
+        columns.questions.doubt(
+            "sleeve_labels",
+            f"Does {listed(map(quoted, kinds), 4)} restore strength (row "
+            f"{listed(unclear.index, 3)})? Part of the label is not understood.",
+            "Defects under it are assessed as unrepaired.",
+            answer={"labels": dict.fromkeys(kinds, "other")},
+            otherwise={"labels": kinds},
+        )
+    denied = labels.index[:0]
+    for name in columns.firm_candidates("comment"):
+        comments = texts_of(columns.table.cells[name][is_sleeve]).dropna()
+        denied = denied.union(comments.index[[denies_sleeve(text) for text in comments]])
+    if len(denied):
+        columns.notes.warn(
+            f"{columns.label}: by its comment, the sleeve in row {listed(denied)} is no repair in "
+            "place. Defects under it are assessed as unrepaired."
+        )
+    is_unproven = rows.index.isin(unclear.index.union(denied))
+    return rows.assign(kind=rows["kind"].mask(is_unproven, "repair"))
+
+
+def _has_unknown_words(label: str) -> bool:
+    """Tell whether a label has a word that is not known. A lone letter is a type's code."""
+    return any(len(word) > 1 for word in unknown_words(label, "repairs"))

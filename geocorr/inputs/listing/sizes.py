@@ -1,6 +1,7 @@
 """A listing's defect sizes."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from geocorr._core.phrases import count
 from geocorr._core.units import METRES, factor
 from geocorr.errors import InputError, listed, quoted
 from geocorr.inputs.listing.clock import CLOCK_UNITS, parse_clock
+from geocorr.inputs.listing.rivals import largest_first, take_larger_twin
 from geocorr.inputs.listing.unit_clues import (
     ENOUGH_ROWS,
     depth_clue,
@@ -25,7 +27,7 @@ from geocorr.inputs.words.headers import fit, is_understood, parse_header
 
 DEPTH_UNITS = ("%", "fraction", *METRES)
 _POSSIBLE_LENGTH_MM = (0.5, 5000.0)  # limits on a listing's median
-_BOUND = r"^(?:[>≥~≈]=?|\d[\d.,]*\s*%?\s*(?:-|–|to))\s*|\s*[*+]+$"
+_BOUND = r"^(?:[>≥~≈]=?|\d[\d.,]*\s*%?\s*(?:-|–|to))\s*|\s*[*+]+$|\s*(?:±|\+/-).*"
 _BY_VENDOR = "the vendor's burst pressures then agree with ours"
 
 
@@ -41,13 +43,20 @@ def find_sizes(columns: Columns, proven: dict[str, ProvenSize]) -> None:
         return not (has_latitude and parse_header(name).unit is None and fit(name, "x") is not None)
 
     def not_of_joints(rivals: list[str]) -> list[str]:
-        return [name for name in rivals if not looks_like_joints(columns, name)] or rivals
+        of_defects = [name for name in rivals if not looks_like_joints(columns, name)]
+        return largest_first(columns, of_defects or rivals)
 
-    for role, units, settle in (("depth", DEPTH_UNITS, list), ("length", METRES, not_of_joints)):
+    searches = (
+        ("depth", DEPTH_UNITS, partial(largest_first, columns)),
+        ("length", METRES, not_of_joints),
+    )
+    for role, units, settle in searches:
         if role in proven:
             columns.used[role] = proven[role].column
         elif not columns.find(role, units, is_size, settle=settle) and not columns.find_empty(role):
             columns.require(role, _likeliest(columns, role))
+        else:
+            take_larger_twin(columns, role)
 
 
 def _likeliest(columns: Columns, role: str) -> str | None:
@@ -131,7 +140,7 @@ def _are_fractions(columns: Columns, values: Floats, is_bare: Bools) -> Bools:
             f"In {name}, is {cells.iloc[0]} (row {cells.index[0]}) a fraction among percentages?",
             "Values of 1 or less are read as fractions, so 0.35 is 35%.",
             len(cells),
-            instead={"units": {"depth": "%"}},
+            otherwise={"units": {"depth": "%"}},
         )
     return is_small
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from geocorr._core.arrays import Floats
+from geocorr._core.arrays import Bools, Floats
 from geocorr._core.notes import AGREES, DIFFERS, Notes
 from geocorr._core.phrases import count
 from geocorr._core.units import METRES
@@ -122,6 +122,7 @@ def with_tally(rows: pd.DataFrame, tally: PipeTally, questions: Questions) -> pd
     is_named = np.isfinite(named_weld)
     joint = np.where(is_named, np.searchsorted(starts, named_weld), joint)
     _check_against_tally(rows, odometer - named_weld, reach[joint], questions)
+    _doubt_missing_joints(rows, ~(is_inside | is_named) & (joint >= 0), questions)
 
     of_joint = welds.iloc[joint].set_axis(rows.index)[is_inside | is_named]
     names = rows["joint_name"].astype(object).fillna(of_joint["joint_name"].astype(object))
@@ -130,6 +131,19 @@ def with_tally(rows: pd.DataFrame, tally: PipeTally, questions: Questions) -> pd
         values = np.r_[rows[name], welds[name]]
         rows[f"nearby_{name}"] = nearby_lowest(values, np.r_[odometer, starts])[: len(rows)]
     return rows
+
+
+def _doubt_missing_joints(rows: pd.DataFrame, is_missing: Bools, questions: Questions) -> None:
+    lost = rows.index[
+        is_missing & rows["is_loss"] & rows["wall_mm"].isna() & rows["odometer_m"].notna()
+    ]
+    if len(lost):
+        questions.doubt(
+            "tally_gaps",
+            f"Is the tally whole? It has no joint for row {listed(lost, 3)}.",
+            "The weakest pipe that the project and the joints on each side give is taken.",
+            len(lost),
+        )
 
 
 def _check_against_tally(
@@ -150,5 +164,5 @@ def _check_against_tally(
             is_outside.sum(),
         )
     elif is_compared.any():
-        detail = f"All {count(is_compared.sum(), 'defect')} lie in their joint of the tally."
+        detail = f"Each of the {count(is_compared.sum(), 'defect')} whose joint it has lies in it."
         questions.check("tally", AGREES, detail)

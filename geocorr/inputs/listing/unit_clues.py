@@ -164,6 +164,8 @@ def depth_clue(columns: Columns, raw: Floats, wall: float) -> UnitClue:
     is_users = columns.stated_unit("depth") != parse_header(columns.used["depth"]).unit
     ruled_out = set(percent) - set(possible) if is_users or len(raw) >= ENOUGH_ROWS else set()
     if deepest <= 1:
+        if "in" in possible and is_imperial(columns):  # of the two readings, the deeper
+            return UnitClue("in", "", ruled_out - {"fraction"})
         is_sure = len(raw) >= ENOUGH_ROWS and (percent["in"] > 100 or is_imperial(columns) is False)
         return UnitClue("fraction", "its values stay under 1" if is_sure else "", ruled_out)
     passes_wall = np.median(raw) > wall or (len(raw) >= ENOUGH_ROWS and raw.max() > wall)
@@ -186,12 +188,17 @@ def length_clue(columns: Columns, raw: Floats) -> UnitClue:
         if len(raw) > 1 and not _within(middle * factor(unit, "mm"), _TYPICAL_LENGTH_MM)
     }
     evidence = "a typical defect is then {:.0f} mm long"
+    if is_enough and _are_inches(raw) and np.mean(raw % 1 > 0) > 0.5:
+        ruled_out.add("mm")
     if _are_inches(raw) or (is_imperial(columns) and middle < 8):
         is_sure = is_enough and is_imperial(columns) is not False
         return UnitClue("in", evidence.format(25.4 * middle) if is_sure else "", ruled_out)
     if middle < 0.3:
         return UnitClue("ft" if is_imperial(columns) else "m", "", ruled_out)
-    is_sure = is_enough and _within(middle, (6.0, 1000.0)) and not is_imperial(columns)
+    may_be_cm = middle < 20 and np.mean(raw % 1 > 0) > 0.5
+    is_sure = (
+        is_enough and _within(middle, (6.0, 1000.0)) and not (is_imperial(columns) or may_be_cm)
+    )
     return UnitClue("mm", evidence.format(middle) if is_sure else "", ruled_out)
 
 

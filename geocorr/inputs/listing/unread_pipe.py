@@ -3,6 +3,7 @@
 Their values are taken only where they are lower than the project's.
 """
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +15,7 @@ from geocorr.errors import quoted
 from geocorr.inputs.listing.pipe_columns import shown_values, strength_unit
 from geocorr.inputs.listing.unit_clues import wall_clue
 from geocorr.inputs.questions import Settings
+from geocorr.inputs.tables.cells import texts_of
 from geocorr.inputs.tables.columns import Columns
 from geocorr.inputs.words.headers import is_understood, parse_header
 from geocorr.project.pipeline import Pipeline
@@ -21,6 +23,7 @@ from geocorr.reliability.steel import GRADES, grade_strengths
 
 _MOST_KINDS_OF_PIPE = 15  # on one line
 _SAME = 0.02
+_PIPE_SIZE = re.compile(r"\d\"?\s*[x×х*]\s*(\d{1,2}[.,]\d+|\d{1,2}\b)")
 
 
 @dataclass(frozen=True)
@@ -37,7 +40,9 @@ def with_unread_pipe(columns: Columns, rows: pd.DataFrame, pipeline: Pipeline) -
     unknown = [name for name in columns.unused() if not is_understood(name)]
     named = set(columns.source.columns)
     if rows["wall_mm"].isna().all() and "wall" not in named:
-        walls = [_as_wall(columns, name, pipeline) for name in unknown]
+        walls = [
+            _as_wall(columns, name, pipeline) or _as_pipe_size(columns, name) for name in unknown
+        ]
         rows = rows.assign(unread_wall_mm=_doubted(columns, walls, "wall", "mm", pipeline.wall))
     if rows["smys_mpa"].isna().all() and not named & {"smys", "grade"}:
         steels = [_as_grade(columns, name) or _as_smys(columns, name) for name in unknown]
@@ -88,6 +93,16 @@ def _as_wall(columns: Columns, name: str, pipeline: Pipeline) -> _LookAlike | No
     if is_in_range and (is_steady or is_measured):
         return _LookAlike(name, walls, {"columns": {"wall": name}, "units": {"wall": unit}})
     return None
+
+
+def _as_pipe_size(columns: Columns, name: str) -> _LookAlike | None:
+    """Take the wall from cells such as 508x6.4."""
+    codes, distinct = pd.factorize(texts_of(columns.table.cells[name]))
+    sizes = [_PIPE_SIZE.search(text) for text in distinct[: _MOST_KINDS_OF_PIPE + 1]]
+    if not sizes or len(sizes) > _MOST_KINDS_OF_PIPE or not all(sizes):
+        return None
+    walls = np.array([*(float(size[1].replace(",", ".")) for size in sizes if size), np.nan])
+    return _LookAlike(name, np.where(walls < 1.5, walls * factor("in", "mm"), walls)[codes], {})
 
 
 def _as_grade(columns: Columns, name: str) -> _LookAlike | None:

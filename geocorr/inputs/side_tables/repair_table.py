@@ -14,7 +14,8 @@ from geocorr.inputs.side_tables.ranges import read_areas, read_ranges
 from geocorr.inputs.tables.cells import as_text, texts_of
 from geocorr.inputs.tables.columns import Columns
 from geocorr.inputs.tables.dates import is_to_come, latest_dates
-from geocorr.inputs.words.headers import parse_header
+from geocorr.inputs.words.headers import LOOSE, fit, parse_header
+from geocorr.inputs.words.labels import tags_in, whole_cell
 from geocorr.inputs.words.repair_words import (
     Claim,
     claim_of_remark,
@@ -26,6 +27,7 @@ from geocorr.inputs.words.repair_words import (
 from geocorr.project.sources import Repairs
 
 LONGEST_SLEEVE_M = 50.0
+_NO_DATE = 1905  # databases write an unknown date as one of about 1900
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,7 @@ def _too_long(columns: Columns, is_long: Bools) -> Bools:
             f"Is row {listed(columns.table.cells.index[is_long])} really a repair over "
             f"{LONGEST_SLEEVE_M:g} m long?",
             "Until that is confirmed, defects in it are assessed as unrepaired.",
+            gives_credit=True,
         )
     return is_long & ~np.array(columns.questions.is_confirmed("long_repairs"))
 
@@ -95,9 +98,30 @@ def _restoring_rows(columns: Columns, source: Repairs) -> Bools:
     said += remarks
     is_not_denied = _all([claim != Claim.NO.value for claim in said], len(cells))
     is_not_denied &= _dates_allow(columns, dates, has_status=bool(statuses))
+    is_not_denied &= _headers_allow(columns, kinds, is_proven=bool(statuses or dates))
     unclear = claims.unclear().reindex(cells.index)[is_not_denied].dropna()
     doubt_repair_words(columns.questions, unclear, None)
     return is_shown & is_not_denied
+
+
+def _headers_allow(columns: Columns, kinds: list[str], is_proven: bool) -> Bools:
+    """Heed a header such as "Removed", or "Recommended repair" with no status or date beside it."""
+    cells = columns.table.cells
+    allowed = np.ones(len(cells), bool)
+    for name in columns.unused():
+        if "undone" in tags_in(name, "repairs"):
+            allowed = allowed & cells[name].map(
+                lambda cell: pd.isna(cell) or whole_cell(cell) == "no"
+            )
+    if is_proven or not any(map(is_unbuilt, kinds)):
+        return np.asarray(allowed, bool)
+    columns.questions.doubt(
+        "repairs_done",
+        f"Was the work under {quoted(kinds[0])} done? The table has no status or date.",
+        "Until that is confirmed, defects there are assessed as unrepaired.",
+        gives_credit=True,
+    )
+    return np.asarray(allowed, bool) & columns.questions.is_confirmed("repairs_done")
 
 
 def _all(masks: list[pd.Series], n_rows: int) -> Bools:
@@ -115,7 +139,10 @@ def _date_columns(columns: Columns) -> list[str]:
         for name in texts
         if not texts[name].str.isdigit().all() and latest_dates(texts[name]).notna().all()
     ]
-    return list(dict.fromkeys([*columns.candidates("date"), *by_cells]))
+    empty = [
+        name for name in cells if cells[name].isna().all() and fit(name, "date") in range(LOOSE)
+    ]
+    return list(dict.fromkeys([*columns.candidates("date"), *by_cells])) or empty
 
 
 def _status_columns(columns: Columns, taken: list[str]) -> list[str]:
@@ -167,7 +194,7 @@ def _dates_allow(columns: Columns, names: list[str], has_status: bool) -> Bools:
         dates = latest_dates(cells[name])
         if not is_unbuilt(name) and "due" not in parse_header(name).words:
             allowed &= ~is_to_come(dates)
-            is_dated |= dates.notna().to_numpy()
+            is_dated |= dates.map(lambda date: bool(date and date.year > _NO_DATE)).to_numpy(bool)
     if not names or has_status or is_dated.all():
         return allowed
     columns.questions.doubt(
@@ -175,5 +202,6 @@ def _dates_allow(columns: Columns, names: list[str], has_status: bool) -> Bools:
         f"Was the work in row {listed(cells.index[~is_dated], 3)} done? Nothing in "
         f"{listed(map(quoted, names))} gives the date on which it was.",
         "Until that is confirmed, defects there are assessed as unrepaired.",
+        gives_credit=True,
     )
     return allowed & (is_dated | columns.questions.is_confirmed("repair_dates"))

@@ -10,7 +10,7 @@ import pandas as pd
 from geocorr._core.phrases import count
 from geocorr._core.units import METRES
 from geocorr.errors import listed, quoted
-from geocorr.inputs.tables.cells import texts_of
+from geocorr.inputs.tables.cells import as_text
 from geocorr.inputs.tables.numbers import Numbers, decimal_marks, parse_numbers, plain_numbers
 from geocorr.inputs.tables.table import Table
 from geocorr.inputs.words.headers import LOOSE, fit, parse_header
@@ -251,7 +251,7 @@ class Columns:
             return next(iter(self._file_marks))
         example = next(cell for cell in cells.dropna().astype(str) if "." in cell or "," in cell)
         # Whoever writes 980 with no decimals does not pad 1.25 to 1.250.
-        texts = texts_of(cells)
+        texts = as_text(cells)
         is_padded = all(texts.str.fullmatch(form).any() for form in (r"\d{2,3}", r"\d+\.\d\d0"))
         if "." in example and self.table.separator != ";" and not is_padded:
             return "."

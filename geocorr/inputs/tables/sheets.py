@@ -168,9 +168,15 @@ def _only_table(sheets: list[_Sheet], source: TableSource, questions: Questions)
     if _are_one_table(candidates):
         return candidates
     names = [sheet.name for sheet in candidates]
+    first = candidates[0]
+    are_parts = all(
+        sheet.header.names == first.header.names and _of_one_run(sheet, first)
+        for sheet in candidates
+    )
+    likeliest = names if are_parts else names[-1]
     raise InputError(
         f"{questions.label} has several sheets that could be meant: {listed(map(quoted, names))}. "
-        f"Name one, or a list of them, in the project file:{advice(source, sheet=names[-1])}"
+        f"Name one, or a list of them, in the project file:{advice(source, sheet=likeliest)}"
     )
 
 

@@ -134,13 +134,19 @@ def fit(text: str, role: str) -> int | None:
         return None
     if " ".join(header) in rule.with_unit and parse_header(text).unit in METRES:
         return LOOSE - 1
+    # A header in two scripts says the same thing twice.
+    latin = tuple(word for word in header if word.isascii())
+    other = tuple(word for word in header if not word.isascii())
+    is_twice = all(_rank(part, rule) in range(LOOSE) for part in (latin, other))
+    return _rank(latin if is_twice else header, rule)
+
+
+def _rank(header: tuple[str, ...], rule: _Role) -> int | None:
     ranks = []
     for rank, name in rule.names:
         if f" {name} " in f" {' '.join(header)} ":
             if set(header) <= rule.allowed | set(name.split()):
                 ranks.append(rank)
-            elif (
-                len(name) > 2 or not name.isascii()
-            ):  # a letter or two inside a longer header means nothing
+            elif len(name) > 2 or not name.isascii():  # a letter or two there means nothing
                 ranks.append(rank + LOOSE)
     return min(ranks, default=None)

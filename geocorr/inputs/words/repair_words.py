@@ -75,6 +75,11 @@ def claim_of_remark(text: str) -> Claim:
     return Claim.UNCLEAR if is_denial(text) else Claim.SILENT
 
 
+def denies_sleeve(comment: str) -> bool:
+    """Tell whether a comment on a sleeve's row says that it is planned, gone, or only a casing."""
+    return claim_of_remark(comment) is Claim.NO or "casing" in tags_in(comment, "parts")
+
+
 def claim_of_answer(cell: object) -> Claim:
     """Read a cell of a column such as "Repaired"."""
     if not cell_key(cell) or whole_cell(cell) in ("no", "neither"):
@@ -88,7 +93,9 @@ def claim_of_answer(cell: object) -> Claim:
 def is_denial(text: str) -> bool:
     """Tell whether a text says that work is not done, or dates it in a year to come."""
     is_to_come = any(int(year) > datetime.date.today().year for year in _YEAR.findall(text))
-    return is_to_come or "denial" in tags_in(text, "repairs") or is_unbuilt(text)
+    return (
+        is_to_come or bool({"denial", "undone"} & set(tags_in(text, "repairs"))) or is_unbuilt(text)
+    )
 
 
 def is_unbuilt(text: str) -> bool:

@@ -86,3 +86,25 @@ def test_a_very_long_repair_is_doubted(end, counts):
     rows = pd.DataFrame({"from_m": [100], "to_m": [end], "type": "Sleeve"})
     assert len(read_repairs(Repairs(data=rows, along="odometer"), notes).starts) == counts
     assert ("over 50 m long" in doubts_in(notes)) != counts
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"Recommended repair": ["Sleeve"]},
+        {"Type": "Sleeve", "Date": ["2015-05-01"], "Removed": "2021-06-01"},
+        {"Type": "Sleeve", "Date": [None]},
+        {"Type": "Sleeve", "Date": ["1900-01-01"]},
+        {"Type": "Sleeve", "Temporary": ["Yes"]},
+    ],
+)
+def test_a_table_earns_no_credit_against_its_own_headers(columns):
+    assert credited(**columns)[0] == []
+
+
+def test_a_doubt_about_credit_can_be_settled_either_way():
+    for answer, expected in ((True, [0]), (False, [])):
+        rows, notes = credited(
+            {"confirmed": {"repairs_done": answer}}, **{"Planned work": ["Sleeve"]}
+        )
+        assert (rows, notes.doubts) == (expected, [])
