@@ -9,6 +9,7 @@ import shapely
 from geocorr import load_project
 from geocorr._core.intervals import Intervals
 from geocorr._core.notes import Notes
+from geocorr.inputs.centreline import read_drawing
 from geocorr.referencing.building import build_route
 from geocorr.referencing.nearby import Nearby
 from geocorr.survey.circles import Circles
@@ -21,7 +22,7 @@ SIZE, STEP = 500_000, 10.0
 rng = np.random.default_rng(0)
 line = gpd.GeoDataFrame(geometry=[terrain.winding_line(1e6, 10_000, rng)], crs=terrain.CRS)
 tables = {"pipeline": {"diameter": "30 in", "maop": "1000 psi"}, "centreline": {"data": line}}
-route = build_route(line, load_project(tables).centreline, Notes())
+route = build_route(read_drawing(load_project(tables).centreline, Notes()))
 towns = rng.normal(rng.choice(rng.uniform(0, 1e6, 250), SIZE), 700)
 points = shapely.points(route.coordinates(towns) + rng.normal(0, 600, (SIZE, 2)))
 buildings = gpd.GeoDataFrame(geometry=points, crs=terrain.CRS)

@@ -6,6 +6,7 @@ import shapely
 from linref.geometry import LineStringM
 
 from geocorr._core.notes import Notes
+from geocorr.inputs.centreline import read_drawing
 from geocorr.project.sources import Centreline
 from geocorr.referencing.building import build_route
 from geocorr.synthetic import terrain
@@ -20,7 +21,7 @@ measured = LineStringM(
     line, m=np.r_[0, np.cumsum(np.hypot(*np.diff(shapely.get_coordinates(line), axis=0).T))]
 )
 
-ours = timed(lambda: build_route(layer, Centreline(data=layer), Notes()).points(along))
+ours = timed(lambda: build_route(read_drawing(Centreline(data=layer), Notes())).points(along))
 peers = {
     "shapely": lambda: shapely.line_interpolate_point(line, along[:SAMPLE]),
     "linref": lambda: [measured.interpolate(at, m=True) for at in along[:SAMPLE]],

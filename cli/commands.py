@@ -1,5 +1,7 @@
 """The commands. Each imports what it needs when it runs, so that ``--help`` is quick."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -54,10 +56,12 @@ def demo(
 
 @app.command()
 def init(
-    centreline: Annotated[Path, typer.Option(help="A GIS layer of the route.")],
     inspection: Annotated[
         list[Path], typer.Option(help="A vendor's listing. Repeat it for each run.")
     ],
+    centreline: Annotated[
+        Path | None, typer.Option(help="The route; by default the listing's coordinates.")
+    ] = None,
     soil: Annotated[Path | None, typer.Option(help="Soil polygons, or a from/to table.")] = None,
     hca: Annotated[
         list[Path] | None, typer.Option(help="An HCA layer. Repeat it for each.")
@@ -93,10 +97,38 @@ def check(project: ProjectFile, strict: Strict = False) -> None:
     """Show how every file, column and unit is read, and stop."""
     from .printing import print_readings
 
-    readings = geocorr.check(project)
+    with _showing_pieces(_folder_of(project) / "results"):
+        readings = geocorr.check(project)
     print_readings(readings)
     if strict:
         _stop_if_in_doubt((readings["item"] == "doubt").sum())
+
+
+@contextmanager
+def _showing_pieces(folder: Path) -> Iterator[None]:
+    """Write the layer that comes with a broken centreline, and say where it is."""
+    try:
+        yield
+    except geocorr.InputError as error:
+        path = folder / "centreline_pieces.geojson"
+        if error.layer is None or not _wrote(error.layer, path):
+            raise
+        raise geocorr.InputError(
+            f"{error}\nIts pieces, gaps and forks are drawn in {path}"
+        ) from None
+
+
+def _wrote(layer: str, path: Path) -> bool:
+    """Write a layer, unless that fails or would replace a file that does not start as it does."""
+    heading = layer[: layer.index('"features"')].encode()
+    try:
+        if path.exists() and not path.read_bytes().startswith(heading):
+            return False
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(layer, encoding="utf-8")
+    except OSError:
+        return False
+    return True
 
 
 def _stop_if_in_doubt(n_doubts: int) -> None:
@@ -141,7 +173,8 @@ def _count_doubts(project: Path) -> int:
 def _run_line(project: Path, folder: Path, kinds: list[str], crs: str | None, strict: bool) -> None:
     from .printing import print_files, print_result
 
-    result = geocorr.assess(project, crs=crs)
+    with _showing_pieces(folder):
+        result = geocorr.assess(project, crs=crs)
     if strict:
         _stop_if_in_doubt(len(result.doubts))
     paths = result.write(folder, only=kinds)

@@ -34,6 +34,14 @@ class ProjectError(GeocorrError):
 class InputError(GeocorrError):
     """A listing, layer or stored result cannot be read without guessing.
 
+    Parameters
+    ----------
+    message
+        The cause and the fix.
+    layer
+        For a centreline that is not one route, GeoJSON of its pieces, gaps and forks. It is kept as
+        the attribute ``layer``.
+
     Examples
     --------
     >>> import geocorr
@@ -41,6 +49,10 @@ class InputError(GeocorrError):
     Traceback (most recent call last):
     geocorr.errors.InputError: ...missing.gpkg...
     """
+
+    def __init__(self, message: str, layer: str | None = None) -> None:
+        super().__init__(message)
+        self.layer = layer
 
 
 class OutputError(GeocorrError):

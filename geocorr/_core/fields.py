@@ -14,14 +14,17 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     PlainSerializer,
+    PlainValidator,
     ValidationInfo,
     model_validator,
 )
 
+from geocorr._core.positions import Position
 from geocorr._core.units import quantity
 from geocorr.errors import suggestion
 
 _DATE_FORMS = ("%Y %m %d", "%d %m %Y", "%m %d %Y", "%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y")
+_DATABASE = re.compile(r"(?:pg|postgres(?:ql)?|oci|mssql|mysql|odbc|sde):", re.IGNORECASE)
 
 
 class Settings(BaseModel):
@@ -127,11 +130,17 @@ def path_in_project(value: object, info: ValidationInfo) -> Path:
     text = str(value).strip()
     if not text or re.search(r"[\x00-\x1f]", text):
         raise ValueError(f"{text!r} is not a path. Write paths with / or in 'single quotes'")
+    if _DATABASE.match(text):  # the text may hold a password, so it is not repeated
+        raise ValueError(
+            "geocorr does not read databases. Export the layer, and give that file: "
+            'ogr2ogr -f GPKG export.gpkg "PG:dbname=..." LAYER'
+        )
     folder: Path = (info.context or {}).get("folder", Path.cwd())
     return folder / Path(text.replace("\\", "/")).expanduser()
 
 
 Metres = Annotated[float, _reads("m"), written_in("m")]
+Station = Annotated[float, PlainValidator(Position.read), PlainSerializer(Position.written)]
 Millimetres = Annotated[float, _reads("mm"), written_in("mm")]
 Megapascals = Annotated[float, _reads("mpa"), written_in("MPa")]
 Share = Annotated[float, BeforeValidator(_share)]

@@ -80,7 +80,7 @@ def assess(project: ProjectLike, *, crs: str | None = None) -> Result:
     notes = Notes()
     record = provenance(project)
     survey = read_survey(project, notes)
-    route = output_route(survey.route, project.output.crs)
+    route = output_route(survey.route, project.output, notes)
     # Sums in one thread come out the same on any machine, and these matrices gain little from more.
     with threadpool_limits(1):
         tables = line_tables(survey) | _analyse(survey, notes) | record_tables(record, notes)

@@ -11,22 +11,24 @@ from jinja2 import Template
 from geocorr._core.notes import Notes, log
 from geocorr.errors import GeocorrError, OutputError, ProjectError, quoted
 from geocorr.inputs.files import existing
+from geocorr.inputs.layers.raster import is_raster
 from geocorr.inputs.side_tables.ranges import read_areas
-from geocorr.inputs.words.headers import fit
+from geocorr.inputs.soil.classes import likeliest_fields
+from geocorr.inputs.soil.ssurgo import survey_areas
+from geocorr.inputs.tables.columns import Columns
 from geocorr.project import load_project
-from geocorr.project.sources import Hca, Soil
+from geocorr.project.sources import RANGE_ROLES, Hca, Soil
 from geocorr.survey.first_reading import FirstReading, first_reading
 from geocorr.survey.provenance import relative_path
 from geocorr.survey.survey import read_survey
 
 PathLike = str | os.PathLike[str]
-_SOIL_WORDS = ("muname", "soil", "class", "name", "type", "unit")
 
 
 def init_project(
     path: PathLike,
     *,
-    centreline: PathLike,
+    centreline: PathLike | None,
     inspection: Sequence[PathLike],
     soil: PathLike | None = None,
     hca: Sequence[PathLike] = (),
@@ -44,7 +46,7 @@ def init_project(
     path
         The file to write, which must not exist.
     centreline, inspection, soil, hca
-        The user's files.
+        The user's files. With None as the centreline, the listing's coordinates serve.
     sheet, soil_field
         The listing's sheet and the soil layer's class field, where there is a choice.
     profile
@@ -83,15 +85,16 @@ def init_project(
 
     given = {key: value for key, value in pipeline.items() if value}
     kept = Path(profile) if profile and Path(profile).exists() else None
-    runs = [first_reading(Path(file), sheet, kept, given, Path(centreline)) for file in inspection]
+    line = Path(centreline) if centreline else None
+    runs = [first_reading(Path(file), sheet, kept, given, line) for file in inspection]
     if profile and not kept:
         _write_new(Path(profile), _rendered("profile.toml.j2", run=runs[-1]))
     text = _rendered(
         "starter.toml.j2",
         given=given,
         listed=runs[-1].pipe,
-        name=given.get("name") or Path(centreline).stem,
-        centreline=place(centreline),
+        name=given.get("name") or Path(line or inspection[-1]).stem,
+        centreline=line and place(line),
         runs=list(zip(map(place, inspection), runs, strict=True)),
         profile=profile and place(profile),
         soil=soil and {"path": place(soil), **_soil_fields(Path(soil), soil_field)},
@@ -134,20 +137,29 @@ def _ask_everything(path: Path, runs: list[FirstReading]) -> None:
 
 
 def _soil_fields(path: Path, field: str | None) -> dict[str, object]:
+    if survey_areas(path):
+        return {
+            "field": field or "muname",
+            "fields": ["muname", "corsteel", "drainage", "ph", "texture"],
+        }
+    if is_raster(path):
+        return {"field": None, "fields": []}
     try:
         cells = read_areas(Soil(path=path), Notes(is_quiet=True), "Polygon").cells
     except GeocorrError:
         return {"field": field, "fields": []}
-    names = [name for name in cells if fit(name, "from") is None and fit(name, "to") is None]
-    likely = [name for word in _SOIL_WORDS for name in names if word in name.lower()]
-    return {"field": field or next(iter(likely + names), None), "fields": names}
+    names = likeliest_fields(cells)
+    return {"field": field or next(iter(names), None), "fields": names}
 
 
 def _is_thin(path: Path) -> bool:
     """Tell whether a layer has points or lines, which need a buffer."""
     try:
-        shapes = read_areas(Hca(path=path), Notes(is_quiet=True)).geometry
+        table = read_areas(Hca(path=path), Notes(is_quiet=True))
     except GeocorrError:
+        return False
+    shapes = table.geometry
+    if all(Columns(table).firm_candidates(role) for role in RANGE_ROLES):  # stretches of the line
         return False
     return shapes is not None and bool(
         (shapely.get_dimensions(shapes.dropna().to_numpy()) < 2).any()

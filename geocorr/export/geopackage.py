@@ -4,7 +4,6 @@ import sqlite3
 import threading
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from functools import lru_cache
 from pathlib import Path
 
 import geopandas as gpd
@@ -13,8 +12,8 @@ import pandas as pd
 import pyarrow as pa
 import pyogrio
 import shapely
-from pyproj import CRS
 
+from geocorr.export.crs_text import crs_text
 from geocorr.export.spatial import geometry_type
 from geocorr.export.styles import add_styles
 from geocorr.report.display import Display
@@ -62,7 +61,7 @@ def write_layer(name: str, layer: pd.DataFrame, path: Path) -> None:
     attributes = pd.DataFrame(layer.drop(columns=layer.geometry.name))
     shapes = np.asarray(layer.geometry.array)
     rows = _as_arrow(name, attributes, shapes)
-    write_arrow(name, rows, path, _layer_type(name, shapes), _crs_text(layer.crs))
+    write_arrow(name, rows, path, _layer_type(name, shapes), crs_text(layer.crs))
 
 
 def write_arrow(
@@ -107,9 +106,3 @@ def _layer_type(name: str, shapes: np.ndarray) -> str:
     flat_type = _GEOMETRY_TYPES.get(shape_of(name) or "", "Unknown")
     first = shapes[:1]
     return geometry_type(flat_type, any(shapely.has_z(first)), any(shapely.has_m(first)))
-
-
-@lru_cache  # the search for a code is slow, and a result's layers all share one CRS
-def _crs_text(crs: CRS) -> str:
-    code = crs.to_epsg(min_confidence=90)
-    return f"EPSG:{code}" if code else crs.to_wkt()

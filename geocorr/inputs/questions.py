@@ -3,7 +3,7 @@
 A *doubt* has a cautious reading, so the run goes on. What has none is *required*, and stops it.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -195,8 +195,9 @@ class Failures:
         except GeocorrError as error:
             self._errors.append(error)
 
-    def stop_if_any(self) -> None:
-        """Raise the errors as one."""
+    def stop_if_any(self, causes: Iterable[Doubt] = ()) -> None:
+        """Raise the errors as one, followed by any doubts that may explain them."""
         if self._errors:
-            messages = dict.fromkeys(str(error) for error in self._errors)
+            texts = [f"This may be the cause. {doubt.text}" for doubt in causes]
+            messages = dict.fromkeys([*map(str, self._errors), *texts])
             raise type(self._errors[0])("\n\n".join(messages)) from None

@@ -24,7 +24,6 @@ _TABLES: dict[str, type[Settings]] = {
 _EXAMPLES = {
     "diameter": 'diameter = "273.1 mm"', "maop": 'maop = "10.34 MPa"',
     "pipeline": "a [pipeline] table with diameter and maop",
-    "centreline": "a [centreline] table with a path",
     "inspection": "an [[inspection]] table with a path",
 }  # fmt: skip
 

@@ -73,7 +73,7 @@ class Project(Settings):
 
     version: int = PROJECT_VERSION
     pipeline: Pipeline
-    centreline: Centreline
+    centreline: Centreline = Centreline()
     inspection: Annotated[tuple[Inspection, ...], OneOrMany] = ()
     soil: Soil | None = None
     hca: Annotated[tuple[Hca, ...], OneOrMany] = ()
@@ -101,6 +101,15 @@ class Project(Settings):
                 f"{PROJECT_VERSION}. Upgrade geocorr, or correct the number"
             )
         return _with_default_units(table)
+
+    @model_validator(mode="after")
+    def _has_a_line(self) -> Self:
+        if self.centreline.path is None and self.centreline.data is None and not self.inspection:
+            raise ValueError(
+                "centreline: is missing. Add a [centreline] table with a path, or an "
+                "[[inspection]] whose listing has coordinates"
+            )
+        return self
 
     @model_validator(mode="after")
     def _runs_have_an_order(self) -> Self:
@@ -179,7 +188,7 @@ class Project(Settings):
         ['route.shp']
         """
         paths = [self.file, self.screening.library]
-        paths += [source.path for source in self.sources()]
+        paths += [path for source in self.sources() for path in source.paths]
         paths += [run.profile for run in self.inspection]
         return [path for path in paths if path]
 
@@ -222,7 +231,7 @@ def _lowered(table: Any) -> Any:
 
 
 def _sources_in(value: object) -> Iterator[Source]:
-    if isinstance(value, Source):
+    if isinstance(value, Source) and (value.paths or value.data is not None):
         yield value
     if isinstance(value, Settings):
         for name in type(value).model_fields:

@@ -7,14 +7,15 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from geocorr._core.fields import (
     Megapascals,
-    Metres,
     Millimetres,
     Settings,
     Share,
+    Station,
     Text,
     one_of,
     within,
 )
+from geocorr._core.positions import is_backwards
 from geocorr.reliability.pipe_sizes import as_outside_diameter
 from geocorr.reliability.steel import GRADES, grade_strengths
 
@@ -62,15 +63,15 @@ class Pipe(Settings):
 class Section(Pipe):
     """A chainage range whose pipe differs from the rest."""
 
-    start: Metres = Field(alias="from")
-    end: Metres = Field(alias="to")
+    start: Station = Field(alias="from")
+    end: Station = Field(alias="to")
     diameter: Diameter | None = None
     maop: Pressure | None = None
     design_factor: DesignFactor | None = None
 
     @model_validator(mode="after")
     def _forwards(self) -> Self:
-        if self.end <= self.start:
+        if is_backwards(self.start, self.end):
             raise ValueError('"to" must be beyond "from"')
         return self
 

@@ -1,12 +1,15 @@
 """The tables of a project file that point to the user's data."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import (
     BeforeValidator,
     Field,
     PlainSerializer,
+    PrivateAttr,
     ValidationInfo,
     WrapValidator,
     field_validator,
@@ -17,12 +20,17 @@ from geocorr._core.fields import (
     Date,
     File,
     Metres,
+    OneOrMany,
     Settings,
+    Station,
     Text,
     one_of,
+    path_in_project,
     with_known_keys,
     within,
 )
+from geocorr._core.positions import is_backwards
+from geocorr._core.stationing import Stationing
 from geocorr._core.units import METRES, UNIT_NAMES, unit_named
 from geocorr.errors import suggestion
 from geocorr.project.profile import with_profile
@@ -36,6 +44,7 @@ LISTING_ROLES = (*HEADER_ROLES, "maop", "design_factor", "burst", "safe", "erf")
 PIR = -1.0  # a buffer that stands for the potential impact radius
 RANGE_ROLES = ("from", "to")
 REPAIR_ROLES = ("status", "date")
+EVENT_ROLES = ("chainage", "retired", "order")
 REPAIR_WORDS = ("repaired", "unrepaired")  # what `labels` can say of a note, a status or a work
 KINDS = (
     "corrosion", "cluster", "manufacturing", "girth_weld", "valve", "marker", "bend", "fitting",
@@ -60,6 +69,23 @@ Unit = Annotated[str, BeforeValidator(_unit)]
 UnitOrSwitch = Annotated[bool | str, BeforeValidator(_unit_or_switch)]
 
 
+def _as_list(value: object) -> list[object]:
+    return list(value) if isinstance(value, list | tuple) else [value]
+
+
+@dataclass(frozen=True)
+class LineFacts:
+    """What the centreline tells every other source.
+
+    `routes` are the values that its `route_fields` hold, and `is_chosen` that the user named them.
+    """
+
+    routes: tuple[str, ...] = ()
+    route_fields: tuple[str, ...] = ()
+    is_chosen: bool = False
+    stationing: Stationing = Stationing()  # noqa: RUF009 (it is frozen)
+
+
 class Source(Settings):
     """A file, or from Python a (Geo)DataFrame given as `data`."""
 
@@ -67,17 +93,39 @@ class Source(Settings):
     data: Any = Field(default=None, exclude=True, repr=False)
     layer: Text | None = None
     where: str | None = None
+    route: Annotated[tuple[Text, ...], BeforeValidator(_as_list)] = ()
+    route_field: Text | None = None
     crs: Text | None = None
+    swap_axes: bool = False
     encoding: str | None = None
     confirmed: dict[str, bool] = Field(default_factory=dict)
 
     nested_as: ClassVar[str | None] = None  # its key, where it is a table inside [[inspection]]
+    is_optional: ClassVar[bool] = False
+    _line: LineFacts = PrivateAttr(default=LineFacts())
 
     @model_validator(mode="after")
     def _one_origin(self) -> Self:
-        if (self.path is None) == (self.data is None):
+        n_origins = (self.path is not None) + (self.data is not None)
+        if n_origins > 1 or not (n_origins or self.is_optional):
             raise ValueError('give one file, as path = "..."')
         return self
+
+    @property
+    def line(self) -> LineFacts:
+        """What is known of the line that this source belongs to."""
+        return self._line
+
+    def on_line(self, facts: LineFacts) -> Self:
+        """Return a copy that knows its line."""
+        source = self.model_copy()
+        source._line = facts
+        return source
+
+    @property
+    def paths(self) -> tuple[Path, ...]:
+        """The files that it names."""
+        return (self.path,) if self.path else ()
 
     @property
     def label(self) -> str:
@@ -92,11 +140,12 @@ class TableSource(Source):
     decimal: Literal[".", ","] | None = None
     columns: dict[str, Text] = Field(default_factory=dict)
     units: dict[str, Unit] = Field(default_factory=dict)
+    along: Annotated[str, one_of(("odometer", "station", "chainage", "continuous"))] | None = None
 
     @field_validator("columns", "units", mode="before")
     @classmethod
     def _known_roles(cls, table: Any) -> Any:
-        known = LISTING_ROLES + RANGE_ROLES + REPAIR_ROLES
+        known = LISTING_ROLES + RANGE_ROLES + REPAIR_ROLES + EVENT_ROLES
         return with_known_keys(table, known) if isinstance(table, dict) else table
 
     @property
@@ -105,9 +154,23 @@ class TableSource(Source):
         return (self.sheet,) if isinstance(self.sheet, str) else self.sheet or ()
 
 
-class Centreline(Source):
-    """The route. `start` and `end` pick a path through a network."""
+class Equation(Settings):
+    """A place with two stations: the one that the line reaches, and the one it goes on from."""
 
+    back: Station
+    ahead: Station
+
+
+class Centreline(TableSource):
+    """The route. `start` and `end` pick a path through a network.
+
+    With no file, the line is drawn through the listing's own coordinates.
+    """
+
+    is_optional = True
+
+    first_station: Station | None = None
+    equations: Annotated[tuple[Equation, ...], OneOrMany] = ()
     reverse: bool = False
     max_gap: Annotated[Metres, within(0, 100_000, "m")] = 15.0
     measures: UnitOrSwitch = True
@@ -134,7 +197,6 @@ class ControlPoints(TableSource):
 class Repairs(TableSource):
     """The user's own from/to table of sleeves and wraps."""
 
-    along: Annotated[str, one_of(("odometer", "chainage"))] | None = None
     labels: dict[str, Annotated[str, one_of(REPAIR_WORDS)]] = Field(default_factory=dict)
 
     nested_as = "repairs"
@@ -155,10 +217,10 @@ class Inspection(TableSource):
     """One run of an inspection tool."""
 
     date: Date | None = None
-    offset: Metres | None = None
+    offset: Station | None = None
     reverse: bool = False
-    inspected: tuple[tuple[Metres, Metres], ...] = ()
-    gaps: tuple[tuple[Metres, Metres], ...] = ()
+    inspected: tuple[tuple[Station, Station], ...] = ()
+    gaps: tuple[tuple[Station, Station], ...] = ()
     longest_silence: Annotated[Metres, within(1, 1e8, "m")] = 200.0
     control_points: ControlPoints | None = None
     use_coordinates: bool = True
@@ -175,16 +237,48 @@ class Inspection(TableSource):
     @field_validator("inspected", "gaps")
     @classmethod
     def _forwards(cls, stretches: Any) -> Any:
-        if any(end <= start for start, end in stretches):
+        if any(is_backwards(*stretch) for stretch in stretches):
             raise ValueError("each stretch must run from the lower chainage to the higher")
         return stretches
 
 
-class Soil(TableSource):
-    """Soil polygons or a from/to table, classed by `field`."""
+class Join(TableSource):
+    """A table of soil properties, with the `key` that it shares with the polygons."""
 
+    key: Text
+
+    nested_as = "join"
+
+
+class Soil(TableSource):
+    """Soil polygons, a raster or a from/to table, classed by `field`. It may be several files."""
+
+    path: File | tuple[File, ...] | None = None  # type: ignore[assignment]
     field: Text | None = None
+    join: Join | None = None
     min_length: Annotated[Metres, within(0, 10_000, "m")] = 1.0
+
+    @field_validator("path", mode="wrap")
+    @classmethod
+    def _one_or_several(cls, value: Any, _: Any, info: ValidationInfo) -> Any:
+        if value is None:
+            return None
+        paths = tuple(path_in_project(item, info) for item in _as_list(value))
+        return paths[0] if len(paths) == 1 else paths or None
+
+    @property
+    def paths(self) -> tuple[Path, ...]:
+        """The files that it names."""
+        return self.path if isinstance(self.path, tuple) else super().paths
+
+    @property
+    def label(self) -> str:
+        """What messages call this source."""
+        return " and ".join(path.name for path in self.paths) or super().label
+
+    def parts(self) -> list[Self]:
+        """Return a source for each file."""
+        return [self.model_copy(update={"path": path}) for path in self.paths] or [self]
 
 
 def _or_pir(value: object, as_length: Callable[[object], float]) -> float:
@@ -196,9 +290,10 @@ def _shown(buffer: float) -> str:
 
 
 class Hca(TableSource):
-    """High-consequence areas: any geometry with a buffer, or a from/to table."""
+    """High-consequence areas: shapes, or a from/to table. `field` names each."""
 
     name: Text | None = None
+    field: Text | None = None
     kind: Annotated[str, one_of(("populated", "water", "sensitive", "site"))] | None = None
     buffer: Annotated[
         Metres, within(0, 50_000, "m"), WrapValidator(_or_pir), PlainSerializer(_shown)

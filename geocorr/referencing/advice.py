@@ -1,40 +1,218 @@
-"""Why a centreline is not one route, and settings that are known to make it one."""
+"""Why a centreline is not one route, and settings that have been tried and make it one."""
 
 import math
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.spatial import KDTree
+import shapely
 
 from geocorr._core.arrays import Floats, Ints
 from geocorr._core.phrases import count
-from geocorr.errors import listed, quoted
-from geocorr.referencing.parts import SAME_PLACE, Merged, ends_of, merge
+from geocorr.errors import listed
+from geocorr.inputs.answers import advice
+from geocorr.inputs.centreline import Drawing
+from geocorr.inputs.questions import Settings
+from geocorr.inputs.tables.cells import as_text
+from geocorr.inputs.tables.filtering import sql_equals
+from geocorr.project.sources import Centreline
+from geocorr.referencing.parts import SAME_PLACE, Merged, as_lines, distinct, heading, merge
+from geocorr.referencing.pieces import gaps_between, open_gaps, place_of, position_of
 from geocorr.referencing.planar import dot, length_of, norm, step_lengths
+
+# Takes settings and the features that they select, and gives the length and whether there are two
+# ways round; None if they make no route.
+Trial = Callable[[Settings, Ints | None], tuple[float, bool] | None]
 
 _TRIES = 40
 _SHARPEST = math.cos(math.radians(170))  # no pipe turns by more at one point
+_USUAL_GAP_M = Centreline.model_fields["max_gap"].default
+_SHORT_GAP_M = 50.0  # may be bridged in any direction
+_WIDEST_GAP_M = 500.0  # a wider one is never offered
+_AHEAD = 0.5  # the cosine of 60 degrees
 
 
-class _Gap(NamedTuple):
-    size: float
-    start: Floats
-    end: Floats
+@dataclass(frozen=True)
+class _Offer:
+    action: str
+    settings: Settings
+    length: float
+    left_out: float
+    has_other_way: bool
 
 
-def why_no_route(
-    parts: list[Floats], owners: Ints, fields: pd.DataFrame, merged: Merged, max_gap: float
-) -> str:
-    """Explain a failed merge. `owners` gives each part's row of `fields`."""
-    ways = [
-        _by_wider_gap(parts, merged, max_gap),
-        _by_attribute(parts, owners, fields, max_gap),
-        _by_end_points(merged.chains[0]),
-    ]
-    heading = "Under [centreline], do one of these."
-    return "\n".join([_causes(merged, max_gap), heading, *filter(None, ways)])
+@dataclass(frozen=True)
+class Adviser:
+    """Finds settings for one drawing. `owners` gives each part's feature."""
+
+    parts: list[Floats]
+    owners: Ints
+    drawing: Drawing
+    trial: Trial
+
+    @property
+    def _source(self) -> Centreline:
+        assert isinstance(self.drawing.questions.source, Centreline)
+        return self.drawing.questions.source
+
+    def why_no_route(self, merged: Merged) -> str:
+        """Explain a failed merge. A route of the operator's comes first, and then the longest."""
+        others = [self._by_geometry(merged, self._source.max_gap), self._by_attribute()]
+        offers = [self._by_route(), *sorted(filter(None, others), key=lambda o: -round(o.length))]
+        texts = [self._worded(offer) for offer in offers if offer]
+        fallback = "Under [centreline], select one line with where, or give its start and end."
+        heading = "Under [centreline], do one of these." if texts else fallback
+        return "\n".join([_causes(merged, self._source.max_gap), heading, *texts])
+
+    def doubt_way_through_laterals(self, merged: Merged) -> None:
+        """Doubt a wide ``max_gap`` that has strung the branches of a network together."""
+        if max(merged.bridged, default=0) <= _SHORT_GAP_M or self._keeps_to_parts(merged.chains[0]):
+            return
+        as_drawn = merge(self.parts, _USUAL_GAP_M)
+        offer = self._by_geometry(as_drawn, _USUAL_GAP_M) if as_drawn.branches else None
+        if offer:
+            self.drawing.questions.doubt(
+                "laterals",
+                f"Does the line run through its branches? It forks at "
+                f"{listed(map(place_of, as_drawn.branches), 3)}, and max_gap joins them across "
+                f"open ground. The main line alone is {offer.length:,.0f} m.",
+                "The branches are joined, so positions beyond them may be far out.",
+                instead={"max_gap": f"{_USUAL_GAP_M:g} m"} | offer.settings,
+            )
+
+    def _worded(self, offer: _Offer) -> str:
+        rest = f"{offer.left_out:,.0f} m of other lines" if offer.left_out >= 1 else "nothing"
+        text = f"{offer.action}. That gives {offer.length:,.0f} m, and leaves out {rest}"
+        if offer.has_other_way:
+            text += ". There are two ways round, and it takes the shorter"
+        return f"{text}:{advice(self._source, **offer.settings)}"
+
+    def _tried(
+        self, action: str, settings: Settings, used: float, rows: Ints | None = None
+    ) -> _Offer | None:
+        """Make an offer of settings that work. They use so many metres of the drawn lines."""
+        geometric = {key: settings[key] for key in settings.keys() - {"where", "route"}}
+        outcome = self.trial(geometric, rows)
+        if outcome is None:
+            return None
+        left_out = sum(map(length_of, distinct(self.parts))) - used
+        return _Offer(action, settings, outcome[0], max(left_out, 0), outcome[1])
+
+    def _by_geometry(self, merged: Merged, max_gap: float) -> _Offer | None:
+        if overlapping := self._across_overlaps(merged, max_gap):
+            return overlapping
+        main, gap = _main_line(merged, max_gap)
+        wider = {"max_gap": f"{gap:g} m"} if gap != self._source.max_gap else {}
+        if gap > max_gap and not merged.branches and merge(self.parts, gap).is_route:
+            return self._tried("Bridge the gaps with straight lines", wider, np.inf)
+        ends = {"start": position_of(main[0]), "end": position_of(main[-1])}
+        action = "Follow the main line between its ends" + ", across its gaps" * (gap > max_gap)
+        offer = self._tried(action, wider | ends, length_of(main))
+        if offer is None and gap > max_gap:
+            longest = merged.chains[0]
+            ends = {"start": position_of(longest[0]), "end": position_of(longest[-1])}
+            return self._tried("Follow the longest piece", ends, length_of(longest))
+        return offer
+
+    def _across_overlaps(self, merged: Merged, max_gap: float) -> _Offer | None:
+        """What looks like a branch may be parts that overlap. Then no join crosses open ground."""
+        if not merged.branches:
+            return None
+        whole = sum(map(length_of, merged.chains))
+        for _ in range(12):
+            if len(merged.chains) == 1 or max_gap > _WIDEST_GAP_M:
+                break
+            max_gap = math.ceil(max(gaps_between(merged.chains)[-1].size, max_gap) + 0.01)
+            merged = merge(self.parts, max_gap)
+        if max_gap > _WIDEST_GAP_M or not merged.is_route or length_of(merged.chains[0]) >= whole:
+            return None
+        if not self._keeps_to_parts(merged.chains[0]) or turns_back(merged.chains[0]):
+            return None
+        return self._tried("Join the parts that overlap", {"max_gap": f"{max_gap} m"}, np.inf)
+
+    def _keeps_to_parts(self, line: Floats) -> bool:
+        """Tell whether a line follows the drawn parts, and comes to each end of them."""
+        drawn = as_lines(self.parts)
+        middles = shapely.points((line[:-1, :2] + line[1:, :2]) / 2)
+        _, away = shapely.STRtree(drawn).query_nearest(middles, return_distance=True)
+        ends = shapely.points([part[end, :2] for part in self.parts for end in (0, -1)])
+        missed = shapely.distance(shapely.LineString(line[:, :2]), ends)
+        return bool(max(away.max(), missed.max()) <= _USUAL_GAP_M)
+
+    def _by_route(self) -> _Offer | None:
+        for name in self.drawing.routes:
+            selections = [({"route": value}, rows) for value, rows in self._selections(name)]
+            if offer := self._longest("Select one route, such as this", selections):
+                return offer
+        return None
+
+    def _by_attribute(self) -> _Offer | None:
+        seen = set()
+        selections = []
+        for name in self.drawing.fields.columns.difference(list(self.drawing.routes), sort=False):
+            for value, rows in self._selections(name):
+                if rows.tobytes() not in seen:
+                    seen.add(rows.tobytes())
+                    selections.append(
+                        ({"where": sql_equals(name, value, self._source.where)}, rows)
+                    )
+        return self._longest("Select one line by an attribute, such as this", selections)
+
+    def _selections(self, name: str) -> Iterator[tuple[str, Ints]]:
+        """Yield each value of a field that selects some of the lines, with their rows."""
+        cells = self.drawing.fields[name]
+        if pd.api.types.infer_dtype(cells, skipna=True) not in ("string", "integer"):
+            return
+        texts = as_text(cells)
+        for rows in texts.groupby(texts.str.lower().to_numpy(object), sort=False).indices.values():
+            if 0 < np.isin(self.owners, rows).sum() < len(self.owners):
+                yield texts.iloc[rows[0]], rows
+
+    def _longest(self, action: str, selections: list[tuple[Settings, Ints]]) -> _Offer | None:
+        lengths = [length_of(part) for part in self.parts]
+        by_feature = np.bincount(self.owners, lengths, len(self.drawing.fields))
+        selections.sort(key=lambda selection: -by_feature[selection[1]].sum())
+        for settings, rows in selections[:_TRIES]:
+            chosen = [self.parts[part] for part in np.flatnonzero(np.isin(self.owners, rows))]
+            merged = merge(chosen, self._source.max_gap)
+            if merged.is_route:
+                return self._tried(action, settings, length_of(merged.chains[0]), rows)
+        return None
+
+
+def _main_line(merged: Merged, max_gap: float) -> tuple[Floats, float]:
+    """Grow the longest chain across the gaps that lie ahead of it, and return the widest."""
+    main, *others = merged.chains
+    widest = max_gap
+    for _ in range(2):  # at one end, and then at the other
+        while found := _next_chain(main, others):
+            number, chain, gap = found
+            del others[number]
+            main = np.concatenate([main, chain])
+            widest = max(widest, math.ceil(gap + 0.01))
+        main = main[::-1]
+    return main, widest
+
+
+def _next_chain(main: Floats, others: list[Floats]) -> tuple[int, Floats, float] | None:
+    """Find the nearest chain that goes on from a line's end, and is no lateral of it."""
+    onward = -heading(main[::-1])
+    line = shapely.LineString(main[:, :2])
+    found = []
+    for number, other in enumerate(others):
+        for chain in (other, other[::-1]):
+            step = chain[0, :2] - main[-1, :2]
+            gap = float(norm(step))
+            if gap > _WIDEST_GAP_M:
+                continue
+            goes_on = onward @ heading(chain) > -_AHEAD
+            is_ahead = min(step @ onward, step @ heading(chain)) >= _AHEAD * gap
+            near_end, far_end = shapely.distance(line, shapely.points(chain[[0, -1], :2]))
+            is_lateral = far_end < gap or near_end < _SHORT_GAP_M < gap
+            if goes_on and (gap <= _SHORT_GAP_M or is_ahead) and not is_lateral:
+                found.append((number, chain, gap))
+    return min(found, key=lambda candidate: candidate[2], default=None)
 
 
 def turns_back(line: Floats) -> str | None:
@@ -47,7 +225,7 @@ def turns_back(line: Floats) -> str | None:
     added = 2 * np.minimum(sizes[:-1], sizes[1:]) * straight_back
     if added.sum() < 5:
         return None
-    places = listed(map(_place, line[1:-1][added > 0]), 3)
+    places = listed(map(place_of, line[1:-1][added > 0]), 3)
     return (
         f"doubles back on itself at {places}. That lengthens it by up to {added.sum():,.0f} m and "
         "shifts what lies beyond. Check those vertices."
@@ -55,109 +233,14 @@ def turns_back(line: Floats) -> str | None:
 
 
 def _causes(merged: Merged, max_gap: float) -> str:
-    gaps = [gap for gap in _gaps(merged.chains) if gap.size > max_gap]
+    gaps = open_gaps(merged, max_gap)
     pieces = count(len(merged.chains), "separate piece")
     sentences = [
         f"is not one route; its parts join into {pieces}." if gaps else "is not one route."
     ]
     if merged.branches:
-        places = listed(map(_place, merged.branches), 3)
-        sentences.append(f"It branches at {places}.")
+        sentences.append(f"It branches at {listed(map(place_of, merged.branches), 3)}.")
     if gaps:
-        texts = [f"{gap.size:,.0f} m from {_place(gap.start)} to {_place(gap.end)}" for gap in gaps]
+        texts = [f"{g.size:,.0f} m from {place_of(g.start)} to {place_of(g.end)}" for g in gaps]
         sentences.append(f"It has gaps over max_gap ({max_gap:g} m): {listed(texts, 3)}.")
     return " ".join(sentences)
-
-
-def _place(vertex: Floats) -> str:
-    """Write a vertex in the layer's own CRS, as a project file takes it."""
-    x, y = vertex[2:4]
-    in_degrees = max(abs(x), abs(y)) <= 360
-    digits = 6 if in_degrees else 2
-    return f"[{x:.{digits}f}, {y:.{digits}f}]"
-
-
-def _gaps(chains: list[Floats]) -> list[_Gap]:
-    """Return the gap from each chain to its nearest neighbour, shortest first."""
-    if len(chains) < 2:
-        return []
-    ends = ends_of(chains)
-    # Of an end's three nearest, at most two are of its own chain.
-    sizes, neighbours = KDTree(ends[:, :2]).query(ends[:, :2], k=3)
-    chain_of_end = np.arange(len(ends)) // 2
-    sizes[chain_of_end[neighbours] == chain_of_end[:, None]] = np.inf
-    gaps = {}
-    for chain, nearest in enumerate(sizes.reshape(-1, 6).argmin(axis=1)):
-        side, rank = divmod(nearest, 3)
-        end = 2 * chain + side
-        other_end = neighbours[end, rank]
-        gaps[frozenset((end, other_end))] = _Gap(sizes[end, rank], ends[end], ends[other_end])
-    return sorted(gaps.values(), key=lambda gap: gap.size)
-
-
-def _by_wider_gap(parts: list[Floats], merged: Merged, max_gap: float) -> str | None:
-    wider_gap = _wide_enough(parts, merged, max_gap)
-    if not wider_gap:
-        return None
-    if merged.branches:
-        return f'Join the parts that overlap:\n  max_gap = "{wider_gap} m"'
-    return f'Bridge the gaps with straight lines:\n  max_gap = "{wider_gap} m"'
-
-
-def _wide_enough(parts: list[Floats], merged: Merged, max_gap: float) -> int | None:
-    # What looks like a branch may be two parts that overlap; joining those shortens the whole.
-    length_limit = sum(map(length_of, merged.chains)) if merged.branches else np.inf
-    for _ in range(12):
-        if len(merged.chains) == 1:
-            break
-        widest = _gaps(merged.chains)[-1].size
-        max_gap = math.ceil(max(widest, max_gap) + 0.01)
-        merged = merge(parts, max_gap)
-    works = merged.is_route and length_of(merged.chains[0]) < length_limit
-    return int(max_gap) if works and max_gap <= 100_000 else None
-
-
-def _by_attribute(parts: list[Floats], owners: Ints, fields: pd.DataFrame, max_gap: float) -> str:
-    """Offer the attribute value that selects the longest single route."""
-    lengths = np.array([length_of(part) for part in parts])
-    selections = dict(_conditions(fields.iloc[owners]))
-    longest_first = sorted(selections, key=lambda condition: -lengths[selections[condition]].sum())
-    for condition in longest_first[:_TRIES]:
-        merged = merge([parts[part] for part in selections[condition]], max_gap)
-        if merged.is_route:
-            length_km = length_of(merged.chains[0]) / 1000
-            return (
-                f"Select one line by an attribute, such as these {length_km:,.1f} km:\n"
-                f"  where = {quoted(condition)}"
-            )
-    return "Select one line by an attribute with where = \"field = 'value'\"."
-
-
-def _by_end_points(longest: Floats) -> str:
-    return (
-        "Follow the lines between two points, such as the ends of the longest piece "
-        f"({length_of(longest) / 1000:,.1f} km):\n"
-        f"  start = {_place(longest[0])}\n"
-        f"  end = {_place(longest[-1])}"
-    )
-
-
-def _conditions(fields: pd.DataFrame) -> Iterator[tuple[str, Ints]]:
-    """Yield an SQL condition for each set of rows that one field's value selects."""
-    seen = set()
-    for name in fields:
-        if pd.api.types.infer_dtype(fields[name], skipna=True) not in ("string", "integer"):
-            continue
-        for value, rows in fields.groupby(name, sort=False).indices.items():
-            if len(rows) < len(fields) and rows.tobytes() not in seen:
-                seen.add(rows.tobytes())
-                yield _sql_equals(name, value), rows
-
-
-def _sql_equals(field: str, value: str | int) -> str:
-    if not (field.isidentifier() and field.isascii()):
-        field = f'"{field}"'
-    if isinstance(value, str):
-        escaped = value.replace("'", "''")
-        return f"{field} = '{escaped}'"
-    return f"{field} = {value}"

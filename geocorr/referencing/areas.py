@@ -7,7 +7,6 @@ import shapely
 from pyproj import CRS
 
 from geocorr._core.arrays import Floats, Ints, Objects
-from geocorr.referencing.earth import through_wgs84
 from geocorr.referencing.route import Route
 
 _Shapes = TypeVar("_Shapes", Objects, shapely.Geometry)
@@ -20,12 +19,13 @@ def areas_near(
     width = float(np.clip(route.length / 30, 300, 1500))
     spine = shapely.LineString(route.flat).simplify(width / 20)
     corridor = shapely.segmentize(spine.buffer(width + buffer, quad_segs=6), width)
-    corridor = _moved(corridor, route.plane, crs)
+    corridor = _out_of_plane(route, corridor, crs)
     is_torn = not corridor.is_valid or np.ptp(route.lonlat[:, 0]) > 180
     if is_torn:  # by the edge of the layer's map
         return np.empty(0, object), np.empty(0, int)
     near = np.sort(shapely.STRtree(shapes).query(corridor, predicate="intersects"))
-    flat = _moved(_clipped(shapes[near], corridor), crs, route.plane)
+    clipped = _clipped(shapes[near], corridor)
+    flat = shapely.transform(clipped, lambda points: np.nan_to_num(route.into_plane(points, crs)))
     flat = shapely.simplify(flat, max(2.0, route.length / 50_000))
     flat = shapely.buffer(flat, buffer, quad_segs=6)
     kept = ~shapely.is_empty(flat)
@@ -37,7 +37,7 @@ def from_plane(route: Route, shapes: Objects) -> Objects:
     if np.any(shapely.get_dimensions(shapes) == 2):
         parts, owner = shapely.get_parts(shapes, return_index=True)
         shapes = shapely.multipolygons(parts, indices=owner)
-    return _moved(shapes, route.plane, route.crs)
+    return _out_of_plane(route, shapes, route.crs)
 
 
 def _clipped(shapes: Objects, corridor: shapely.Polygon) -> Objects:
@@ -47,9 +47,9 @@ def _clipped(shapes: Objects, corridor: shapely.Polygon) -> Objects:
     return shapes
 
 
-def _moved(shapes: _Shapes, source: CRS, target: CRS) -> _Shapes:
+def _out_of_plane(route: Route, shapes: _Shapes, target: CRS) -> _Shapes:
     def move(points: Floats) -> Floats:
-        moved = np.nan_to_num(through_wgs84(points, source, target))
+        moved = np.nan_to_num(route.out_of_plane(points, target))
         if target.is_geographic and len(moved):  # keep a shape over the antimeridian in one piece
             turns = np.round((moved[0, 0] - moved[:, 0]) / 360)
             moved[:, 0] += 360 * turns

@@ -5,13 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
+from scipy.cluster.hierarchy import DisjointSet
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 
 from geocorr._core.arrays import Floats, Objects
-from geocorr.referencing.parts import as_lines, piece
+from geocorr.referencing.parts import as_lines, distinct, piece
 
 _GAP_COST = 3.0  # so that the path follows drawn lines, and does not cut their corners
+_LEAST_LOOP_M = 100.0
 
 
 class _Stop(NamedTuple):
@@ -22,11 +24,19 @@ class _Stop(NamedTuple):
 _Costs = dict[tuple[_Stop, _Stop], float]
 
 
-def shortest_path(parts: list[Floats], start: Floats, end: Floats, max_gap: float) -> Floats | None:
-    """Return the vertices from the point nearest `start` to that nearest `end`, if they connect.
+class Path(NamedTuple):
+    """The shortest way's vertices, and whether some stretch of it has another way round."""
+
+    vertices: Floats
+    has_other_way: bool
+
+
+def shortest_path(parts: list[Floats], start: Floats, end: Floats, max_gap: float) -> Path | None:
+    """Return the way from the point nearest `start` to that nearest `end`, if they connect.
 
     Parts connect where the end of one lies within `max_gap` of any point of another.
     """
+    parts = distinct(parts)
     lines = as_lines(parts)
     tree = shapely.STRtree(lines)
     first = _nearest_stop(lines, tree, start)
@@ -45,7 +55,22 @@ def shortest_path(parts: list[Floats], start: Floats, end: Floats, max_gap: floa
     for part, stops_on_part in groupby(path, key=lambda stop: stop.part):
         distances = [stop.along for stop in stops_on_part]
         legs.append(piece(parts[part], distances[0], distances[-1]))
-    return np.concatenate(legs)
+    return Path(np.concatenate(legs), _has_other_way(costs, path, max_gap))
+
+
+def _has_other_way(costs: _Costs, path: list[_Stop], max_gap: float) -> bool:
+    """Tell whether the lines that a path leaves out connect two stops that lie well apart on it."""
+    used = {frozenset(link) for link in pairwise(path)}
+    groups = DisjointSet({stop for link in costs for stop in link})
+    for link in costs:
+        if frozenset(link) not in used:
+            groups.merge(*link)
+    steps = [abs(b.along - a.along) * (a.part == b.part) for a, b in pairwise(path)]
+    first_reached: dict[_Stop, float] = {}
+    for stop, along in zip(path, np.cumsum([0, *steps]), strict=True):
+        if along - first_reached.setdefault(groups[stop], along) > _LEAST_LOOP_M + 2 * max_gap:
+            return True
+    return False
 
 
 def _nearest_stop(lines: Objects, tree: shapely.STRtree, position: Floats) -> _Stop:

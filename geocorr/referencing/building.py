@@ -1,91 +1,199 @@
-"""From a layer of lines to a `Route`."""
+"""From a centreline's shapes to a `Route`.
 
-import geopandas as gpd
+A part's columns are x and y in a plane, the layer's own x, y, z and m, its measure if it were drawn
+the other way, and its number.
+"""
+
+from dataclasses import replace
+from itertools import pairwise
+
 import numpy as np
-import pandas as pd
 import shapely
 from pyproj import CRS
 
 from geocorr._core.arrays import Floats, Ints
 from geocorr._core.notes import Notes
 from geocorr._core.phrases import count
-from geocorr.errors import InputError
+from geocorr.errors import GeocorrError, InputError
+from geocorr.inputs.centreline import Drawing
+from geocorr.inputs.questions import Questions, Settings
 from geocorr.project.sources import Centreline
-from geocorr.referencing.advice import turns_back, why_no_route
+from geocorr.referencing.advice import Adviser, turns_back
 from geocorr.referencing.branches import shortest_path
-from geocorr.referencing.earth import GEOD, WGS84, edge_lengths, plane_around, transform
-from geocorr.referencing.measures import measured_chainage, real_heights
+from geocorr.referencing.crs_checks import doubt_outside_area
+from geocorr.referencing.earth import horizontal, own_degrees, plane_around, transform
+from geocorr.referencing.measures import Measures
+from geocorr.referencing.measuring import measure_route
 from geocorr.referencing.overlay import single_parts
 from geocorr.referencing.parts import as_lines, merge
-from geocorr.referencing.planar import pieces_needed, step_lengths, subdivision
+from geocorr.referencing.pieces import pieces_layer
+from geocorr.referencing.planar import length_of, lengths_along
 from geocorr.referencing.route import Route
 
-_LONGEST_EDGE = 500.0  # metres; over this, a straight line in degrees strays from the ground's
 _LINE_TYPES = (shapely.GeometryType.LINESTRING, shapely.GeometryType.LINEARRING)
+_XYZ = slice(2, 5)
+_M, _TURNED_M, _PART = 5, 6, 7
+_SAME_STATION = 1e-4  # of the measures' range
 
 
-def build_route(layer: pd.DataFrame, source: Centreline, notes: Notes) -> Route:
-    """Join a layer's lines, and measure chainage along the ground or by their M values."""
-    label = source.label
-    parts, owners, plane = _parts(layer, label, notes)
+class _NoRouteError(InputError):
+    """A trial's parts make no route. It gets no advice of its own."""
+
+
+def build_route(drawing: Drawing, *, is_trial: bool = False) -> Route:
+    """Join the lines, and measure chainage along the ground or by their own measures."""
+    questions = drawing.questions
+    source = questions.source
+    assert isinstance(source, Centreline)
+    crs = drawing.shapes.crs
+    parts, owners, plane = _parts(drawing, is_trial)
     if source.start is None:
-        line = _joined(parts, owners, layer, source, notes)
+        line = _joined(parts, owners, drawing, plane, is_trial)
     else:
-        line = _path(parts, source, layer.crs, plane)
-    problem = turns_back(line)
-    if problem:
-        notes.warn(f"{label} {problem}")
+        line = _path(parts, questions, crs, plane)
     if source.reverse:
         line = line[::-1]
-    route = _measured(line[:, 2:], layer.crs, source, notes)
-    ends = " to ".join(f"{lat:.5f}, {lon:.5f}" for lon, lat in route.lonlat[[0, -1]])
-    notes.read(label, "route", f"{route.length:,.1f} m, from {ends} (latitude, longitude)")
+    if problem := turns_back(line):
+        questions.doubt(
+            "vertices", f"Is the line drawn rightly? It {problem}", "It is used as drawn."
+        )
+    route = measure_route(line[:, _XYZ], crs, _measures(line, drawing), questions)
+    if not is_trial:
+        ends = " to ".join(f"{lat:.5f}, {lon:.5f}" for lon, lat in route.wgs84[[0, -1]])
+        text = f"{route.length:,.1f} m, from {ends} (latitude, longitude)"
+        questions.notes.read(questions.label, "route", text)
     return route
 
 
-def _parts(layer: pd.DataFrame, label: str, notes: Notes) -> tuple[list[Floats], Ints, CRS]:
-    """Return the lines as rows of plane x, plane y, x, y, z and m, with the feature of each."""
-    if not isinstance(layer, gpd.GeoDataFrame):
-        raise InputError(f"{label} has no geometry. The centreline must be a GIS layer of lines.")
-    shapes, owners = single_parts(layer.geometry.to_numpy())
+def _parts(drawing: Drawing, is_trial: bool) -> tuple[list[Floats], Ints, CRS]:
+    """Return the parts, the feature of each, and their plane."""
+    questions = drawing.questions
+    label = questions.label
+    crs = drawing.shapes.crs
+    shapes, owners = single_parts(drawing.shapes.to_numpy())
     is_line = np.isin(shapely.get_type_id(shapes), _LINE_TYPES) & (shapely.length(shapes) > 0)
     if not is_line.any():
-        held = ", ".join(sorted(layer.geom_type.dropna().unique())) or "nothing"
+        held = ", ".join(sorted(drawing.shapes.geom_type.dropna().unique())) or "nothing"
         raise InputError(f"{label} holds no lines, only {held}. Check its path and layer.")
     if not is_line.all():
-        notes.read(label, "ignored", f"{count((~is_line).sum(), 'shape')} other than lines")
+        questions.notes.read(
+            label, "ignored", f"{count((~is_line).sum(), 'shape')} other than lines"
+        )
     points, part = shapely.get_coordinates(
         shapes[is_line], include_z=True, include_m=True, return_index=True
     )
-    lonlat = transform(points, layer.crs, WGS84)
+    if not is_trial:
+        doubt_outside_area(points, crs, questions)
+    lonlat = transform(points, horizontal(crs), own_degrees(crs))
     if np.isnan(lonlat).any():
-        raise InputError(f"{label} has coordinates outside {layer.crs.name}. Give its true crs.")
-    plane = plane_around(lonlat)
-    vertices = np.hstack([transform(lonlat, WGS84, plane), points])
-    part_starts = np.flatnonzero(np.diff(part)) + 1
-    return np.split(vertices, part_starts), owners[is_line], plane
+        problem = f"It has coordinates outside {crs.name}. Give its true crs."
+        questions.require(problem, **questions.offered() or {"crs": "EPSG:..."})
+    plane = plane_around(lonlat, crs)
+    flat = transform(lonlat, own_degrees(crs), plane)
+    vertices = np.column_stack([flat, points, points[:, -1], part])
+    parts = np.split(vertices, np.flatnonzero(np.diff(part)) + 1)
+    if drawing.ends is None:
+        return parts, owners[is_line], plane
+    return *_measured_by_fields(parts, owners[is_line], drawing), plane
+
+
+def _measured_by_fields(
+    parts: list[Floats], owners: Ints, drawing: Drawing
+) -> tuple[list[Floats], Ints]:
+    """Share out each feature's begin and end station along it, in both directions."""
+    source = drawing.questions.source
+    assert isinstance(source, Centreline)
+    assert drawing.ends is not None
+    measured: list[Floats] = []
+    features = []
+    for owner in np.unique(owners):
+        own = [parts[number] for number in np.flatnonzero(owners == owner)]
+        chains = merge(own, source.max_gap).chains if len(own) > 1 else own
+        begin, end = drawing.ends[owner] if len(chains) == 1 else (np.nan, np.nan)
+        for chain in chains:
+            along = lengths_along(chain)
+            chain[:, _M] = begin + (end - begin) * along / along[-1]
+            chain[:, _TURNED_M] = begin + end - chain[:, _M]
+            chain[:, _PART] = len(measured)
+            measured.append(chain)
+            features.append(owner)
+    return measured, np.array(features)
+
+
+def _measures(line: Floats, drawing: Drawing) -> Measures:
+    is_seam = np.diff(line[:, _PART]) != 0
+    if drawing.ends is None:
+        return Measures(line[:, _M], is_seam, drawing.unit, "measures", drawing.name)
+    runs = np.split(line[:, [_M, _TURNED_M]], np.flatnonzero(is_seam) + 1)
+    values = [run[:, turned] for run, turned in zip(runs, _turned_parts(runs), strict=True)]
+    return Measures(np.concatenate(values), is_seam, drawing.unit, "fields", drawing.name)
+
+
+def _turned_parts(runs: list[Floats]) -> list[int]:
+    """Tell which features are drawn from their end station, by where that spares an equation."""
+    spans = np.nan_to_num([np.ptp(run[:, 0]) for run in runs])
+    bias = np.array([0, 0.5 / len(runs)])  # with nothing to gain, a feature stays as it is drawn
+    costs = bias.copy()
+    choices = []
+    for before, run in pairwise(runs):
+        jumps = np.abs(run[0] - before[-1][:, None]) > _SAME_STATION * spans.sum()
+        totals = costs[:, None] + jumps + bias
+        choices.append(totals.argmin(axis=0))
+        costs = totals.min(axis=0)
+    turned = [int(costs.argmin())]
+    for choice in reversed(choices):
+        turned.append(int(choice[turned[-1]]))
+    return turned[::-1]
 
 
 def _joined(
-    parts: list[Floats], owners: Ints, layer: gpd.GeoDataFrame, source: Centreline, notes: Notes
+    parts: list[Floats], owners: Ints, drawing: Drawing, plane: CRS, is_trial: bool
 ) -> Floats:
+    questions = drawing.questions
+    source = questions.source
+    assert isinstance(source, Centreline)
     label = source.label
     merged = merge(parts, source.max_gap)
+    adviser = Adviser(parts, owners, drawing, lambda *trial: _length_with(drawing, *trial))
     if not merged.is_route:
-        fields = pd.DataFrame(layer.drop(columns=layer.geometry.name))
-        advice = why_no_route(parts, owners, fields, merged, source.max_gap)
-        raise InputError(f"{label} {advice}")
+        if is_trial:
+            raise _NoRouteError(label)
+        layer = pieces_layer(merged, plane, source.max_gap)
+        raise InputError(f"{label} {adviser.why_no_route(merged)}", layer=layer)
     if len(parts) > 1:
-        notes.read(label, "parts", f"{len(parts)} joined, {merged.duplicates} of them duplicates")
+        text = f"{len(parts)} joined, {merged.duplicates} of them duplicates"
+        questions.notes.read(label, "parts", text)
     if merged.bridged:
         gaps = count(len(merged.bridged), "gap")
-        widest = max(merged.bridged)
-        notes.assume(f"{label}: {gaps} of up to {widest:,.1f} m bridged with straight lines.")
+        text = f"{gaps} of up to {max(merged.bridged):,.1f} m bridged with straight lines."
+        questions.notes.assume(f"{label}: {text}")
+    if not is_trial:
+        adviser.doubt_way_through_laterals(merged)
     return merged.chains[0]
 
 
-def _path(parts: list[Floats], source: Centreline, crs: CRS, plane: CRS) -> Floats:
-    ends = transform(np.array([source.start, source.end]), crs, plane)
+def _length_with(
+    drawing: Drawing, settings: Settings, rows: Ints | None
+) -> tuple[float, bool] | None:
+    """Try some settings. Return the length, and whether there is another way round."""
+    source = drawing.questions.source
+    stated = source.model_dump(include={"max_gap"}) | settings
+    changes = dict(Centreline.model_validate(stated))
+    questions = Questions(
+        source.model_copy(update={key: changes[key] for key in stated}), Notes(is_quiet=True)
+    )
+    chosen = drawing if rows is None else drawing.of_rows(rows)
+    try:
+        route = build_route(replace(chosen, questions=questions), is_trial=True)
+    except GeocorrError:
+        return None
+    return route.length, questions.has_doubt("other_way")
+
+
+def _path(parts: list[Floats], questions: Questions, crs: CRS, plane: CRS) -> Floats:
+    source = questions.source
+    assert isinstance(source, Centreline)
+    ends = transform(np.array([source.start, source.end]), horizontal(crs), plane)
     lines = as_lines(parts)
     for name, position in zip(("start", "end"), ends, strict=True):
         point = shapely.Point(np.nan_to_num(position, nan=1e9))
@@ -100,74 +208,15 @@ def _path(parts: list[Floats], source: Centreline, crs: CRS, plane: CRS) -> Floa
         raise InputError(
             f"{source.label}: no lines lead from start to end. Move one, or raise max_gap."
         )
-    return path
-
-
-def _measured(points: Floats, crs: CRS, source: Centreline, notes: Notes) -> Route:
-    """Make a route from rows of x, y, z and m, with its long edges split."""
-    label = source.label
-    xy = points[:, :2]
-    z = points[:, 2]
-    m = points[:, 3]
-    lonlat = transform(xy, crs, WGS84)
-    ground = edge_lengths(lonlat)
-    if ground.sum() < 1:
-        raise InputError(f"{label} is only {ground.sum():.2g} m long. Check its crs.")
-    heights = real_heights(z, ground, crs, source.heights, label, notes)
-    if _leaps_across_map(xy, ground, crs):
-        notes.warn(f"{label} crosses the edge of its projection; results are in WGS 84.")
-        xy = lonlat
-        crs = WGS84
-
-    pieces = pieces_needed(ground, _LONGEST_EDGE)
-    vertices = np.column_stack([_filled_in(xy[:, 0], pieces), _filled_in(xy[:, 1], pieces)])
-    if crs.is_geographic:
-        vertices = _onto_geodesics(vertices, lonlat, ground, pieces, crs)
-    steps = edge_lengths(transform(vertices, crs, WGS84))
-    if heights is not None:
-        steps = np.hypot(steps, np.diff(_filled_in(heights, pieces)))
-        vertices = np.column_stack([vertices, _filled_in(z, pieces)])
-    along = np.append(0.0, np.cumsum(steps))
-
-    given_vertices = np.append(0, np.cumsum(pieces))
-    measured = measured_chainage(m, along[given_vertices], crs, source.measures, label, notes)
-    chainage = along if measured is None else _filled_in(measured, pieces)
-    advances = np.diff(chainage, prepend=-np.inf) > 1e-9
-    return Route(vertices[advances], chainage[advances], crs)
-
-
-def _leaps_across_map(xy: Floats, ground: Floats, crs: CRS) -> bool:
-    if not crs.is_projected:
-        return False
-    drawn = step_lengths(xy) * crs.axis_info[0].unit_conversion_factor
-    return bool(np.any(drawn > 20 * ground + 1e6))
-
-
-def _filled_in(values: Floats, pieces: Ints) -> Floats:
-    """Interpolate values at the vertices to the ends of the pieces into which each edge is split.
-
-    >>> _filled_in(np.array([0, 10, 30]), np.array([1, 2]))
-    array([ 0., 10., 20., 30.])
-    """
-    edge, share = subdivision(pieces)
-    places = np.append(edge + share, len(pieces))
-    return np.interp(places, np.arange(len(values)), values)
-
-
-def _onto_geodesics(
-    vertices: Floats, lonlat: Floats, ground: Floats, pieces: Ints, crs: CRS
-) -> Floats:
-    """Move the vertices that splitting added onto the shortest way between the given ones."""
-    edge, share = subdivision(pieces)
-    added = np.flatnonzero(share)
-    edge = edge[added]
-    distance = ground[edge] * share[added]
-    # Lists, since pyproj takes an array of one for a scalar.
-    start_lon, start_lat = lonlat[edge].T.tolist()
-    end_lon, end_lat = lonlat[edge + 1].T.tolist()
-    azimuth, _, _ = GEOD.inv(start_lon, start_lat, end_lon, end_lat)
-    lon, lat, _ = GEOD.fwd(start_lon, start_lat, azimuth, distance.tolist())
-    moved = vertices.copy()
-    moved[added] = transform(np.column_stack([lon, lat]), WGS84, crs)
-    moved[:, 0] = np.unwrap(moved[:, 0], period=360)
-    return moved
+    left_out = max(shapely.length(lines).sum() - length_of(path.vertices), 0)
+    questions.notes.read(
+        source.label, "left out", f"{left_out:,.0f} m off the way from start to end"
+    )
+    if path.has_other_way:
+        questions.doubt(
+            "other_way",
+            "Which way does the line go? There are two ways round between start and end. To take "
+            "the longer, leave the shorter out with where.",
+            "The shorter is taken.",
+        )
+    return path.vertices

@@ -58,9 +58,7 @@ def by_offset(
         offset = route.end
         notes.assume(f"{label} runs against the chainage, starting at the line's far end.")
     elif offset is None:
-        # A line whose M values start at km 12 may come with a listing in the same stations.
-        same_stations = route.start > 0 and odometer.min() >= route.start - _END_SLACK_M
-        offset = 0.0 if same_stations and odometer.max() > route.length else route.start
+        offset = route.start
         notes.assume(
             f"{label}: odometer zero is at chainage {offset:,.0f} m, as no offset is given."
         )
@@ -212,7 +210,9 @@ def fitted(
     both_past_one_end = beyond[0] * beyond[1] > 0
     if overshoot > _MOST_STRETCH * route.length or (both_past_one_end and far.any()):
         worst_row = odometer.idxmax() if abs(beyond[1]) > abs(beyond[0]) else odometer.idxmin()
-        raise InputError(f"{questions.label} {_why_no_fit(route, placed, worst_row)}")
+        raise InputError(
+            f"{questions.label} {_why_no_fit(route, placed, worst_row)}{_along(route)}"
+        )
     slight = np.abs(beyond[~far])
     if np.any(slight > 0.05):
         questions.notes.warn(
@@ -240,6 +240,12 @@ def _why_no_fit(route: Route, placed: Floats, worst_row: int) -> str:
         f"{route.length:,.0f} m long, from {route.start:,.0f} to {route.end:,.0f} m. {hint}"
         "Check the distance's unit, offset and reverse, and that the centreline is whole."
     )
+
+
+def _along(route: Route) -> str:
+    if not route.stationing.is_stated:
+        return ' If it lists stations, give the line its first_station, such as "1+000".'
+    return ' Say what its distances are with along = "odometer" or along = "station".'
 
 
 def _stretched(

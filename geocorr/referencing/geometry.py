@@ -1,23 +1,37 @@
 """Tables on the chainage axis, given back their geometry."""
 
+from dataclasses import replace
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
 
+from geocorr._core.notes import Notes
 from geocorr.errors import ProjectError
 from geocorr.inputs.layers.vector import crs_named
+from geocorr.project.model import Output
 from geocorr.referencing.areas import from_plane
+from geocorr.referencing.crs_checks import note_shift
 from geocorr.referencing.route import Route
 from geocorr.schema.layers import Layers, shape_of, typed
+from geocorr.schema.stations import stationing_of, with_stations
 
 
 def as_layers(
     tables: dict[str, pd.DataFrame], route: Route, measures: bool = False
 ) -> dict[str, pd.DataFrame]:
-    """Give tables their types and geometry. With `measures`, lines carry chainage as M values."""
+    """Give tables their stations, types and geometry.
+
+    With `measures`, lines carry chainage as M values.
+    """
     return {
-        name: _with_geometry(typed(name, table), shape_of(name), route, measures)
+        name: _with_geometry(
+            typed(name, with_stations(name, table, route.stationing)),
+            shape_of(name),
+            route,
+            measures,
+        )
         for name, table in tables.items()
     }
 
@@ -39,14 +53,16 @@ def _with_geometry(
     return gpd.GeoDataFrame(table, geometry=shapes, copy=False)
 
 
-def output_route(route: Route, crs_name: str | None) -> Route:
-    """Return the route in the CRS of the results."""
-    if crs_name is None:
+def output_route(route: Route, output: Output, notes: Notes) -> Route:
+    """Return the route in the CRS of the results, with stations in their units."""
+    route = replace(route, stationing=route.stationing.shown_in(output.units))
+    if output.crs is None:
         return route
-    crs = crs_named(crs_name, "output.crs")
+    crs = crs_named(output.crs, "output.crs")
     if crs.is_projected or crs.is_geographic:
         moved = route.to_crs(crs)
         if not np.isnan(moved.vertices).any():
+            note_shift(route, crs, "The result", notes)
             return moved
     raise ProjectError(f"output.crs: {crs.name} cannot hold this line. Choose another.")
 
@@ -57,4 +73,4 @@ def stored_route(layers: Layers) -> Route:
     line = centreline.iloc[0]
     vertices = shapely.get_coordinates(line, include_z=line.has_z)
     chainage = layers["vertices"]["chainage_m"].to_numpy()
-    return Route(vertices, chainage, centreline.crs)
+    return Route(vertices, chainage, centreline.crs, stationing_of(layers))

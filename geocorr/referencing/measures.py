@@ -1,118 +1,241 @@
-"""When a centreline's Z and M values can be trusted, and in what unit."""
+"""A centreline's own measures, taken apart into a chainage and station equations."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
+import pandas as pd
 from pyproj import CRS
 
 from geocorr._core.arrays import Bools, Floats
-from geocorr._core.notes import Notes
+from geocorr._core.stationing import Stationing, station_unit
 from geocorr._core.units import METRES
-from geocorr.errors import InputError
+from geocorr.errors import InputError, listed
+from geocorr.inputs.questions import Questions
+from geocorr.project.sources import Centreline
 
-_STEEPEST = 1.5  # rise over run; anything steeper over more than a riser's length is bad data
-_RISER_M = 30
+_ONE_PLACE_M = 0.01
+_LEAST_EQUATION_M = 0.05
+# How far an edge's measures may stray from its length, in metres and as a share of it. Steep
+# ground alone can explain the first, but not the second.
+_ODD = (30.0, 0.03)
+_EQUATION = (10.0, 0.15)
+_KNOWN_PLACE_M = 15.0  # an equation on a shorter edge than this is placed well enough
 
 
-def real_heights(
-    z: Floats, ground: Floats, crs: CRS, setting: bool | str, label: str, notes: Notes
-) -> Floats | None:
-    """Return heights in metres, if the line has real ones. `ground` is each edge's length."""
-    if setting is False or not np.isfinite(z).any() or np.nanmax(z) == np.nanmin(z):
-        return None
-    axis = crs.axis_info[-1]
-    has_unit = crs.is_projected or len(crs.axis_info) > 2
-    if isinstance(setting, str):
-        unit = setting
-        heights = z * METRES[setting]
-    elif has_unit:
-        unit = axis.unit_name
-        heights = z * axis.unit_conversion_factor
-    else:
-        unit = "metre"
-        heights = z
-    rise = np.abs(np.diff(heights))
-    too_steep = rise > _STEEPEST * ground
-    touches_zero = (z[:-1] == 0) | (z[1:] == 0)
-    jumps = (rise > _RISER_M) & (too_steep | touches_zero)
-    has_gaps = not np.all((heights > -5000) & (heights < 6000))
-    if has_gaps or (setting is True and jumps.any()):
-        notes.warn(
-            f"{label} has heights with gaps or sudden jumps, so chainage ignores slope. "
-            "To confirm, add heights = false under [centreline]."
+@dataclass(frozen=True)
+class Measures:
+    """The measure at each vertex of a line, and which edges lead from one part to the next."""
+
+    values: Floats
+    is_seam: Bools
+    unit: str | None
+    origin: Literal["measures", "fields"]
+    name: str
+
+
+@dataclass(frozen=True)
+class _Edges:
+    """By edge, in metres: its length at the measures' scale, its measures, and their direction."""
+
+    lengths: Floats
+    steps: Floats
+    directions: Floats
+    is_seam: Bools
+
+    def strays(self, limit: tuple[float, float]) -> Bools:
+        """Tell where the measures stray from the length by more than a limit."""
+        excess = np.abs(self.directions * self.steps - self.lengths)
+        return excess > limit[0] + limit[1] * self.lengths
+
+    @property
+    def has_equation(self) -> Bools:
+        """Where the measures jump or turn round."""
+        turns = np.diff(self.directions, prepend=self.directions[0]) != 0
+        at_one_place = (self.lengths < _ONE_PLACE_M) & (np.abs(self.steps) > _LEAST_EQUATION_M)
+        return turns | at_one_place | self.strays(_EQUATION)
+
+    @property
+    def advances(self) -> Floats:
+        """The chainage that each edge adds."""
+        return np.where(
+            self.has_equation, self.lengths, np.maximum(self.directions * self.steps, 0)
         )
+
+
+def measured(
+    measures: Measures, along: Floats, crs: CRS, questions: Questions
+) -> tuple[Floats, Stationing] | None:
+    """Return each vertex's chainage and the stationing, if the measures are stations at all.
+
+    `along` is the running length on the ground.
+    """
+    source = questions.source
+    assert isinstance(source, Centreline)
+    is_named = isinstance(source.measures, str)
+    known = np.isfinite(measures.values) & (measures.values > -1e30)  # a shapefile's "no data"
+    if source.measures is False or not known.any() or np.ptp(measures.values[known]) == 0:
+        if is_named:
+            raise InputError(f"{source.label} has no M values. Remove measures from [centreline].")
         return None
-    extra = np.hypot(ground, rise).sum() - ground.sum()
-    notes.assume(
-        f"{label}: heights (unit: {unit}) add {extra:,.1f} m of slope to the length. "
-        'To change that, set heights = "m", "ft" or false under [centreline].'
-    )
-    return heights
-
-
-def measured_chainage(
-    m: Floats, along: Floats, crs: CRS, setting: bool | str, label: str, notes: Notes
-) -> Floats | None:
-    """Return M values in metres, if they are a chainage. `along` is the running ground length."""
-    known = np.isfinite(m) & (m > -1e30)  # shapefiles write "no data" as a huge negative
-    if setting is False or not known.any() or np.ptp(m[known]) == 0:
-        if isinstance(setting, str):
-            raise InputError(f"{label} has no M values. Remove measures from [centreline].")
-        return None
-    m = np.where(known, m, np.interp(along, along[known], m[known]))
-    span = float(np.ptp(m))
-    unit = setting if isinstance(setting, str) else _unit(span, along[-1], crs)
-    problem = _problem_with(m, known, along, unit)
-    if problem and isinstance(setting, str):
-        raise InputError(f"{label}: its M values {problem}. Mend them, or set measures = false.")
-    if problem:
-        notes.warn(
-            f"{label}: its M values {problem}, so chainage is measured along the ground instead. "
-            "To confirm, add measures = false under [centreline]."
-        )
-        return None
-    chainage = np.maximum.accumulate(m) * METRES[str(unit)]
-    _warn_of_jumps(chainage, along, label, notes)
-    notes.assume(
-        f"{label}: its M values, read in {unit}, set the chainage: {chainage[0]:,.1f} to "
-        f"{chainage[-1]:,.1f} m, where the ground length is {along[-1]:,.1f} m."
-    )
-    return chainage
-
-
-def _problem_with(m: Floats, known: Bools, along: Floats, unit: str | None) -> str | None:
-    """Say why M values cannot be a chainage."""
-    if not (known[0] and known[-1]):
-        return "are missing at an end"
-    steps = np.diff(m)
-    span = float(np.ptp(m))
-    slack = 1e-9 * span
-    if steps.max() <= slack:
-        return "fall along the line (reverse, under [centreline], turns it round)"
-    stalled_length = np.diff(along)[steps <= 0].sum()
-    if steps.min() < -slack or stalled_length > 0.01 * along[-1] + 30:
-        return "do not rise along the whole line"
-    if not unit:
-        return f"span {span:,.6g} over {along[-1]:,.0f} m, which fits no unit"
-    return None
-
-
-def _warn_of_jumps(chainage: Floats, along: Floats, label: str, notes: Notes) -> None:
+    raw = np.where(known, measures.values, np.interp(along, along[known], measures.values[known]))
     ground = np.diff(along)
-    excess = np.diff(chainage) - ground
-    jumps = excess > 10 + 0.25 * ground
-    if jumps.any():
-        notes.warn(
-            f"{label}: its M values gain {excess[jumps].sum():,.0f} m on the ground length after "
-            f"chainage {chainage[:-1][jumps][0]:,.0f} m, as at a station equation. An odometer "
-            "does not, so rows beyond may be misplaced. To measure along the ground, add "
-            "measures = false under [centreline]."
+    unit = str(source.measures) if is_named else _unit(raw, ground, crs, measures.unit)
+    problem = "are missing at an end" if not (known[0] and known[-1]) else None
+    if unit is None:
+        problem = problem or f"span {np.ptp(raw):,.6g} over {along[-1]:,.0f} m, which fits no unit"
+    else:
+        values = _without_given_equations(raw * METRES[unit], ground, source)
+        edges = _edges(values, ground, measures.is_seam)
+        problem = problem or _problem_with(edges)
+    if problem or unit is None:
+        _pass_over(f"its {measures.name} {problem}", is_named, questions)
+        return None
+
+    start = values[0] if edges.directions[0] > 0 else 0.0
+    chainage = start + np.r_[0, np.cumsum(edges.advances)]
+    stationing = _stationing(values, chainage, edges)
+    stationing = replace(stationing, unit=station_unit(unit), measure_unit=unit)
+    _doubt_jumps(edges, chainage, stationing, measures.name, questions)
+    questions.notes.assume(
+        f"{source.label}: its {measures.name}, read in {unit}, set the chainage: "
+        f"{chainage[0]:,.1f} "
+        f"to {chainage[-1]:,.1f} m, where the ground length is {along[-1]:,.1f} m."
+    )
+    return chainage, replace(stationing, origin=measures.origin)
+
+
+def _pass_over(finding: str, is_named: bool, questions: Questions) -> None:
+    if is_named:
+        raise InputError(f"{questions.label}: {finding}. Mend them, or set measures = false.")
+    source = questions.source
+    assert isinstance(source, Centreline)
+    if source.first_station is None:
+        questions.doubt(
+            "measures",
+            f"What are the line's stations? They seem to be given, but {finding}. If it does not "
+            "start at zero, give its first_station.",
+            "Chainage is measured along the ground instead.",
+            answer={"measures": False},
         )
 
 
-def _unit(span: float, length: float, crs: CRS) -> str | None:
-    """Return the unit in which a span of M values is about the line's length."""
-    uses_survey_feet = "survey" in crs.axis_info[0].unit_name.lower()
-    foot = "usft" if uses_survey_feet else "ft"
-    for unit in ("m", "km", "mi", foot):
-        if 0.9 < span * METRES[unit] / length < 1.1:
-            return unit
+def _typical_ratio(values: Floats, ground: Floats) -> float:
+    """Return the measures per metre that half of the line's length stays under."""
+    is_long = ground > _ONE_PLACE_M
+    ratios = np.abs(np.diff(values))[is_long] / ground[is_long]
+    order = np.argsort(ratios)
+    reached = np.cumsum(ground[is_long][order])
+    return float(ratios[order][np.searchsorted(reached, reached[-1] / 2)])
+
+
+def _unit(values: Floats, ground: Floats, crs: CRS, stated: str | None) -> str | None:
+    """Return the unit in which measures keep step with the ground."""
+    foot = "usft" if "survey" in crs.axis_info[0].unit_name.lower() else "ft"
+    # Between a few far vertices, an equation can mislead the first; it then shows in the second.
+    for ratio in (_typical_ratio(values, ground), np.ptp(values) / ground.sum()):
+        for unit in [stated] if stated else ("m", "km", "mi", foot):
+            if 0.9 < ratio * METRES[unit] < 1.1:
+                return unit
     return None
+
+
+def _without_given_equations(values: Floats, ground: Floats, source: Centreline) -> Floats:
+    """Take the project's equations out of measures that hold them."""
+    values = values.copy()
+    taken_out = 0.0
+    for equation in source.equations:
+        jump = equation.ahead - equation.back
+        before = np.abs(np.diff(values) - ground)
+        after = np.abs(np.diff(values) - jump - ground)
+        is_there = values[:-1] <= equation.back - taken_out + 1
+        is_there &= values[1:] >= equation.ahead - taken_out - 1
+        explained = np.flatnonzero(is_there & (after < before / 2))
+        if len(explained):
+            values[explained[0] + 1 :] -= jump
+            taken_out += jump
+    return values
+
+
+def _edges(values: Floats, ground: Floats, is_seam: Bools) -> _Edges:
+    steps = np.diff(values)
+    is_exact = np.abs(np.abs(steps) - ground) < 0.01 * ground
+    is_to_scale = ground[is_exact].sum() > ground.sum() / 4
+    scale = _typical_ratio(values, np.where(is_exact, ground, 0) if is_to_scale else ground)
+    is_seam = is_seam | (ground < _ONE_PLACE_M)
+    votes = pd.Series(np.where(is_seam, 0, np.sign(steps) * ground))
+    directions = np.sign(votes.groupby(np.cumsum(is_seam)).transform("sum"))
+    directions = directions.where(directions != 0).bfill().ffill().fillna(1)
+    return _Edges(scale * ground, steps, directions.to_numpy(), is_seam)
+
+
+def _problem_with(edges: _Edges) -> str | None:
+    """Say why measures cannot be stations."""
+    length = edges.lengths.sum()
+    forwards = (edges.directions * edges.steps)[~edges.is_seam]
+    lengths = edges.lengths[~edges.is_seam]
+    jumps = edges.has_equation[~edges.is_seam]
+    is_stalled = lengths[forwards == 0].sum() > 0.01 * length + 30
+    if not length or is_stalled or np.any(forwards[~jumps] < -1e-9 * length):
+        return "do not rise along the whole line"
+    if jumps.sum() > 1 and lengths[jumps].sum() > length / 3:
+        return "do not keep step with the ground"
+    return None
+
+
+def _stationing(values: Floats, chainage: Floats, edges: _Edges) -> Stationing:
+    """Put each equation in the middle of its edge."""
+    at = np.flatnonzero(edges.has_equation)
+    halves = edges.lengths[at] / 2
+    return Stationing(
+        edges=np.r_[chainage[0], chainage[at] + halves, chainage[-1]],
+        firsts=np.r_[values[0], values[at + 1] - edges.directions[at] * halves],
+        directions=np.r_[edges.directions[0], edges.directions[at]],
+    )
+
+
+def _doubt_jumps(
+    edges: _Edges, chainage: Floats, stationing: Stationing, name: str, questions: Questions
+) -> None:
+    source = questions.source
+    assert isinstance(source, Centreline)
+    at = np.flatnonzero(edges.has_equation)
+    middles = chainage[at] + edges.lengths[at] / 2
+    pairs = [
+        {side: stationing.text(place, whole=False, side=end).split()[0] for side, end in _SIDES}
+        for place in middles
+    ]
+    if source.equations and len(at):
+        raise InputError(
+            f"{source.label}: its {name} also jump from {pairs[0]['back']} to {pairs[0]['ahead']}. "
+            "Add that to equations, or set measures = false."
+        )
+    is_vague = edges.lengths[at] > _KNOWN_PLACE_M
+    if is_vague.any():
+        jumps = (f"{size:+,.0f} m" for size in (edges.steps - edges.lengths)[at][is_vague])
+        questions.doubt(
+            "equations",
+            f"Where are its station equations? Its {name} jump by {listed(jumps, 3)} between "
+            f"vertices up to {edges.lengths[at].max():,.0f} m apart. Correct the stations below.",
+            "Each is put halfway between its two vertices, and an odometer runs on through it.",
+            answer={"equations": pairs} if np.all(stationing.directions > 0) else None,
+        )
+    odd = np.flatnonzero(edges.strays(_ODD) & ~edges.has_equation)
+    if len(odd):
+        questions.doubt(
+            "measure_steps",
+            f"Is there a station equation after {stationing.text(chainage[odd[0]])}? Up to the "
+            f"next vertex, its {name} give {abs(edges.steps[odd[0]]):,.0f} m for "
+            f"{edges.lengths[odd[0]]:,.0f} m of line. If so, give it in equations.",
+            "The difference is taken for pipe, as on steep ground.",
+        )
+    if edges.directions[0] < 0 and "reverse" not in source.model_fields_set:
+        questions.doubt(
+            "falling_stations",
+            f"Is the line drawn backwards? Its {name} fall along it.",
+            "An odometer starts where it is drawn from, at its highest station.",
+            instead={"reverse": True},
+        )
+
+
+_SIDES: tuple[tuple[str, Literal["left", "right"]], ...] = (("back", "left"), ("ahead", "right"))

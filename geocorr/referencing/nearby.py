@@ -10,7 +10,6 @@ from scipy.spatial import KDTree
 from geocorr._core.arrays import Bools, Floats, Ints, Objects
 from geocorr._core.intervals import consecutive
 from geocorr._core.threads import threaded
-from geocorr.referencing.earth import transform
 from geocorr.referencing.overlay import borders, reached, route_in_crs, units_for
 from geocorr.referencing.planar import disc_span, nearest_on_edges, norm, split_edges, subdivision
 from geocorr.referencing.route import Route
@@ -99,7 +98,7 @@ class Nearby:
 
 def _in_plane(route: Route, points: Floats, crs: CRS) -> Floats:
     blocks = np.array_split(points, 1 + len(points) // 30_000)
-    return np.vstack(threaded(lambda block: transform(block, crs, route.plane), blocks))
+    return np.vstack(threaded(lambda block: route.into_plane(block, crs), blocks))
 
 
 def _short_edges(route: Route, shapes: Objects, crs: CRS) -> tuple[Floats, Floats, Ints]:

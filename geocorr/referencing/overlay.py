@@ -6,7 +6,6 @@ from pyproj import CRS
 
 from geocorr._core.arrays import Bools, Floats, Ints, Objects
 from geocorr._core.intervals import Intervals
-from geocorr.referencing.earth import through_wgs84, transform
 from geocorr.referencing.planar import (
     cross,
     disc_span,
@@ -149,7 +148,7 @@ def borders(shapes: Objects) -> tuple[Floats, Floats, Ints]:
 
 def route_in_crs(route: Route, crs: CRS) -> list[tuple[Floats, Ints]]:
     """Return the route in a layer's CRS, once per side of the antimeridian, with usable edges."""
-    vertices = transform(route.vertices, route.crs, crs)
+    vertices = route.shift_to(crs).forward(route.vertices)
     if crs.is_geographic and np.isfinite(vertices).all():
         vertices[:, 0] = np.unwrap(vertices[:, 0], period=360)
         every_edge = np.arange(len(vertices) - 1)
@@ -172,11 +171,19 @@ def units_for(route: Route, crs: CRS, metres: float) -> float:
     return float((1.2 * metres + 10) * units_per_metre * stretch)
 
 
+def shapes_near(route: Route, shapes: Objects, crs: CRS, reach: float) -> Ints:
+    """Return the numbers of the shapes that may be within reach of the route."""
+    return np.unique(_surroundings(route, crs, reach).query(shapes)[0])
+
+
+def _surroundings(route: Route, crs: CRS, reach: float) -> shapely.STRtree:
+    edges = [edges_of(vertices)[usable] for vertices, usable in route_in_crs(route, crs)]
+    return shapely.STRtree(_boxes_round(np.concatenate(edges), units_for(route, crs, reach)))
+
+
 def _nearby_edges(route: Route, shapes: Objects, crs: CRS, reach: float) -> tuple[Floats, Floats]:
     """Return the shapes' edges that may be within reach, in the route's plane."""
-    edges = [edges_of(vertices)[usable] for vertices, usable in route_in_crs(route, crs)]
-    boxes = _boxes_round(np.concatenate(edges), units_for(route, crs, reach))
-    tree = shapely.STRtree(boxes)
+    tree = _surroundings(route, crs, reach)
     near_shapes, _ = tree.query(shapes)
     start, end, _ = borders(shapes[np.unique(near_shapes)])
     near_edges, _ = tree.query(lines_between(start, end))
@@ -184,7 +191,7 @@ def _nearby_edges(route: Route, shapes: Objects, crs: CRS, reach: float) -> tupl
 
     # An edge that is straight in the layer's CRS is curved in the plane, so take it in pieces.
     start, end, _ = split_edges(start[near_edges], end[near_edges], units_for(route, crs, 300))
-    start = through_wgs84(start, crs, route.plane)
-    end = through_wgs84(end, crs, route.plane)
+    start = route.into_plane(start, crs)
+    end = route.into_plane(end, crs)
     finite = np.isfinite(start + end).all(axis=1)
     return start[finite], end[finite]

@@ -16,6 +16,7 @@ from geocorr._core.arrays import Floats, Objects
 from geocorr.referencing.planar import length_of, lengths_along, norm
 
 SAME_PLACE = 0.5  # metres
+_HEADING_M = 30.0
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,12 @@ def piece(part: Floats, start: float, end: float) -> Floats:
     return cut if start <= end else cut[::-1]
 
 
+def heading(part: Floats) -> Floats:
+    """Return the direction in which a part sets out, as a vector of length 1."""
+    step = piece(part, 0, min(_HEADING_M, length_of(part)))[-1, :2] - part[0, :2]
+    return step / max(float(norm(step)), 1e-9)
+
+
 def ends_of(parts: list[Floats]) -> Floats:
     """Return the first and last vertex of each part."""
     return np.array([end for part in parts for end in (part[0], part[-1])])
@@ -55,13 +62,13 @@ def ends_of(parts: list[Floats]) -> Floats:
 
 def merge(parts: list[Floats], max_gap: float) -> Merged:
     """Join ends, shortest gaps first. A chain runs the way of the earliest part in it."""
-    kept = _distinct(parts)
+    kept = distinct(parts)
     ends = ends_of(kept)
     tree = KDTree(ends[:, :2])
     partner: dict[int, int] = {}
     groups = DisjointSet(range(len(kept)))
     bridged = []
-    for end, other_end, gap in _possible_joins(tree, max_gap):
+    for end, other_end, gap in _possible_joins(kept, tree, max_gap):
         if end in partner or other_end in partner or _side_by_side(kept, end, other_end, gap):
             continue
         were_apart = groups.merge(end // 2, other_end // 2)
@@ -77,7 +84,9 @@ def merge(parts: list[Floats], max_gap: float) -> Merged:
     return Merged(chains, bridged, branches, duplicates=len(parts) - len(kept))
 
 
-def _possible_joins(tree: KDTree, max_gap: float) -> Iterator[tuple[int, int, float]]:
+def _possible_joins(
+    parts: list[Floats], tree: KDTree, max_gap: float
+) -> Iterator[tuple[int, int, float]]:
     """Yield pairs of ends within `max_gap` of each other, with the gap, shortest first."""
     gaps, neighbours = tree.query(tree.data, k=min(tree.n, 32), distance_upper_bound=max_gap + 1e-3)
     in_reach = np.isfinite(gaps)
@@ -86,6 +95,11 @@ def _possible_joins(tree: KDTree, max_gap: float) -> Iterator[tuple[int, int, fl
     gaps = gaps[in_reach]
     # The first part's start is joined last, so that a ring opens there.
     delay = 1e-3 * ((ends == 0) | (other_ends == 0))
+    # Where three ends meet, the two that run straight through are joined, and not a lateral.
+    is_at_fork = np.bincount(ends[gaps <= SAME_PLACE], minlength=tree.n) > 2
+    for pair in np.flatnonzero(is_at_fork[ends] & (gaps <= SAME_PLACE)):
+        first, second = (heading(_starting_at(parts, end[pair])) for end in (ends, other_ends))
+        delay[pair] += SAME_PLACE * (1 + first @ second)
     for pair in np.argsort(gaps + delay, kind="stable"):
         yield int(ends[pair]), int(other_ends[pair]), float(gaps[pair])
 
@@ -113,7 +127,7 @@ def _side_by_side(parts: list[Floats], end: int, other_end: int, gap: float) -> 
     return bool(gap_further_on < gap + 0.2 * reach)
 
 
-def _distinct(parts: list[Floats]) -> list[Floats]:
+def distinct(parts: list[Floats]) -> list[Floats]:
     """Drop parts that lie wholly along a longer or an earlier one."""
     if len(parts) == 1:
         return parts

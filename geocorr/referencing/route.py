@@ -1,7 +1,7 @@
 """A route: the mapping between chainage and position."""
 
 import struct
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,9 +10,20 @@ from numpy.typing import ArrayLike
 from pyproj import CRS
 
 from geocorr._core.arrays import Bools, Floats, Ints, Objects
-from geocorr._core.intervals import consecutive
-from geocorr.referencing.earth import WGS84, edge_lengths, plane_around, through_wgs84, transform
-from geocorr.referencing.planar import edges_of, nearest_on_edges, step_lengths
+from geocorr._core.intervals import bin_of, consecutive
+from geocorr._core.stationing import Stationing
+from geocorr.referencing.earth import (
+    WGS84,
+    Shift,
+    edge_lengths,
+    horizontal,
+    own_degrees,
+    own_geod,
+    plane_around,
+    shift_at,
+    transform,
+)
+from geocorr.referencing.planar import cross, edges_of, nearest_on_edges, step_lengths
 
 _WKB_LINE_M = 2002
 _WKB_LINE_ZM = 3002
@@ -28,10 +39,11 @@ class Route:
     vertices: Floats
     chainage: Floats
     crs: CRS
+    stationing: Stationing = field(default_factory=Stationing)
 
     @property
     def start(self) -> float:
-        """The chainage of the first vertex: zero, unless M values say otherwise."""
+        """The chainage of the first vertex: zero, unless the line has a first station."""
         return float(self.chainage[0])
 
     @property
@@ -84,14 +96,34 @@ class Route:
         combined = np.union1d(self.chainage, chainage)
         if len(combined) == len(self.chainage):
             return self
-        return Route(self.coordinates(combined), combined, self.crs)
+        return replace(self, vertices=self.coordinates(combined), chainage=combined)
 
     def to_crs(self, crs: CRS) -> "Route":
         """Return the same route and chainage in another CRS."""
-        moved = transform(self.vertices, self.crs, crs)
+        moved = self.shift_to(crs).forward(self.vertices)
         if crs.is_geographic:
             moved[:, 0] = np.unwrap(moved[:, 0], period=360)
-        return Route(np.hstack([moved, self.vertices[:, 2:]]), self.chainage, crs)
+        return replace(self, vertices=np.hstack([moved, self.vertices[:, 2:]]), crs=crs)
+
+    def shift_to(self, crs: CRS) -> Shift:
+        """Return the way to another CRS. It is the same along the whole route, so nothing jumps."""
+        x, y, *_ = self.coordinates([(self.start + self.end) / 2])[0]
+        return shift_at(self.crs, crs, float(x), float(y))
+
+    def into_plane(self, points: Floats, crs: CRS) -> Floats:
+        """Move points from any CRS into the route's plane."""
+        shift = self.shift_to(crs)
+        if shift.operation is not None:
+            points = shift.back(points)
+            crs = self.crs
+        return transform(points, horizontal(crs), self.plane)
+
+    def out_of_plane(self, flat: Floats, crs: CRS) -> Floats:
+        """Move points from the route's plane into any CRS."""
+        shift = self.shift_to(crs)
+        if shift.operation is None:
+            return transform(flat, self.plane, horizontal(crs))
+        return shift.forward(transform(flat, self.plane, horizontal(self.crs)))
 
     def chainage_at(self, edge: Ints, share: Floats) -> Floats:
         """Return the chainage at a share of the way along an edge."""
@@ -99,23 +131,28 @@ class Route:
 
     @cached_property
     def lonlat(self) -> Floats:
+        """The vertices in degrees, on the route's own datum."""
+        return transform(self.vertices, horizontal(self.crs), own_degrees(self.crs))
+
+    @cached_property
+    def wgs84(self) -> Floats:
         """The vertices in WGS 84."""
-        return transform(self.vertices, self.crs, WGS84)
+        return self.shift_to(WGS84).forward(self.vertices)
 
     @cached_property
     def plane(self) -> CRS:
         """A conformal plane round the route, for distances to one side of it."""
-        return plane_around(self.lonlat)
+        return plane_around(self.lonlat, self.crs)
 
     @cached_property
     def flat(self) -> Floats:
         """The vertices in the plane."""
-        return transform(self.lonlat, WGS84, self.plane)
+        return transform(self.lonlat, own_degrees(self.crs), self.plane)
 
     @cached_property
     def scale(self) -> Floats:
         """The plane's metres per metre of ground, at each edge."""
-        ground = edge_lengths(self.lonlat)
+        ground = edge_lengths(self.lonlat, own_geod(self.crs))
         flat = step_lengths(self.flat)
         return np.where(ground > 0.01, flat / np.maximum(ground, 0.01), 1.0)
 
@@ -130,7 +167,7 @@ class Route:
         Where the route loops back, a point comes once for each pass that is no more than `slack`
         metres further off than the nearest. A point with no coordinates does not come at all.
         """
-        flat = through_wgs84(points, crs, self.plane)
+        flat = self.into_plane(points, crs)
         known = np.flatnonzero(np.isfinite(flat).all(axis=1))
         point, edge = self._nearest_edges(flat[known], slack)
         point = known[point]
@@ -138,6 +175,12 @@ class Route:
         away = away / self.scale[edge]
         nearest = _nearest_of_each_pass(point, edge, away)
         return point[nearest], self.chainage_at(edge, share)[nearest], away[nearest]
+
+    def sides(self, points: Floats, crs: CRS, chainage: Floats) -> Floats:
+        """Return 1 for each point to the left of the route at its chainage, and -1 to the right."""
+        edge = bin_of(self.chainage, chainage)
+        along = self.flat[edge + 1] - self.flat[edge]
+        return np.sign(cross(along, self.into_plane(points, crs) - self.flat[edge]))
 
     def _nearest_edges(self, flat: Floats, slack: float) -> tuple[Ints, Ints]:
         """Pair each point with its nearest edge, and with those up to `slack` further off."""

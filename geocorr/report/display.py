@@ -5,10 +5,12 @@ from dataclasses import dataclass
 import pandas as pd
 
 from geocorr._core.phrases import BLANK, probability
+from geocorr._core.stationing import Side, Stationing
 from geocorr._core.units import factor
 from geocorr.report.palette import Scale
 from geocorr.schema.layers import Layers
 from geocorr.schema.record import settings_of
+from geocorr.schema.stations import stationing_of
 from geocorr.segmentation.registry import method_of, name_and_side
 
 
@@ -67,29 +69,32 @@ class Display:
 
     us: bool
     scale: Scale
+    stationing: Stationing | None = None  # only the operator's own
 
     @classmethod
     def of(cls, layers: Layers) -> "Display":
         """Follow the project file that made a result."""
         us = settings_of(layers, "output").get("units") == "us"
-        return cls(us, Scale(settings_of(layers, "forecast")["target"]))
+        stationing = stationing_of(layers) if "stationing" in layers else None
+        return cls(us, Scale(settings_of(layers, "forecast")["target"]), stationing)
 
-    def chainage(self, metres: float) -> str:
+    @property
+    def stations(self) -> Stationing | None:
+        """How positions are written as stations; None if they are shown as kilometres."""
+        return self.stationing or (Stationing(unit="ft") if self.us else None)
+
+    def chainage(self, metres: float, side: Side = "right") -> str:
         """Show a position as a kilometre or a station.
 
         >>> Display(False, Scale(1e-3)).chainage(1234.4), Display(True, Scale(1e-3)).chainage(1000)
         ('1.234', '32+81')
         """
-        if not self.us:
-            return f"{metres / 1000:.3f}"
-        hundreds, feet = divmod(round(abs(metres) * factor("m", "ft")), 100)
-        sign = "-" if metres < -0.15 else ""  # half a foot: anything nearer rounds to 0+00
-        return f"{sign}{hundreds}+{feet:02}"
+        return self.stations.text(metres, side) if self.stations else f"{metres / 1000:.3f}"
 
     @property
     def axis(self) -> str:
         """What a position is called."""
-        return "station" if self.us else "km"
+        return "station" if self.stations else "km"
 
     @property
     def distance_unit(self) -> str:
@@ -117,7 +122,7 @@ class Display:
 
     def span(self, start: float, end: float) -> str:
         """Show a stretch."""
-        return f"{self.axis} {self.chainage(start)} to {self.chainage(end)}"
+        return f"{self.axis} {self.chainage(start)} to {self.chainage(end, 'left')}"
 
     def length(self, metres: float) -> str:
         """Show a length of pipe."""

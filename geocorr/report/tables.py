@@ -63,7 +63,7 @@ def segment_table(layers: Layers, segments: pd.DataFrame) -> TextTable:
     ]  # fmt: skip
     rows = [
         [
-            f"{show.chainage(segment.from_m)} to {show.chainage(segment.to_m)}",
+            f"{show.chainage(segment.from_m)} to {show.chainage(segment.to_m, 'left')}",
             probability(segment.pf_per_km),
             show.length(segment.length_m),
             show.length_or_blank(segment.hca_m),

@@ -65,7 +65,7 @@ def _segment_row(method: str, segment: Any, show: Display) -> list[str]:
     return [
         f"{method}:{segment.segment_id}",
         show.chainage(segment.from_m),
-        show.chainage(segment.to_m),
+        show.chainage(segment.to_m, "left"),
         number(segment.n_defects),
         probability(segment.pf_lower),
         probability(segment.pf),

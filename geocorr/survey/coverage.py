@@ -5,6 +5,7 @@ import pandas as pd
 
 from geocorr._core.intervals import Intervals
 from geocorr.errors import listed
+from geocorr.inputs.answers import as_toml
 from geocorr.inputs.questions import Questions
 from geocorr.project.sources import Inspection
 from geocorr.referencing.route import Route
@@ -36,7 +37,7 @@ def inspected_stretches(
         _doubt_clean_pipe(covered, route, questions)
         covered = covered if questions.is_confirmed("no_defects") else Intervals.union()
     covered -= _stated(source.gaps, "gaps", route, questions)
-    covered -= _lost_data(placed[placed["lost_data"]], covered, source, questions)
+    covered -= _lost_data(placed[placed["lost_data"]], covered, source, route, questions)
     spans = zip(covered.starts, covered.ends, strict=True)
     shown = listed(f"{start:,.0f} to {end:,.0f} m" for start, end in spans)
     questions.notes.read(questions.label, "inspected", shown or "nothing")
@@ -90,14 +91,14 @@ def _spanned_by_defects(
         questions.notes.assume(
             f"{questions.label} lists no girth welds, so only the pipe from its first row to its "
             f"last counts as inspected. If the tool covered more, add it, for instance: inspected "
-            f'= [["{route.start:.0f} m", "{route.end:.0f} m"]]'
+            f"= {as_toml([list(map(route.stationing.as_setting, (route.start, route.end)))])}"
         )
     margin = _DEFECT_MARGIN_M
     return Intervals.union([chainage.min() - below - margin], [chainage.max() + above + margin])
 
 
 def _lost_data(
-    rows: pd.DataFrame, covered: Intervals, source: Inspection, questions: Questions
+    rows: pd.DataFrame, covered: Intervals, source: Inspection, route: Route, questions: Questions
 ) -> Intervals:
     """Return the covered pipe where the listing itself says that the tool recorded nothing."""
     rows = rows.sort_values("along_m", kind="stable")
@@ -113,7 +114,7 @@ def _lost_data(
         "lost_data",
         f"Where did the tool lose data? Row {listed(rows.index, 3)} says that it did.",
         "The pipe between such rows counts as not inspected.",
-        answer={"gaps": [[f"{start:.3f} m", f"{end:.3f} m"] for start, end in spans]},
+        answer={"gaps": [list(map(route.stationing.as_setting, span)) for span in spans]},
     )
     return Intervals.union(lost.starts, lost.ends - _HAIR_M)
 
@@ -131,5 +132,5 @@ def _doubt_clean_pipe(covered: Intervals, route: Route, questions: Questions) ->
         "no_defects",
         "Did the tool find no metal loss? No row is assessed as such.",
         "Until the pipe is known to be clean, it counts as not inspected.",
-        answer={"inspected": [[f"{start:.3f} m", f"{end:.3f} m"]]},
+        answer={"inspected": [list(map(route.stationing.as_setting, (start, end)))]},
     )

@@ -12,7 +12,7 @@ from geocorr._core.notes import Notes
 from geocorr._core.units import MEGAPASCALS, METRES
 from geocorr.errors import GeocorrError, ProjectError
 from geocorr.inputs.answers import as_toml, merged
-from geocorr.inputs.layers.vector import read_layer
+from geocorr.inputs.centreline import read_drawing
 from geocorr.inputs.listing.reader import Background, listing_headers, read_listing
 from geocorr.inputs.questions import Questions
 from geocorr.inputs.tables.archives import table_bytes
@@ -23,11 +23,11 @@ from geocorr.inputs.tables.workbook import is_workbook
 from geocorr.project.pipeline import Pipeline
 from geocorr.project.sources import Centreline, Inspection
 from geocorr.referencing.building import build_route
+from geocorr.survey.centreline import ANY_LENGTH_M
 
 _FACTS = {"diameter": METRES, "maop": MEGAPASCALS, "wall": METRES, "smys": MEGAPASCALS}
-# These only give the reader a scale for its checks, and are written nowhere.
+# This only gives the reader a scale for its checks, and is written nowhere.
 _ORDINARY_PIPE = {"diameter": "400 mm", "maop": "7 MPa"}
-_ORDINARY_LENGTH_M = 1e6
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,11 @@ class FirstReading:
 
 
 def first_reading(
-    path: Path, sheet: str | None, profile: Path | None, given: Mapping[str, str], centreline: Path
+    path: Path,
+    sheet: str | None,
+    profile: Path | None,
+    given: Mapping[str, str],
+    centreline: Path | None,
 ) -> FirstReading:
     """Read a listing. `given` is what the user has said of the pipeline so far."""
     try:
@@ -114,9 +118,10 @@ def _pipeline(listed: Mapping[str, str], given: Mapping[str, str]) -> Pipeline:
     return Pipeline.model_validate(_ORDINARY_PIPE)
 
 
-def _length(centreline: Path) -> float:
-    source = Centreline(path=centreline)
-    notes = Notes(is_quiet=True)
+def _length(centreline: Path | None) -> float:
     with suppress(GeocorrError):
-        return build_route(read_layer(source, notes, "Line"), source, notes).length
-    return _ORDINARY_LENGTH_M
+        if centreline:
+            return build_route(
+                read_drawing(Centreline(path=centreline), Notes(is_quiet=True))
+            ).length
+    return ANY_LENGTH_M

@@ -65,7 +65,7 @@ def read_buildings(
             f"{table.label} has no geometry. Buildings must be a GIS layer of points or footprints."
         )
     facts = building_facts(table, source, settings.people_per_dwelling, notes)
-    shapes, owners = shapes_of(table, notes)
+    shapes, owners = shapes_of(table, circles.route, notes)
     if source.dwellings is None:
         _warn_of_multipoints(shapes, owners, table.label, notes)
 

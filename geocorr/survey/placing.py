@@ -8,18 +8,19 @@ from geocorr._core.phrases import count
 from geocorr.errors import InputError, listed, quoted
 from geocorr.inputs.listing.coordinates import Coordinates
 from geocorr.inputs.listing.reader import Listing
-from geocorr.inputs.questions import Questions
+from geocorr.inputs.questions import Questions, Settings
 from geocorr.inputs.side_tables.control_points import SurveyedPoints
 from geocorr.project.sources import Inspection
 from geocorr.referencing.calibration import (
     OFF_LINE_M,
     Calibration,
     by_control_points,
-    by_offset,
     fitted,
 )
+from geocorr.referencing.crs_checks import doubt_all_aside, note_shift
 from geocorr.referencing.earth import WGS84
 from geocorr.referencing.route import Route
+from geocorr.survey.stationed import by_distances, doubt_stations_against
 
 _CONTROL_SPACING_M = 50.0  # between the listing's own coordinates that serve as control points
 _SAME_OFFSET_M = 10.0
@@ -33,7 +34,7 @@ def placed_rows(
 
     The rows include the welds that have no row of their own in the listing.
     """
-    if not listing.has_odometer:
+    if not listing.positions.has_odometer:
         return _by_coordinates_alone(listing, route), pd.DataFrame()
     rows = listing.rows
     if len(listing.more_welds):
@@ -54,15 +55,17 @@ def _calibration(
     calibration = None
     if surveyed is not None:
         calibration = _by_surveyed_points(surveyed, source.reverse, route, questions)
-    elif listing.coordinates is not None:
+    elif listing.positions.coordinates is not None:
         calibration = _by_own_coordinates(listing, source.reverse, route)
     else:
         questions.check("coordinates", NOT_POSSIBLE, "It has no coordinates or control points.")
         if source.use_coordinates:
             _doubt_unread_coordinates(listing, route)
     if calibration is None:
-        return by_offset(route, odometer, source.offset, source.reverse, questions)
+        return by_distances(listing, odometer, route)
     _record_agreement(calibration.points, questions)
+    if listing.positions.is_stationed:
+        doubt_stations_against(calibration, listing, route)
     if source.offset:
         zero = calibration(np.zeros(1))[0]
         is_same = abs(zero - source.offset) <= _SAME_OFFSET_M
@@ -104,6 +107,8 @@ def _by_surveyed_points(
             f"{label}: most control points are over {OFF_LINE_M:g} m off the line, or are "
             "not spaced along it as their odometer readings are. Check their crs, field and unit."
         )
+    if isinstance(surveyed.places, Coordinates):
+        _check_coordinates(calibration, surveyed.readings, points, route, label, questions)
     n_unused = len(surveyed.readings) - calibration.points["used"].sum()
     surveyed.ledger.record("off the line or out of step", n_unused)
     return calibration
@@ -111,12 +116,14 @@ def _by_surveyed_points(
 
 def _by_own_coordinates(listing: Listing, reverse: bool, route: Route) -> Calibration | None:
     """Use a spread of the listing's rows as control points; None if they are of no use."""
-    assert listing.coordinates is not None
+    assert listing.positions.coordinates is not None
     questions = listing.questions
-    readings, points = _spread_out(_own_readings(listing), listing.coordinates)
-    is_coarse = _is_rounded(listing.coordinates, 3)
+    readings, points = _spread_out(_own_readings(listing), listing.positions.coordinates)
+    is_coarse = _is_rounded(listing.positions.coordinates, 3)
     of_fit = Questions(questions.source, Notes(is_quiet=True)) if is_coarse else questions
     calibration = by_control_points(route, readings, points, reverse, questions.label, of_fit)
+    if calibration is not None and not is_coarse:
+        _check_coordinates(calibration, readings, points, route, questions.label, questions)
     if calibration is None and len(readings):
         finding = (
             f"Most of its coordinates are over {OFF_LINE_M:g} m off the line, or do not follow "
@@ -128,27 +135,55 @@ def _by_own_coordinates(listing: Listing, reverse: bool, route: Route) -> Calibr
             f"Is this the right line, and are both crs right? {finding}",
             "The run is placed by its odometer and offset alone.",
             listing.rows["is_loss"].sum(),
-            answer={"use_coordinates": False},
+            answer=_mended_axes(points, route, questions) or {"use_coordinates": False},
         )
     elif is_coarse:
         finding = "Its coordinates are rounded to 0.001° (about 100 m), too coarse to place it by."
         questions.check("coordinates", NOT_POSSIBLE, finding)
         questions.notes.warn(f"{questions.label}: {finding} Check its offset and reverse.")
-    elif calibration is not None and _is_rounded(listing.coordinates, 4):
+    elif calibration is not None and _is_rounded(listing.positions.coordinates, 4):
         text = "its coordinates are rounded to about 10 m, so they are averaged along the run."
         questions.notes.warn(f"{questions.label}: {text}")
         calibration = calibration.smoothed()
     return None if is_coarse else calibration
 
 
+def _mended_axes(points: Coordinates, route: Route, questions: Questions) -> Settings | None:
+    """Return the setting that swaps x and y, if that would put the points on the line."""
+    _, _, away = route.locate(np.column_stack([points.y, points.x]), points.crs)
+    is_mended = np.sum(away <= OFF_LINE_M) > len(points.x) / 2
+    return {"swap_axes": not questions.source.swap_axes} if is_mended else None
+
+
+def _check_coordinates(
+    calibration: Calibration,
+    readings: pd.Series,
+    points: Coordinates,
+    route: Route,
+    label: str,
+    questions: Questions,
+) -> None:
+    note_shift(route, points.crs, label, questions.notes)
+    used = calibration.points[calibration.points["used"]]
+    xy = np.column_stack([points.x, points.y])[readings.index.get_indexer(used["source_row"])]
+    sides = route.sides(xy, points.crs, used["chainage_m"].to_numpy())
+    is_own = label == questions.label
+    settings = {"use_coordinates": False} if is_own else None
+    doubt_all_aside(sides * used["off_line_m"].to_numpy(), label, questions, settings)
+
+
 def _own_readings(listing: Listing) -> pd.Series:
     """Return the odometer, less the rows that may only repeat the coordinates of their weld."""
-    assert listing.coordinates is not None
+    assert listing.positions.coordinates is not None
     rows = listing.rows
     odometer = rows["odometer_m"]
-    places = odometer.groupby(listing.coordinates.x + 1j * listing.coordinates.y)
+    places = odometer.groupby(
+        listing.positions.coordinates.x + 1j * listing.positions.coordinates.y
+    )
     is_repeated = odometer - places.transform("min") > 1
-    if is_repeated.sum() < max(2, 0.05 * len(rows)) or _is_rounded(listing.coordinates, 4):
+    if is_repeated.sum() < max(2, 0.05 * len(rows)) or _is_rounded(
+        listing.positions.coordinates, 4
+    ):
         return odometer
     if rows["starts_joint"].any():
         return odometer.where(rows["starts_joint"])
@@ -165,7 +200,7 @@ def _own_readings(listing: Listing) -> pd.Series:
 
 def _doubt_unread_coordinates(listing: Listing, route: Route) -> None:
     """Doubt two columns whose numbers lie where the line does, though their headers say nothing."""
-    for crs, corners in ((WGS84, route.lonlat), (route.crs, route.vertices[:, :2])):
+    for crs, corners in ((WGS84, route.wgs84), (route.crs, route.vertices[:, :2])):
         low = corners.min(axis=0)
         high = corners.max(axis=0)
         slack = np.max(high - low) / 20
@@ -212,9 +247,13 @@ def _is_rounded(points: Coordinates, n_decimals: int) -> bool:
 
 def _by_coordinates_alone(listing: Listing, route: Route) -> pd.DataFrame:
     """Place each row of a listing that has no odometer at the nearest point of the line."""
-    rows, points = listing.rows, listing.coordinates
+    rows, points = listing.rows, listing.positions.coordinates
     assert points is not None
     located, along, away = route.locate(np.column_stack([points.x, points.y]), points.crs)
+    questions = listing.questions
+    note_shift(route, points.crs, questions.label, questions.notes)
+    sides = route.sides(np.column_stack([points.x, points.y])[located], points.crs, along)
+    doubt_all_aside((sides * away)[away <= OFF_LINE_M], questions.label, questions, None)
     chainage = np.full(len(rows), np.nan)
     chainage[located] = np.where(away <= OFF_LINE_M, along, np.nan)
     off_line = rows["is_loss"] & rows["problem"].isna() & np.isnan(chainage)

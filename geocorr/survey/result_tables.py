@@ -6,6 +6,7 @@ import pandas as pd
 from geocorr._core.intervals import Intervals
 from geocorr.inputs.listing.extras import safe_names
 from geocorr.schema.layers import column_names
+from geocorr.schema.stations import stationing_table
 from geocorr.survey.runs import Run
 from geocorr.survey.surroundings import names_at
 from geocorr.survey.survey import Survey
@@ -24,6 +25,8 @@ def line_tables(survey: Survey) -> dict[str, pd.DataFrame]:
         ),
         "hca_ranges": pd.DataFrame(columns=column_names("hca_ranges")),
     }
+    if survey.route.stationing.is_stated:
+        tables["stationing"] = stationing_table(survey.route.stationing)
     for name, parts in survey.zones.tables.items():
         table = pd.concat(parts, ignore_index=True)
         if len(table):

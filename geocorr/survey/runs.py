@@ -29,6 +29,7 @@ from geocorr.survey.pipe import with_pipe
 from geocorr.survey.pipe_checks import check_pipe
 from geocorr.survey.placing import placed_rows
 from geocorr.survey.repairs import repaired
+from geocorr.survey.stationed import usable_repairs
 from geocorr.survey.vendor_pressures import check_pressures
 
 # With no defect kept, this many bad rows point to the reading, and not to the rows.
@@ -91,6 +92,7 @@ def place_run(
     if is_assessed:
         check_pipe(defects, listing.figures, pipeline, questions)
     direction = _direction(_placement(rows)[1], source)
+    repairs = usable_repairs(repairs, listing)
     defects = defects.assign(repaired=repaired(defects, features, repairs, direction, questions))
     _warn_of_copies(defects, label, notes)
     defects = defects.assign(

@@ -10,14 +10,16 @@ from geocorr._core.notes import Notes
 from geocorr._core.phrases import count
 from geocorr.errors import listed
 from geocorr.inputs.tables.table import Table
+from geocorr.referencing.crs_checks import note_shift
 from geocorr.referencing.earth import WGS84, transform
 from geocorr.referencing.overlay import simple_parts
 from geocorr.referencing.route import Route
 
 
-def shapes_of(table: Table, notes: Notes) -> tuple[Objects, Ints]:
+def shapes_of(table: Table, route: Route, notes: Notes) -> tuple[Objects, Ints]:
     """Return a layer's valid single parts with the row of each, and report what was mended."""
     assert table.geometry is not None
+    note_shift(route, table.geometry.crs, table.label, notes)
     shapes = table.geometry.to_numpy()
     blank = shapely.is_missing(shapes) | shapely.is_empty(shapes)
     if blank.any():
@@ -32,19 +34,24 @@ def shapes_of(table: Table, notes: Notes) -> tuple[Objects, Ints]:
 def why_missed(table: Table, route: Route) -> str:
     """Say where a layer and the line lie, for when they do not meet."""
     if table.geometry is None:
-        return (
-            f"The line runs from {route.start:,.0f} to {route.end:,.0f} m; check the table's units."
-        )
+        return f"The line runs from {extent_of(route)}; check the table's units."
     bounds = table.geometry.total_bounds
     if not np.isfinite(bounds).all():
         return "The layer is empty."
     corners = transform(bounds.reshape(2, 2), table.geometry.crs, WGS84)
     layer_span = _span(*corners)
-    line_span = _span(route.lonlat.min(axis=0), route.lonlat.max(axis=0))
+    line_span = _span(route.wgs84.min(axis=0), route.wgs84.max(axis=0))
     return (
         f"The layer spans {layer_span}; the line spans {line_span}. "
-        "Check the file, and both layers' crs."
+        "Check the file, and both layers' crs and swap_axes."
     )
+
+
+def extent_of(route: Route) -> str:
+    """Say where a line starts and ends, as a project file would."""
+    if route.stationing.is_chainage:
+        return f"{route.start:,.0f} to {route.end:,.0f} m"
+    return f"{route.stationing.text(route.start)} to {route.stationing.text(route.end)}"
 
 
 def _span(south_west: Floats, north_east: Floats) -> str:

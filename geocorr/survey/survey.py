@@ -12,13 +12,13 @@ from geocorr._core.intervals import Intervals, bin_of
 from geocorr._core.notes import Notes, log
 from geocorr.consequence.rules import DESIGN_FACTORS
 from geocorr.errors import ProjectError
-from geocorr.inputs.layers.vector import read_layer
 from geocorr.inputs.questions import Failures, Questions
 from geocorr.project import Project
+from geocorr.project.on_line import on_line
 from geocorr.project.sources import TableSource
-from geocorr.referencing.building import build_route
 from geocorr.referencing.classes import Classes
 from geocorr.referencing.route import Route
+from geocorr.survey.centreline import read_route
 from geocorr.survey.runs import Run, place_run
 from geocorr.survey.soils import read_soils
 from geocorr.survey.zones import Zones, read_zones
@@ -63,10 +63,10 @@ class Survey:
 
 def read_survey(project: Project, notes: Notes) -> Survey:
     """Read and reference every input. One error asks for all that any of them needs."""
-    log.info("Reading %s", project.centreline.label)
-    centreline = read_layer(project.centreline, notes, "Line")
-    route = build_route(centreline, project.centreline, notes)
+    route, facts = read_route(project, notes)
+    project = on_line(project, facts)
     _check_sections(project, route)
+    about_the_line = list(notes.doubts)
     failures = Failures()
     runs = _read_runs(project, route, notes, failures)
     pa.default_memory_pool().release_unused()  # the listings' text, which Arrow would hold on to
@@ -76,7 +76,7 @@ def read_survey(project: Project, notes: Notes) -> Survey:
         soils, soil_areas = read_soils(project.soil, route, notes)
     with failures.gathered():
         zones = read_zones(project, route, notes)
-    failures.stop_if_any()
+    failures.stop_if_any(about_the_line)
     runs = _without_copies(runs, notes)
     notes.announce_doubts()
     if project.consequence.design_factor_by_class:

@@ -1,7 +1,6 @@
 """What lies round the line: HCAs, supplied or derived, and class locations."""
 
 from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -16,7 +15,7 @@ from geocorr.referencing.nearby import corridor
 from geocorr.referencing.route import Route
 from geocorr.survey.circles import Circles
 from geocorr.survey.class_locations import class_numbers, class_table, derive_hcas, find_classes
-from geocorr.survey.hca_layers import HcaRange, read_hca
+from geocorr.survey.hca_layers import HcaRange, read_hca, union_of
 from geocorr.survey.nearby_buildings import NearbyBuildings, read_buildings
 
 
@@ -32,13 +31,13 @@ class Zones:
 
     def union(self) -> Intervals:
         """Return every stretch that is in an HCA, counted once."""
-        return _union(self.ranges)
+        return union_of(self.ranges)
 
     @cached_property
     def by_name(self) -> dict[str, Intervals]:
         """Each HCA's stretches."""
         names = dict.fromkeys(hca.name for hca in self.ranges)
-        return {name: _union(hca for hca in self.ranges if hca.name == name) for name in names}
+        return {name: union_of(hca for hca in self.ranges if hca.name == name) for name in names}
 
     def class_at(self, chainage: Floats) -> Ints:
         """Return the class location at each chainage; 1 where nothing is known."""
@@ -56,8 +55,8 @@ def read_zones(project: Project, route: Route, notes: Notes) -> Zones:
     tables: defaultdict[str, list[pd.DataFrame]] = defaultdict(list)
 
     for source in project.hca:
-        hca, hca_tables = read_hca(source, circles, notes)
-        ranges.append(hca)
+        supplied, hca_tables = read_hca(source, circles, notes)
+        ranges += supplied
         for name, table in hca_tables.items():
             tables[name].append(table)
 
@@ -84,13 +83,6 @@ def read_zones(project: Project, route: Route, notes: Notes) -> Zones:
     return Zones(circles, classes, tuple(ranges), buildings, dict(tables))
 
 
-def _union(ranges: Iterable[HcaRange]) -> Intervals:
-    stretches = Intervals.union()
-    for hca in ranges:
-        stretches |= hca.stretches
-    return stretches
-
-
 def _corridor_table(route: Route, circles: Circles) -> pd.DataFrame:
     return pd.DataFrame(
         {
@@ -112,8 +104,8 @@ def _stretch_table(stretches: Intervals, **labels: str) -> pd.DataFrame:
 
 def _differences(ranges: list[HcaRange], notes: Notes) -> list[pd.DataFrame]:
     """Return what only the derived HCAs hold, and what only the supplied ones do."""
-    derived = _union(hca for hca in ranges if hca.source == "derived")
-    supplied = _union(hca for hca in ranges if hca.source == "supplied")
+    derived = union_of(hca for hca in ranges if hca.source == "derived")
+    supplied = union_of(hca for hca in ranges if hca.source == "supplied")
     only_derived = derived - supplied
     only_supplied = supplied - derived
     notes.find(

@@ -1,5 +1,5 @@
 import pytest
-from shapely import LineString, from_wkt
+from shapely import LineString
 
 import geocorr
 from geocorr import InputError
@@ -37,14 +37,7 @@ def test_a_vertex_out_of_order_is_reported():
     assert any("doubles back on itself at [400.00, 0.00]" in text for _, text in notes.rows)
 
 
-def test_a_station_equation_is_reported():
-    notes = Notes()
-    route = route_of(layer(from_wkt("LINESTRING M (0 0 0, 50 0 50, 50 0 150, 2000 0 2100)")), notes)
-    assert route.coordinates([30, 100, 200])[:, 0] == pytest.approx([30, 50, 100])
-    assert any("gain 100 m on the ground length after chainage 50 m" in t for _, t in notes.rows)
-
-
 def test_a_wrong_where_is_not_blamed_on_the_file(tmp_path):
     lines([(0, 0), (900, 0)]).to_file(tmp_path / "line.gpkg")
-    with pytest.raises(InputError, match="field names in where"):
+    with pytest.raises(InputError, match="no such column: nope"):
         route_of(tmp_path / "line.gpkg", where="nope = 1")

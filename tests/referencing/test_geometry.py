@@ -4,6 +4,8 @@ import pytest
 import shapely
 
 from geocorr import ProjectError
+from geocorr._core.notes import Notes
+from geocorr.project.model import Output
 from geocorr.referencing.geometry import as_layers, output_route, stored_route
 from geocorr.referencing.route import Route
 
@@ -31,14 +33,14 @@ def test_each_table_gets_the_geometry_that_its_layer_declares():
 
 
 def test_the_results_crs_keeps_the_chainage_and_must_hold_the_line():
-    assert output_route(ROUTE, None) is ROUTE
-    moved = output_route(ROUTE, "EPSG:4326")
+    assert output_route(ROUTE, Output(), Notes()).vertices is ROUTE.vertices
+    moved = output_route(ROUTE, Output(crs="EPSG:4326"), Notes())
     assert list(moved.vertices[0]) == pytest.approx([9, 45])
     assert list(moved.chainage) == [500, 2500]
     geocentric, far_side = "EPSG:4978", "+proj=ortho +lat_0=-45 +lon_0=-171 +ellps=WGS84"
     for name in (geocentric, far_side):
         with pytest.raises(ProjectError, match="cannot hold this line"):
-            output_route(ROUTE, name)
+            output_route(ROUTE, Output(crs=name), Notes())
 
 
 def test_a_result_gives_back_its_route_with_heights():

@@ -78,6 +78,6 @@ def test_the_project_can_say_what_was_inspected():
 def test_a_run_that_assesses_nothing_is_not_clean_until_the_user_says_so():
     edges, doubt = inspected([100, 200], n_assessed=0)
     assert edges == []
-    assert 'inspected = [["100.000 m", "200.000 m"]]' in doubt
+    assert 'inspected = [["100 m", "200 m"]]' in doubt
     for answer in ({"inspected": [["100 m", "200 m"]]}, {"confirmed": {"no_defects": True}}):
         assert inspected([100, 200], n_assessed=0, **answer) == ([100, 200], "")

@@ -1,6 +1,7 @@
 import pandas as pd
 import pytest
 import shapely
+from placed import Placed, drawn
 
 from geocorr import InputError
 from geocorr._core.notes import Notes
@@ -20,7 +21,8 @@ RANGES = pd.DataFrame({"from_m": [10, 900], "to_m": [100, 1000]})
 
 def read(data, **settings):
     notes = Notes()
-    return *read_hca(Hca(data=data, **settings), CIRCLES, notes), notes
+    (hca,), tables = read_hca(Hca(data=data, **settings), CIRCLES, notes)
+    return hca, tables, notes
 
 
 def drawn_width(tables):
@@ -80,3 +82,25 @@ def test_a_layer_that_misses_the_line_is_pointed_out():
     hca, _, notes = read(layer(shapely.box(0, 50, 100, 60)))
     assert len(hca.stretches) == 0
     assert "no HCA reaches the line. The layer spans" in said(notes, "warning")
+
+
+@pytest.mark.parametrize("buffer", ["0 m", "10 m"])
+def test_a_field_names_each_hca(buffer):
+    far = shapely.box(0, 9000, 10, 9010)
+    shapes = layer(TOWN, shapely.box(900, -5, 950, 5), far, NAME=["Alder", None, "Far"])
+    table = RANGES.assign(NAME=["Alder", None])
+    wider = float(buffer[:-2])
+    for data, first in ((shapes, [300, 500]), (table, [10, 100])):
+        placed = Placed(hca=[{"data": data, "field": "name", "name": "Town", "buffer": buffer}])
+        assert list(placed.hcas) == ["Alder", "Town"]
+        assert placed.hcas["Alder"] == [first[0] - wider, first[1] + wider]
+
+
+def test_hcas_drawn_as_stretches_of_the_line():
+    line = drawn("(0 0, 1000 0, 1000 1000)")
+    stretches = drawn(
+        "(900 2, 998 2, 998 150)", "(1000 900, 1000 1400)", "(0 400, 500 400)", "(200 -50, 200 50)",
+        NAME=["Bend", "Past the end", "Another route", "Across"],
+    )  # fmt: skip
+    placed = Placed(line, hca=[{"data": stretches.to_crs(4326), "field": "NAME"}])
+    assert placed.hcas == {"Bend": [900, 1150], "Past the end": [1900, 2000]}

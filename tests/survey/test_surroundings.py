@@ -19,7 +19,9 @@ def table_of(data):
 
 def test_sound_shapes_are_taken_apart_in_silence():
     notes = Notes()
-    shapes, rows = shapes_of(table_of(layer(BOX, shapely.MultiPoint([(0, 0), (1, 1)]))), notes)
+    shapes, rows = shapes_of(
+        table_of(layer(BOX, shapely.MultiPoint([(0, 0), (1, 1)]))), straight_route(), notes
+    )
     assert list(shapely.get_dimensions(shapes)) == [2, 0, 0]
     assert list(rows) == [0, 1, 1]
     assert notes.rows == []
@@ -30,7 +32,7 @@ def test_blank_and_invalid_shapes_are_reported():
     collapsed = shapely.LineString([(0, 0), (0, 0)])
     table = table_of(layer(None, shapely.Point(), bow_tie, collapsed, BOX))
     notes = Notes()
-    shapes, rows = shapes_of(table, notes)
+    shapes, rows = shapes_of(table, straight_route(), notes)
     assert list(shapely.area(shapes)) == [1, 1, 1]
     assert list(rows) == [2, 2, 4]
     first, second = table.cells.index[:2]

@@ -3,13 +3,11 @@
 import warnings
 import zipfile
 from pathlib import Path
-from typing import Any
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pyogrio
-import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 from pyproj import CRS
 from pyproj.exceptions import CRSError
@@ -19,6 +17,7 @@ from geocorr._core.phrases import count
 from geocorr.errors import InputError, listed, suggestion
 from geocorr.inputs.answers import advice
 from geocorr.inputs.files import check_size, existing
+from geocorr.inputs.layers.features import read_features, swapped
 from geocorr.project.sources import Source
 
 DATASETS = (".shp", ".gpkg", ".geojson", ".kml", ".gdb")
@@ -27,11 +26,10 @@ DATASETS = (".shp", ".gpkg", ".geojson", ".kml", ".gdb")
 def read_layer(source: Source, notes: Notes, shape: str = "") -> pd.DataFrame:
     """Read a layer with its M values; one with no geometry comes back as a plain DataFrame.
 
-    `shape`, such as "Line", picks among several layers when the user has named none.
+    The source's ``where`` is not applied. `shape`, such as "Line", picks among several layers when
+    the user has named none.
     """
     if source.path is None:
-        if source.where:
-            raise InputError(f"{source.label}: where works on files. Filter the frame itself.")
         frame = source.data.reset_index(drop=True)
     elif source.path.suffix.lower() in (".parquet", ".geoparquet"):
         frame = read_parquet(existing(source.path))
@@ -73,23 +71,21 @@ def _read_file(path: Path, source: Source, shape: str, notes: Notes) -> pd.DataF
             names = _layers(dataset, source, shape)
             n_features = sum(pyogrio.read_info(dataset, layer=name)["features"] for name in names)
             check_size(source.label, n_features)
-            frames = [_read(dataset, name, source) for name in names]
+            frames = [read_features(dataset, name, source.encoding) for name in names]
     except (DataSourceError, DataLayerError, ValueError, OSError) as error:
         fix = "Check that the file is whole (a shapefile needs its .shx and .dbf beside it)."
-        if source.where and not isinstance(error, DataSourceError | UnicodeError):
-            fix = "Check the field names in where; text values take 'single quotes'."
-        elif isinstance(error, UnicodeError):
+        if isinstance(error, UnicodeError):
             fix = 'Add its encoding, such as encoding = "cp1252".'
         reason = str(error).split("; It might help")[0].rstrip(".")
         raise InputError(f"{path.name} cannot be read as a GIS layer: {reason}. {fix}") from None
     for warning in caught:
         if warning.category is RuntimeWarning:  # GDAL's own complaints about the file
             notes.warn(f"{path.name}: {warning.message}")
-    frame = pd.concat(frames, ignore_index=True) if len(frames) > 1 else frames[0]
-    if source.where and frame.empty:
-        raise InputError(f'{path.name}: no feature matches where = "{source.where}". Correct it.')
-    frame.attrs["n_features"] = n_features  # before `where`
-    return frame
+    if len(frames) == 1:
+        return frames[0]
+    for frame in frames:
+        frame.attrs = {}
+    return pd.concat(frames, ignore_index=True)
 
 
 def _dataset(path: Path, source: Source) -> str:
@@ -119,6 +115,8 @@ def _layers(dataset: str, source: Source, shape: str) -> list[str]:
         return list(layers)
     names = [n for n, kind in layers.items() if kind and (shape in kind or kind == "Unknown")]
     names = names or list(layers)
+    if dataset.lower().endswith(".gpx"):  # it always has five layers, of which most are empty
+        names = _filled(dataset, names) or _filled(dataset, ["waypoints"]) or names[:1]
     if len(names) > 1:
         raise InputError(
             f"{source.label} has several layers: {listed(names)}. "
@@ -127,27 +125,19 @@ def _layers(dataset: str, source: Source, shape: str) -> list[str]:
     return names
 
 
-def _read(dataset: str, layer: str, source: Source) -> pd.DataFrame:
-    options: dict[str, Any] = {"layer": layer, "where": source.where, "encoding": source.encoding}
-    # Only the Arrow reader keeps M values, and only the other one copes with every encoding.
-    try:
-        meta, table = pyogrio.read_arrow(dataset, **options)
-        table.validate(full=True)
-    except ValueError:
-        return pyogrio.read_dataframe(dataset, on_invalid="fix", **options)
-    name = meta["geometry_name"] or "wkb_geometry"
-    if name not in table.column_names:
-        return table.to_pandas()
-    try:
-        shapes = shapely.from_wkb(table[name].to_numpy(zero_copy_only=False), on_invalid="fix")
-    except (NotImplementedError, shapely.errors.GEOSException):  # arcs, which GDAL can straighten
-        return pyogrio.read_dataframe(dataset, on_invalid="fix", **options)
-    return gpd.GeoDataFrame(table.drop_columns(name).to_pandas(), geometry=shapes, crs=meta["crs"])
+def _filled(dataset: str, names: list[str]) -> list[str]:
+    return [name for name in names if _size(dataset, name)]
+
+
+def _size(dataset: str, layer: str) -> int:
+    return int(pyogrio.read_info(dataset, layer=layer, force_feature_count=True)["features"])
 
 
 def _with_crs(frame: gpd.GeoDataFrame, source: Source, notes: Notes) -> gpd.GeoDataFrame:
     fix = "Give the true one in its table of the project file, for instance:"
     fix += advice(source, crs="EPSG:32615")
+    if source.swap_axes:
+        frame = frame.set_geometry(swapped(frame.geometry.to_numpy()), crs=frame.crs)
     if source.crs:
         given = crs_named(source.crs, source.label)
         if frame.crs is not None and not given.equals(frame.crs, ignore_axis_order=True):
@@ -160,6 +150,8 @@ def _with_crs(frame: gpd.GeoDataFrame, source: Source, notes: Notes) -> gpd.GeoD
         return frame
     west, south, east, north = bounds = frame.total_bounds
     if crs.is_geographic and np.any(np.abs(bounds) > [360, 90, 360, 90]):
+        if np.all(np.abs(bounds) <= [90, 360, 90, 360]):
+            fix = f"If they are swapped, add:{advice(source, swap_axes=not source.swap_axes)}"
         raise InputError(
             f"{source.label} is said to be in degrees ({crs.name}), but x runs from {west:.6g} to "
             f"{east:.6g} and y from {south:.6g} to {north:.6g}. Its CRS is wrong, or x and y are "

@@ -42,6 +42,8 @@ def read_coordinates(columns: Columns, *, needed: bool = False) -> Coordinates |
         return None
     x = _coordinate(columns, "x")
     y = _coordinate(columns, "y")
+    if columns.source.swap_axes:
+        x, y = y, x
     is_placed = np.isfinite(x) & np.isfinite(y) & ((x != 0) | (y != 0))
     if not is_placed.any():
         return None

@@ -10,15 +10,14 @@ from geocorr._core.arrays import Bools
 from geocorr.inputs.tables.cells import as_text, texts_of
 from geocorr.inputs.tables.columns import Columns
 from geocorr.inputs.words.headers import fit, is_understood
-from geocorr.inputs.words.vocabulary import spaced_words
+from geocorr.inputs.words.vocabulary import spaced_words, vocabulary
 
 _SAMPLE = 20_000
-_RESERVED = {"fid", "geom", "geometry", "rowid", "oid", "objectid", "shape"}
 
 
 def other_columns(columns: Columns, rows: Bools) -> pd.DataFrame:
     """Return the columns that play no role, as numbers where every cell is one."""
-    kept = ("id", "cluster", "kind", "run", "joint_length")
+    kept = ("id", "cluster", "kind", "run", "joint_length", "chainage")
     used = {name for role, name in columns.used.items() if role not in kept}
     cells = columns.table.cells
     names = [name for name in cells if name not in used and cells[name].notna()[rows].any()]
@@ -51,6 +50,10 @@ def _names_an_axis(name: str) -> bool:
     return fit(name, "x") is not None or fit(name, "y") is not None
 
 
+def _reserved() -> list[str]:
+    return vocabulary("columns")["reserved"].split()
+
+
 def safe_names(headers: Collection[str], taken: Collection[str]) -> dict[str, str]:
     """Give each header a distinct lower-case name that does not clash with geocorr's own.
 
@@ -60,7 +63,7 @@ def safe_names(headers: Collection[str], taken: Collection[str]) -> dict[str, st
     names: dict[str, str] = {}
     for header in headers:
         stem = "_".join(spaced_words(header.replace("%", " pct ")))[:50].rstrip("_")
-        if stem in taken or stem in _RESERVED or not re.match(r"[^\W\d]", stem):
+        if stem in taken or stem in _reserved() or not re.match(r"[^\W\d]", stem):
             stem = f"source_{stem}".rstrip("_")
         name, copy = stem, 1
         while name in taken or name in names.values():

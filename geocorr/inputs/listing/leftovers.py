@@ -12,6 +12,7 @@ from geocorr.errors import listed, quoted
 from geocorr.inputs.listing.joint_rows import LONGEST_JOINT_M
 from geocorr.inputs.tables.cells import as_text, texts_of
 from geocorr.inputs.tables.columns import Columns
+from geocorr.inputs.tables.filtering import sql_equals
 from geocorr.inputs.words.headers import is_understood
 from geocorr.inputs.words.labels import tags_in
 from geocorr.project.pipeline import Pipeline
@@ -34,10 +35,7 @@ def doubt_several_runs(columns: Columns, rows: pd.DataFrame) -> None:
         runs = as_text(cells)
         if name in named or _are_years_over_the_same_pipe(runs, rows["odometer_m"]):
             names = sorted(runs.dropna().unique(), key=lambda text: (len(text), text))
-            latest = names[-1] if names[-1].isdigit() else "'" + names[-1].replace("'", "''") + "'"
-            condition = f"{name if name.isidentifier() else quoted(name)} = {latest}"
-            if columns.source.where:
-                condition = f"({columns.source.where}) AND {condition}"
+            condition = sql_equals(name, names[-1], columns.source.where)
             columns.questions.doubt(
                 "several_runs",
                 f"Does it hold several runs? {quoted(name)} is {listed(names)}.",

@@ -9,6 +9,7 @@ from geocorr.errors import listed, quoted
 from geocorr.inputs.listing.joint_rows import JOINT_STEPS, LONGEST_JOINT_M
 from geocorr.inputs.tables.columns import Columns
 from geocorr.inputs.tables.quantities import UnitClue, read_quantity
+from geocorr.inputs.tables.stations import measure_unit
 from geocorr.inputs.words.headers import fit, is_understood, parse_header
 
 _MOST_JOINTS_IN_ONE = 4  # whole joints that fit in the longest
@@ -44,7 +45,8 @@ def read_odometer(
     `tally_welds` is where a separate tally puts each row's weld.
     """
     has_distance = "distance" in columns.used
-    odometer = read_quantity(columns, "distance", "m", clue=clue)
+    unit = measure_unit(columns, "distance")
+    odometer = read_quantity(columns, "distance", "m", clue=clue, default=unit)
     if has_distance:
         if clue.evidence and clue.likeliest == columns.units.get("distance"):
             columns.confirm("distance")

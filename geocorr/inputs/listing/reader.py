@@ -22,6 +22,7 @@ from geocorr.inputs.listing.joint_rows import (
     with_joint_starts,
 )
 from geocorr.inputs.listing.kinds import read_kinds, report_kinds
+from geocorr.inputs.listing.listed_stations import as_chainage, names_an_odometer, stations_beside
 from geocorr.inputs.listing.odometer_checks import check_odometer
 from geocorr.inputs.listing.pipe_columns import read_pipe
 from geocorr.inputs.listing.positions import (
@@ -76,6 +77,30 @@ class Background:
 
 
 @dataclass(frozen=True)
+class Positions:
+    """How a listing says where its rows are.
+
+    Attributes
+    ----------
+    has_odometer
+        Whether ``odometer_m`` has values. Otherwise there are only coordinates.
+    is_stationed
+        Whether those come from stations. They are then chainages, or for a reversed run the way
+        from the line's far end.
+    may_be_stations
+        Whether nothing says which they are.
+    stations
+        The chainage of each row, by stations that stand beside the odometer.
+    """
+
+    coordinates: Coordinates | None
+    has_odometer: bool
+    is_stationed: bool = False
+    may_be_stations: bool = False
+    stations: Floats | None = None
+
+
+@dataclass(frozen=True)
 class Listing:
     """Every row of a listing, indexed by the user's row numbers.
 
@@ -89,6 +114,8 @@ class Listing:
         The user's other columns, for the metal-loss rows.
     spare
         The columns of numbers whose headers are not understood.
+    routes
+        The routes that its rows name.
     """
 
     questions: Questions
@@ -98,8 +125,8 @@ class Listing:
     extras: pd.DataFrame
     spare: pd.DataFrame
     figures: list[Figures]
-    coordinates: Coordinates | None
-    has_odometer: bool
+    positions: Positions
+    routes: tuple[str, ...]
 
 
 def listing_headers(source: Inspection) -> RequiredColumns:
@@ -116,15 +143,14 @@ def read_listing(questions: Questions, known: Background) -> Listing:
         depths = depth_numbers(columns)
         has_depth = (depths.values > 0) | depths.unreadable
         rows = _sorted_rows(columns, source, has_depth)
-        rows, coordinates, has_odometer = _with_positions(columns, source, rows, known)
+        rows, positions = _with_positions(columns, source, rows, known)
         rows = _with_pipe(columns, rows, known)
         rows = _with_sizes(columns, rows, depths, proven, known.pipeline)
         is_loss = rows["is_loss"].to_numpy()
         rows = rows.assign(**read_repair_notes(columns, source.labels, rows, is_loss))
-        is_placed = np.isfinite(
-            rows["odometer_m"] if has_odometer or not coordinates else coordinates.x
-        )
-        rows["problem"] = row_problems(columns, rows, np.asarray(is_placed))
+        points = None if positions.has_odometer else positions.coordinates
+        is_placed = np.isfinite(rows["odometer_m"].to_numpy() if points is None else points.x)
+        rows["problem"] = row_problems(columns, rows, is_placed)
         _doubt_the_rest(columns, rows, has_depth, known)
     lengths = joint_lengths(columns)
     # Rows of several runs are out of step with each other for that reason alone.
@@ -141,8 +167,8 @@ def read_listing(questions: Questions, known: Background) -> Listing:
         extras=extras,
         spare=spare_numbers(columns),
         figures=read_figures(columns, known.pipeline),
-        coordinates=coordinates,
-        has_odometer=has_odometer,
+        positions=positions,
+        routes=tuple(route for held in columns.table.routes.values() for route in held),
     )
 
 
@@ -178,8 +204,8 @@ def _sorted_rows(columns: Columns, source: Inspection, has_depth: Bools) -> pd.D
 
 def _with_positions(
     columns: Columns, source: Inspection, rows: pd.DataFrame, known: Background
-) -> tuple[pd.DataFrame, Coordinates | None, bool]:
-    """Add ``odometer_m``. Also return the coordinates, and whether there is an odometer at all."""
+) -> tuple[pd.DataFrame, Positions]:
+    """Add ``odometer_m``."""
     is_weld = (rows["kind"] == "girth_weld").to_numpy()
     tally_welds = None
     if known.tally is not None and "joint" in columns.used:
@@ -199,8 +225,17 @@ def _with_positions(
     if odometer is None and coordinates is None and "crs" not in columns.questions.required:
         columns.require("distance", likeliest_distance(columns))
         odometer = odometer_given(None)
-    along = np.full(len(rows), np.nan) if odometer is None else odometer
-    return rows.assign(odometer_m=along), coordinates, odometer is not None
+    if odometer is None:
+        return rows.assign(odometer_m=np.nan), Positions(coordinates, has_odometer=False)
+    chainage = as_chainage(columns, odometer)
+    if chainage is not None:
+        far_end = source.line.stationing.edges[0] + known.line_length
+        along = far_end - chainage if source.reverse else chainage
+        return rows.assign(odometer_m=along), Positions(coordinates, True, is_stationed=True)
+    is_open = not (source.along or names_an_odometer(columns.used.get("distance", "odometer")))
+    stations = stations_beside(columns) if source.use_coordinates else None
+    positions = Positions(coordinates, True, may_be_stations=is_open, stations=stations)
+    return rows.assign(odometer_m=odometer), positions
 
 
 def _with_pipe(columns: Columns, rows: pd.DataFrame, known: Background) -> pd.DataFrame:

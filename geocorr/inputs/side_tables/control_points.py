@@ -14,6 +14,7 @@ from geocorr.inputs.tables.columns import Columns
 from geocorr.inputs.tables.grid import RequiredColumns
 from geocorr.inputs.tables.opening import read_table
 from geocorr.inputs.tables.quantities import read_quantity
+from geocorr.inputs.tables.stations import measure_unit, on_chainage
 from geocorr.project.sources import ControlPoints
 
 
@@ -49,7 +50,9 @@ def _places(columns: Columns) -> Coordinates | Floats | None:
     has_geometry = columns.table.geometry is not None
     has_coordinates = has_geometry or all(columns.candidates(role) for role in "xy")
     if not has_coordinates and columns.find("chainage", METRES, firm=True):
-        return read_quantity(columns, "chainage", "m")
+        unit = measure_unit(columns, "chainage")
+        stations = read_quantity(columns, "chainage", "m", default=unit)
+        return on_chainage(columns, {"chainage": stations})["chainage"].earliest
     coordinates = read_coordinates(columns, needed=True)
     if coordinates is None and not columns.questions.is_stopped:
         columns.require("x")

@@ -6,18 +6,19 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from geocorr._core.arrays import Floats
+from geocorr._core.arrays import Bools, Floats
 from geocorr._core.notes import Notes
 from geocorr._core.phrases import count
+from geocorr._core.stationing import Readings
 from geocorr._core.units import METRES
-from geocorr.errors import InputError, listed, quoted
-from geocorr.inputs.answers import advice
+from geocorr.errors import InputError, listed
 from geocorr.inputs.listing.coordinates import read_coordinates
-from geocorr.inputs.tables.cells import as_text
 from geocorr.inputs.tables.columns import Columns
+from geocorr.inputs.tables.events import holds
 from geocorr.inputs.tables.grid import RequiredColumns
 from geocorr.inputs.tables.opening import read_table
 from geocorr.inputs.tables.quantities import read_quantity
+from geocorr.inputs.tables.stations import measure_unit, on_chainage
 from geocorr.inputs.tables.table import Table
 from geocorr.inputs.tables.totals import without_totals
 from geocorr.inputs.words.labels import whole_cell
@@ -31,10 +32,12 @@ def read_areas(source: TableSource, notes: Notes, shape: str = "") -> Table:
     """Read what is either a layer of shapes or a from/to table."""
     wanted = RequiredColumns(_ROLES, tuple(filter(None, source.columns.values())))
     table = read_table(source, wanted, notes, shape)
-    if table.geometry is not None:
+    if table.geometry is None:
+        table = _without_totals(table)
+    if not isinstance(source, Hca):
         return table
-    table = _without_totals(table)
-    return _as_points(_marked_hca(table)) if isinstance(source, Hca) else table
+    table = _marked_hca(table)
+    return _as_points(table) if table.geometry is None else table
 
 
 def _without_totals(table: Table) -> Table:
@@ -75,12 +78,42 @@ def _as_points(table: Table) -> Table:
 
 
 def read_ranges(columns: Columns) -> tuple[Floats, Floats]:
-    """Return the from and to of every row in metres, the lower first."""
+    """Return the chainages between which each row lies. A station that repeats takes in both."""
+    starts, ends = places_of_ranges(columns, *range_values(columns))
+    return np.fmin(starts.earliest, ends.earliest), np.fmax(starts.latest, ends.latest)
+
+
+def places_of_ranges(columns: Columns, starts: Floats, ends: Floats) -> tuple[Readings, Readings]:
+    """Find the places that each row's from and to can mean."""
+    found = on_chainage(columns, {"from": starts, "to": ends})
+    for role, end in (("from", -np.inf), ("to", np.inf)):
+        is_beyond = _is_on_another_route(columns, role)
+        earliest = np.where(is_beyond, end, found[role].earliest)
+        latest = np.where(is_beyond, end, found[role].latest)
+        found[role] = replace(found[role], earliest=earliest, latest=latest)
+    return found["from"], found["to"]
+
+
+def _is_on_another_route(columns: Columns, role: str) -> Bools:
+    """Tell which events span routes, and have this end on one that is not part of the line."""
+    cells = columns.table.cells
+    routes = columns.source.route or columns.source.line.routes
+    to_routes = columns.firm_candidates("to_route")
+    names = to_routes if role == "to" else list(columns.table.routes)
+    if not (routes and to_routes and names):
+        return np.zeros(len(cells), bool)
+    is_ours = np.any([holds(cells[name], routes) for name in names], axis=0)
+    return np.asarray(~is_ours & cells[names[0]].notna())
+
+
+def range_values(columns: Columns) -> tuple[Floats, Floats]:
+    """Return the from and to of every row as they are written, in metres."""
     with columns.questions.all_at_once():
         for role in RANGE_ROLES:
             if not columns.find(role, METRES):
                 columns.require(role)
-        starts = read_quantity(columns, "from", "m", default=columns.stated_unit("to"))
+        unit = columns.stated_unit("to") or measure_unit(columns, "from")
+        starts = read_quantity(columns, "from", "m", default=unit)
         ends = read_quantity(columns, "to", "m", default=columns.units.get("from"))
     is_blank = np.isnan(starts + ends)
     if is_blank.any():
@@ -88,21 +121,4 @@ def read_ranges(columns: Columns) -> tuple[Floats, Floats]:
             f"{columns.label}: from or to is not a number in row "
             f"{listed(columns.table.cells.index[is_blank])}. Fill it in, or remove the row."
         )
-    return np.minimum(starts, ends), np.maximum(starts, ends)
-
-
-def class_names(columns: Columns, field: str | None) -> pd.Series:
-    """Return each row's class as text, from `field` or from the only column that could hold it."""
-    table = columns.table
-    if field is None:
-        free = [name for name in table.cells if name not in columns.used.values()]
-        if len(free) != 1:
-            raise InputError(
-                f"{table.label}: say which field holds the soil class. It has "
-                f"{listed(map(quoted, free), 30) or 'none'}. For instance:"
-                + advice(columns.source, field=free[0] if free else "...")
-            )
-        field = free[0]
-    field = table.column_named(field)
-    columns.notes.read(table.label, "class", quoted(field))
-    return as_text(table.cells[field])
+    return starts, ends

@@ -10,7 +10,7 @@ from geocorr._core.arrays import Bools, Floats
 from geocorr._core.notes import Notes
 from geocorr.errors import listed, quoted
 from geocorr.inputs.listing.repair_notes import Claims, doubt_repair_words
-from geocorr.inputs.side_tables.ranges import read_areas, read_ranges
+from geocorr.inputs.side_tables.ranges import places_of_ranges, range_values, read_areas
 from geocorr.inputs.tables.cells import as_text, texts_of
 from geocorr.inputs.tables.columns import Columns
 from geocorr.inputs.tables.dates import is_to_come, latest_dates
@@ -43,9 +43,14 @@ def read_repairs(source: Repairs, notes: Notes) -> RepairTable:
     """Read the table, and give every row its fate."""
     columns = Columns(read_areas(source, notes))
     with columns.questions.all_at_once():
-        starts, ends = read_ranges(columns)
-        along = source.along or _measured_along(columns)
+        starts, ends = range_values(columns)
+        along = _measured_along(columns)
         restores = _restoring_rows(columns, source)
+        if along == "chainage":
+            first, last = places_of_ranges(columns, starts, ends)
+            restores &= ~first.is_ambiguous & ~last.is_ambiguous
+            starts, ends = first.earliest, last.earliest
+        starts, ends = np.sort([starts, ends], axis=0)
         restores &= ~_too_long(columns, restores & (ends - starts > LONGEST_SLEEVE_M))
     columns.table.ledger.record("repair", restores.sum())
     columns.table.ledger.remainder = "no credit"
@@ -59,10 +64,12 @@ def read_repairs(source: Repairs, notes: Notes) -> RepairTable:
 
 
 def _measured_along(columns: Columns) -> str:
+    if columns.source.along:
+        return "odometer" if columns.source.along == "odometer" else "chainage"
     header_words = set(parse_header(columns.used.get("from", "")).words)
     if header_words & {"odometer", "log"}:
         return "odometer"
-    if header_words & {"chainage", "station", "kp"}:
+    if header_words & {"chainage", "station", "kp", "measure"}:
         return "chainage"
     problem = 'Are its from and to measured along the "odometer" or the "chainage"?'
     columns.questions.require(problem, along="odometer")
@@ -92,7 +99,7 @@ def _restoring_rows(columns: Columns, source: Repairs) -> Bools:
     said += [claims.of(as_text(cells[name]), claim_of_work) for name in kinds]
     is_shown = _all([claim == Claim.YES.value for claim in said], len(cells))
 
-    others = [name for name in columns.unused() if name not in [*dates, *statuses, *kinds]]
+    others = [name for name in _own_columns(columns) if name not in [*dates, *statuses, *kinds]]
     remarks = [claims.of(texts_of(cells[name]), claim_of_remark) for name in others]
     is_shown &= _all([claim != Claim.UNCLEAR.value for claim in remarks], len(cells))
     said += remarks
@@ -124,6 +131,13 @@ def _headers_allow(columns: Columns, kinds: list[str], is_proven: bool) -> Bools
     return np.asarray(allowed, bool) & columns.questions.is_confirmed("repairs_done")
 
 
+def _own_columns(columns: Columns) -> list[str]:
+    """List the columns about the work, and not about the row's place in a database."""
+    of_event = [*columns.table.routes, *columns.firm_candidates("to_route")]
+    of_event += [*columns.firm_candidates("retired"), *columns.firm_candidates("current")]
+    return [name for name in columns.unused() if name not in of_event]
+
+
 def _all(masks: list[pd.Series], n_rows: int) -> Bools:
     return np.all([np.ones(n_rows, bool), *(mask.to_numpy(bool) for mask in masks)], axis=0)
 
@@ -132,17 +146,18 @@ def _date_columns(columns: Columns) -> list[str]:
     if "date" in columns.source.columns:
         return list(columns.candidates("date"))
     cells = columns.table.cells
-    texts = {name: as_text(cells[name]).dropna() for name in columns.unused()}
+    texts = {name: as_text(cells[name]).dropna() for name in _own_columns(columns)}
     # Whole numbers are dates only under a header that says so.
     by_cells = [
         name
         for name in texts
         if not texts[name].str.isdigit().all() and latest_dates(texts[name]).notna().all()
     ]
+    headed = [name for name in columns.candidates("date") if name in texts]
     empty = [
         name for name in cells if cells[name].isna().all() and fit(name, "date") in range(LOOSE)
     ]
-    return list(dict.fromkeys([*columns.candidates("date"), *by_cells])) or empty
+    return list(dict.fromkeys([*headed, *by_cells])) or empty
 
 
 def _status_columns(columns: Columns, taken: list[str]) -> list[str]:
@@ -181,7 +196,7 @@ def _ever_names_work(columns: Columns, name: str) -> bool:
 def _wordy_columns(columns: Columns) -> list[str]:
     """List the columns that hold words, and not numbers or codes such as R-12."""
     cells = columns.table.cells
-    texts = {name: texts_of(cells[name]).dropna() for name in columns.unused()}
+    texts = {name: texts_of(cells[name]).dropna() for name in _own_columns(columns)}
     return [name for name in texts if texts[name].str.fullmatch(r"\D*|.*[^\d\s]{4}.*").any()]
 
 

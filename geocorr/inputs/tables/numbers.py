@@ -10,6 +10,7 @@ import pandas as pd
 import pyarrow as pa
 
 from geocorr._core.arrays import Bools, Floats, Objects
+from geocorr._core.positions import MARK, STATION_PREFIX
 from geocorr._core.units import STATION, station_value, unit_named
 from geocorr.inputs.tables.cells import TEXT, texts_of
 
@@ -17,7 +18,6 @@ _BLANKS = r"(?i:-+|[–—?]|n/?a|n\.a\.?|#n/a|nan|null|none|n/?d)"
 _SPACES = "[ \u00a0\u202f\u2009'’]"
 _SUFFIX = re.compile(r"(.*?[\d.,])\s*([^\d\s.,/+-].*)")
 _FRACTION = re.compile(r"(?:(\d{1,3})[ -])?(\d{1,2})/(2|4|8|16|32|64)")  # of an inch
-_STATION_PREFIX = re.compile(r"^(?:sta|km?|kp|pk|ch|пк)\.?\s*(?=\d+\s*\+)", re.IGNORECASE)
 
 
 def _pattern(decimal: str) -> str:
@@ -139,7 +139,9 @@ def _half_width(text: str) -> str:
 def _taken_apart(text: str) -> tuple[str, str | None, bool]:
     """Split a cell into its number, its unit, and whether it is an upper bound."""
     text = text if text.isascii() else _half_width(text)
-    number = _STATION_PREFIX.sub("", text.lstrip("<≤= "))
+    number = STATION_PREFIX.sub("", text.lstrip("<≤= "))
+    if (mark := MARK.search(number)) and (mark[1] or "+" in number):
+        number = number[: mark.start()]
     bound = text.startswith(("<", "≤"))
     unit = None
     if (match := _SUFFIX.fullmatch(number)) and (unit := unit_named(match[2])):

@@ -15,13 +15,14 @@ from geocorr.inputs.questions import Questions
 from geocorr.inputs.tables.archives import table_bytes
 from geocorr.inputs.tables.cells import Percent, trimmed
 from geocorr.inputs.tables.delimited import read_delimited
+from geocorr.inputs.tables.events import current_rows
 from geocorr.inputs.tables.filtering import matching_rows
 from geocorr.inputs.tables.grid import Grid, RequiredColumns
 from geocorr.inputs.tables.sections import one_section
 from geocorr.inputs.tables.sheets import read_sheets
 from geocorr.inputs.tables.table import Table
 from geocorr.inputs.tables.workbook import is_workbook
-from geocorr.project.sources import TableSource
+from geocorr.project.sources import Source, TableSource
 
 _NOT_READ = "not read: another sheet"
 
@@ -39,7 +40,7 @@ def open_table(questions: Questions, wanted: RequiredColumns, shape: str = "") -
     assert isinstance(source, TableSource)
     data = table_bytes(source)
     if data is None:
-        return _from_layer(source, questions, shape)
+        return open_layer(questions, shape)
     if is_workbook(data):
         grid, other_sheets, unread = read_sheets(data, source, wanted, questions)
         table = replace(_from_grid(grid, wanted, questions), other_sheets=other_sheets)
@@ -95,23 +96,25 @@ def _percent_rows(body: pd.DataFrame) -> dict[str, pd.Index]:
     return {name: body.index[rows] for name, rows in marks.items() if any(rows)}
 
 
-def _from_layer(source: TableSource, questions: Questions, shape: str) -> Table:
-    gdal_filters = source.path is not None and not source.path.suffix.lower().endswith("parquet")
-    unfiltered = source.model_copy(update={"where": None})
-    frame = read_layer(source if gdal_filters else unfiltered, questions.notes, shape)
-    n_rows = max(frame.attrs.get("n_features", 0), len(frame))
-    ledger = _new_ledger(questions.label, n_rows, questions.notes)
-    ledger.record("outside where", n_rows - len(frame))
+def open_layer(questions: Questions, shape: str = "") -> Table:
+    """Read a source as a GIS layer or a frame."""
+    source = questions.source
+    frame = read_layer(source, questions.notes, shape)
+    ledger = _new_ledger(questions.label, len(frame), questions.notes)
+    rows = pd.RangeIndex(1, len(frame) + 1)
+    codes = {name: pd.Series(values, rows) for name, values in frame.attrs.get("codes", {}).items()}
+    if "fids" in frame.attrs and "fid" not in (str(name).lower() for name in frame):
+        codes["fid"] = pd.Series(frame.attrs["fids"], rows)
 
-    frame = frame.set_axis(pd.RangeIndex(1, len(frame) + 1))
+    frame = frame.set_axis(rows)
+    frame.attrs = {}
     geometry = None
     if isinstance(frame, gpd.GeoDataFrame):
         geometry = frame.geometry
         frame = pd.DataFrame(frame.drop(columns=frame.geometry.name))
     names = [" ".join(str(name).split()) for name in frame.columns]
     cells = _tidied(frame.set_axis(_distinct_names(names), axis=1), names)
-    table = Table(cells, questions, ledger, geometry)
-    return table if gdal_filters else _filtered(table, source)
+    return _filtered(Table(cells, questions, ledger, geometry, codes=codes), source)
 
 
 def _distinct_names(names: list[str]) -> list[str]:
@@ -137,10 +140,12 @@ def _tidied(body: pd.DataFrame, headers: list[str]) -> pd.DataFrame:
     return pd.DataFrame(columns, index=body.index, copy=False)
 
 
-def _filtered(table: Table, source: TableSource) -> Table:
-    if not source.where:
-        return table
-    is_outside = ~np.isin(table.cells.index, matching_rows(table, source))
+def _filtered(table: Table, source: Source) -> Table:
+    return current_rows(_inside_where(table, source.where) if source.where else table)
+
+
+def _inside_where(table: Table, where: str) -> Table:
+    is_outside = ~np.isin(table.cells.index, matching_rows(table, where))
     shown = f"{is_outside.sum():,} outside where"
     table.questions.notes.read(table.label, "ignored", shown)
     return table.without(is_outside, "outside where")

@@ -179,7 +179,8 @@ def _station_unit(columns: Columns, role: str, unit: str, in_cells: dict[str | N
         return stated
     implied = unit.removeprefix("station_")
     columns.notes.assume(f"{columns.label}: {name} is read in {implied}.")
-    if implied == "ft" and not stated and is_imperial(columns) is False and role == "distance":
+    is_metric = is_imperial(columns) is False and columns.source.line.stationing.unit == "m"
+    if implied == "ft" and not stated and is_metric and role == "distance":
         columns.questions.doubt(
             "distance_unit",
             f"Do the stations in {name} count hundreds of feet? The other columns are metric. "

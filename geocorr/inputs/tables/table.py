@@ -25,6 +25,10 @@ class Table:
         By column, the rows whose cells a spreadsheet shows as percentages.
     other_sheets
         The sheets of its workbook that were not read.
+    codes
+        What ``where`` may compare besides the cells: a layer's ``fid``, and its coded values.
+    routes
+        By column, the routes that its rows name.
     """
 
     cells: pd.DataFrame
@@ -34,6 +38,8 @@ class Table:
     separator: str | None = None
     percent_rows: dict[str, pd.Index] = field(default_factory=dict)
     other_sheets: tuple["OtherSheet", ...] = ()
+    codes: dict[str, pd.Series] = field(default_factory=dict)
+    routes: dict[str, tuple[str, ...]] = field(default_factory=dict)
 
     @property
     def label(self) -> str:

@@ -188,5 +188,5 @@ def side_named(cell: object, yes_means: str | None = None) -> str | None:
         other = {"internal": "external", "external": "internal"}.get(yes_means or "")
         return yes_means if answer == "yes" else other
     sides = {"internal", "external"} & set(tags_in(str(cell), "qualifiers"))
-    answer = None if answer == "statistic" else answer
+    answer = None if answer in ("statistic", "retired") else answer
     return answer or ("neither" if len(sides) == 2 else next(iter(sides), None))

@@ -18,8 +18,10 @@ def chainage_axis(layers: Layers) -> Axis:
     """Return the axis that every plot along the line shares."""
     show = Display.of(layers)
     line = layers["centreline"].iloc[0]
-    if show.us:
-        return Axis(line["from_m"], line["to_m"], show.chainage, unit=METRES["ft"])
+    if stations := show.stations:
+        multiples = None if stations.is_chainage else stations.round_chainages
+        unit = METRES[stations.unit]
+        return Axis(line["from_m"], line["to_m"], show.chainage, unit=unit, multiples=multiples)
     return Axis(line["from_m"], line["to_m"], lambda metres: f"{metres / 1000:g} km")
 
 

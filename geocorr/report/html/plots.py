@@ -30,13 +30,17 @@ _SVG = Markup(
 
 @dataclass(frozen=True)
 class Axis:
-    """A range, how to write its ticks, and the unit in which those are round."""
+    """A range, how to write its ticks, and the unit in which those are round.
+
+    Given a step and the range, `multiples` finds the ticks where labels are not the values.
+    """
 
     low: float
     high: float
     label: Callable[[float], str] = "{:,g}".format
     log: bool = False
     unit: float = 1.0
+    multiples: Callable[[float, float, float], Floats] | None = None
 
     @classmethod
     def around(cls, values: ArrayLike, *, log: bool = False) -> "Axis":
@@ -64,6 +68,8 @@ class Axis:
             stride = 1 + (len(powers) - 1) // most
             return 10 ** powers[::stride]
         step = _round_step((self.high - self.low) / self.unit / most) * self.unit
+        if self.multiples:
+            return self.multiples(step, self.low, self.high)
         multiples = np.arange(np.ceil(self.low / step - 1e-9), self.high / step + 1e-9)
         return step * multiples + 0.0  # the sum turns -0 into 0
 

@@ -10,6 +10,8 @@ import shapely
 from numpy.typing import ArrayLike
 
 from geocorr._core.intervals import segment_edges
+from geocorr._core.stationing import Stationing
+from geocorr._core.units import METRES
 from geocorr.report.display import Display, title_of
 from geocorr.report.palette import COLOURS, HCA, UNKNOWN, soil_colours
 from geocorr.report.risk_view import risk_scale, risk_unit
@@ -73,6 +75,7 @@ def map_data(layers: Layers) -> dict[str, Any]:
     shown_features = features[features["kind"].isin(_SHOWN_FEATURES)]
     return {
         "us": show.us,
+        "stationing": _stationing(show),
         "scale": {"breaks": show.scale.breaks, "colours": COLOURS, "unknown": UNKNOWN, "hca": HCA},
         "target": show.scale.target,
         "tiles": {"url": output.get("tiles"), "credit": output.get("tiles_credit", "")},
@@ -96,6 +99,18 @@ def map_data(layers: Layers) -> dict[str, Any]:
         "digs": records(layers["digs"][_DIG_COLUMNS]),
         "inspected": records(layers["inspected"][["from_m", "to_m"]]),
         "features": records(shown_features[["kind", "label", "chainage_m"]]),
+    }
+
+
+def _stationing(show: Display) -> dict[str, Any]:
+    stations = show.stations or Stationing()
+    return {
+        "isShown": show.stations is not None,
+        "edges": stations.edges.tolist(),
+        "firsts": stations.firsts.tolist(),
+        "directions": stations.directions.tolist(),
+        "metresPerUnit": METRES[stations.unit],
+        "digits": 3 if stations.unit == "m" else 2,
     }
 
 

@@ -14,6 +14,7 @@ from geocorr.inputs.tables.columns import Columns
 from geocorr.inputs.tables.grid import RequiredColumns
 from geocorr.inputs.tables.opening import read_table
 from geocorr.inputs.tables.quantities import read_quantity
+from geocorr.inputs.tables.stations import measure_unit, on_chainage
 from geocorr.inputs.tables.table import Table
 from geocorr.project.sources import TableSource
 from geocorr.referencing.calibration import OFF_LINE_M
@@ -96,12 +97,13 @@ def _distances(table: Table) -> Floats:
     columns = Columns(table)
     if not columns.find("distance", METRES):
         columns.require("distance")
-    return read_quantity(columns, "distance", "m")
+    stations = read_quantity(columns, "distance", "m", default=measure_unit(columns, "distance"))
+    return on_chainage(columns, {"distance": stations})["distance"].earliest
 
 
 def _located(table: Table, crs: CRS, route: Route, notes: Notes) -> tuple[Floats, pd.Index]:
     """Return the chainages of a layer's shapes, and the rows of the points far from the line."""
-    shapes, row_of_shape = shapes_of(table, notes)
+    shapes, row_of_shape = shapes_of(table, route, notes)
     is_point = shapely.get_dimensions(shapes) == 0
     point, along, away = route.locate(shapely.get_coordinates(shapes[is_point]), crs)
     chainage = np.r_[along[away <= OFF_LINE_M], crossings(route, shapes[~is_point], crs)]

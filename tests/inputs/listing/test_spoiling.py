@@ -163,6 +163,14 @@ def by_kilometre(rows, units):
     return geocorr.assess(given).segments("static")["pf"].to_numpy()
 
 
+PF_AS_READ = {}
+
+
+@cache
+def sound_pf(style):
+    return by_kilometre(*sound_listing(style))
+
+
 @cache
 def sound_reading(style):
     rows, units = sound_listing(style)
@@ -202,7 +210,11 @@ def silent_harm(style, rows, units):
         return None
     if (after["chainage_m"] - before["chainage_m"]).abs().max() > 1:
         return "a defect moved"
-    is_kept = by_kilometre(rows, units) >= 0.9 * by_kilometre(*sound_listing(style))
+    # Spoilings that are read alike have the same Pf, which is worked out once.
+    as_read = (after[ASSESSED_BY].to_csv(), str(spoilt.run.inspected.edges))
+    if as_read not in PF_AS_READ:
+        PF_AS_READ[as_read] = by_kilometre(rows, units)
+    is_kept = PF_AS_READ[as_read] >= 0.9 * sound_pf(style)
     return None if is_kept.all() else "a kilometre's Pf fell"
 
 

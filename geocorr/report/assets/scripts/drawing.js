@@ -8,6 +8,7 @@ import { data } from "./page.js";
 import { END, START, projected, verticesBetween } from "./route.js";
 import { methods, segmentAt, segmentLength, segmentLevel, segmentSpan } from "./segments.js";
 import { state } from "./state.js";
+import { hasStations } from "./stations.js";
 import { dueDigs, inspected, spansOf, uninspected } from "./stretches.js";
 
 // Metres per pixel, under which more is drawn.
@@ -106,7 +107,7 @@ export class Drawing {
       context.lineTo(x + 14 * across.x, y + 14 * across.y);
       context.stroke();
 
-      const text = data.us ? show.post(chainage) : `km ${show.post(chainage)}`;
+      const text = hasStations ? show.post(chainage) : `km ${show.post(chainage)}`;
       const halfWidth = context.measureText(text).width / 2;
       const textX = x + (18 + halfWidth) * across.x;
       const textY = y + 22 * across.y;

@@ -2,6 +2,7 @@
 
 import { data } from "./page.js";
 import { byRisk } from "./state.js";
+import { chainageOf, hasStations, roundStations, stationText, stationUnit } from "./stations.js";
 
 const FOOT = 0.3048;
 const FEET_PER_MILE = 5280;
@@ -13,7 +14,7 @@ const BLANK = "–";
 const twoDigits = (value) => String(value).padStart(2, "0");
 
 export const show = {
-  axis: data.us ? "station" : "km",
+  axis: hasStations ? "station" : "km",
 
   number(value, digits = 0) {
     if (Number.isNaN(value)) return BLANK;
@@ -37,15 +38,12 @@ export const show = {
   },
 
   chainage(metres) {
-    if (!data.us) return (metres / 1000).toFixed(3);
-    const feet = Math.round(Math.abs(metres) / FOOT);
-    const sign = metres < -0.15 ? "-" : "";
-    return `${sign}${Math.floor(feet / 100)}+${twoDigits(feet % 100)}`;
+    return hasStations ? stationText(metres) : (metres / 1000).toFixed(3);
   },
 
   /** Show a round chainage, with no trailing zeros. */
   post(metres) {
-    if (data.us) return show.chainage(metres);
+    if (hasStations) return show.chainage(metres);
     const kilometres = Number((metres / 1000).toFixed(4));
     return String(kilometres);
   },
@@ -81,33 +79,34 @@ export const show = {
   },
 };
 
-/** Read "12.5", "850 m" or "123+45" as metres. A bare number is in km, or in feet for US units. */
+/** Return the chainage of "12.5", "850 m" or "123+45 AH". A bare number is in the page's unit. */
 export function parseChainage(typed) {
   const lowered = typed.trim().toLowerCase();
-  const text = lowered.replace(/^(km|kp|sta\w*)\s*/, "");
-
-  const station = text.match(/^(\d+)\+(\d{2,3})(\.\d+)?$/);
-  if (station) {
-    const [, beforePlus, afterPlus, fraction = ""] = station;
-    const unit = afterPlus.length === 2 ? FOOT : 1;
-    return Number(beforePlus + afterPlus + fraction) * unit;
-  }
-
-  const withPoint = text.replace(",", data.us ? "" : ".");
-  const quantity = withPoint.match(/^(-?\d*\.?\d+)\s*(km|m|ft|mi)?$/);
-  if (!quantity) return NaN;
-  const usualUnit = data.us ? "ft" : "km";
-  const [, amount, unit = usualUnit] = quantity;
-  return Number(amount) * METRES_PER_UNIT[unit];
+  const [, text, mark] = lowered.match(/^(?:km|kp|sta[a-z]*)?\s*(.*?)\s*(bk|ah|\(\d+\))?$/);
+  return chainageOf(parseStation(text), mark);
 }
 
-/** Return round chainages between two others, at least `apart` metres from each other. */
+function parseStation(text) {
+  const isInFeet = stationUnit !== 1;
+  const foot = isInFeet ? stationUnit : FOOT;
+  const station = text.match(/^(-?\d+)\+(\d{2,3})(\.\d+)?$/);
+  if (station) {
+    const [, beforePlus, afterPlus, fraction = ""] = station;
+    return Number(beforePlus + afterPlus + fraction) * (afterPlus.length === 2 ? foot : 1);
+  }
+
+  const withPoint = text.replace(",", isInFeet ? "" : ".");
+  const quantity = withPoint.match(/^(-?\d*\.?\d+)\s*(km|m|ft|mi)?$/);
+  if (!quantity) return NaN;
+  const [, amount, unit] = quantity;
+  const usualUnit = hasStations ? stationUnit : METRES_PER_UNIT.km;
+  return Number(amount) * (unit ? METRES_PER_UNIT[unit] : usualUnit);
+}
+
+/** Return the round positions between two chainages, at least `apart` metres from each other. */
 export function roundChainages(from, to, apart) {
-  const unit = data.us ? FOOT : 1;
-  const decade = 10 ** Math.floor(Math.log10(Math.max(apart / unit, 1)));
-  const steps = [1, 2, 5, 10].map((factor) => factor * decade * unit);
+  const decade = 10 ** Math.floor(Math.log10(Math.max(apart / stationUnit, 1)));
+  const steps = [1, 2, 5, 10].map((factor) => factor * decade * stationUnit);
   const step = steps.find((length) => length >= apart);
-  const chainages = [];
-  for (let n = Math.ceil(from / step); n * step <= to; n++) chainages.push(n * step);
-  return chainages;
+  return roundStations(from, to, step);
 }

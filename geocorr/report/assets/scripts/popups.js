@@ -2,16 +2,17 @@
 
 import { defects } from "./defects.js";
 import { show } from "./format.js";
+import { hasStations } from "./stations.js";
 import { card, data } from "./page.js";
 import { methods, pfOf, pfPerKm, segmentLength, segmentSpan } from "./segments.js";
 import { isToday, state } from "./state.js";
 import { hcasAt, soilAt } from "./stretches.js";
 
-const POSITION = data.us ? "Station" : "km";
+const POSITION = hasStations ? "Station" : "km";
 const SIDES = ["internal", "external"];
 
 function spanRow(from, to) {
-  return [data.us ? "Stations" : "km", `${show.chainage(from)} to ${show.chainage(to)}`];
+  return [hasStations ? "Stations" : "km", `${show.chainage(from)} to ${show.chainage(to)}`];
 }
 
 function segmentPlaceRows(method, i) {

@@ -1,0 +1,1 @@
+"""What a soil source says of each of its rows."""

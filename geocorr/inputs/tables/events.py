@@ -1,0 +1,196 @@
+"""The rows of a database's table that are on this route, and that still hold."""
+
+import datetime
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from geocorr._core.arrays import Bools
+from geocorr._core.phrases import count
+from geocorr.errors import InputError, listed, quoted, suggestion
+from geocorr.inputs.tables.cells import as_text
+from geocorr.inputs.tables.columns import Columns
+from geocorr.inputs.tables.dates import is_to_come, latest_dates
+from geocorr.inputs.tables.filtering import sql_name
+from geocorr.inputs.tables.table import Table
+from geocorr.inputs.words.labels import whole_cell
+from geocorr.project.sources import Centreline, ControlPoints, Inspection, Repairs, Tally
+
+_OTHER_ROUTE = "on another route"
+_SHAPEFILE_NAME = 10  # letters
+_OF_A_RUN = (Inspection, ControlPoints, Repairs, Tally)
+
+
+def current_rows(table: Table) -> Table:
+    """Leave out the rows of other routes, and those that are retired."""
+    return _without_retired(_of_this_route(table))
+
+
+def route_columns(table: Table) -> list[str]:
+    """List the columns that say which route a row is on, likeliest first."""
+    source = table.questions.source
+    if source.route_field is not None:
+        return [table.column_named(source.route_field)] if source.route_field else []
+    columns = Columns(table)
+    shared = [name for name in columns.unused() if _is_shared(name, table)]
+    ranks = columns.candidates("route")
+    headed = [name for name in columns.firm_candidates("route") if name not in shared]
+    # "Line" also heads a count of the rows.
+    return shared + [
+        name for name in headed if not (ranks[name] and _counts_rows(table.cells[name]))
+    ]
+
+
+def _is_shared(name: str, table: Table) -> bool:
+    """Tell whether a column has the name of the centreline's route field."""
+    fields = table.questions.source.line.route_fields
+    return name.casefold() in {cut.casefold() for f in fields for cut in (f, f[:_SHAPEFILE_NAME])}
+
+
+def _counts_rows(cells: pd.Series) -> bool:
+    texts = as_text(cells).dropna()
+    return len(texts) > 2 and texts.is_unique and bool(texts.str.isdigit().all())
+
+
+def holds(cells: pd.Series, routes: tuple[str, ...]) -> Bools:
+    """Tell which cells name one of some routes, in any letter case and with or without braces."""
+    codes, distinct = pd.factorize(as_text(cells))
+    wanted = {_plain(route) for route in routes}
+    return np.array([*(_plain(text) in wanted for text in distinct), False])[codes]
+
+
+def _plain(route: str) -> str:
+    return route.strip("{} ").casefold().removesuffix(".0")
+
+
+def _of_this_route(table: Table) -> Table:
+    source = table.questions.source
+    routes = source.route or source.line.routes
+    names = route_columns(table)
+    if source.route and not names and source.route_field is None:
+        names = [name for name in table.cells if holds(table.cells[name], routes).any()]
+        _require_one_field(table, names)
+    name = next((name for name in names if holds(table.cells[name], routes).any()), None)
+    if name is not None:
+        table = _selected(table, name, routes)
+    elif source.route and names:
+        held = as_text(table.cells[names[0]]).dropna().unique()
+        raise InputError(
+            f"{table.label} has no route {listed(map(quoted, routes))} in {quoted(names[0])}. "
+            f"{suggestion(routes[0], held)}"
+        )
+    elif names and not isinstance(source, Centreline):
+        table = _without_a_match(table, names[0])
+    found = {name: tuple(as_text(table.cells[name]).dropna().unique()) for name in names}
+    return replace(table, routes=found)
+
+
+def _require_one_field(table: Table, names: list[str]) -> None:
+    if len(names) != 1:
+        routes = listed(map(quoted, table.questions.source.route))
+        problem = (
+            f"Which field names the route? {'Several hold' if names else 'None holds'} {routes}."
+        )
+        fields = listed(map(quoted, table.cells), 30) or "none"
+        table.questions.require(
+            f"{problem} Its fields are {fields}.", route_field=[*names, "..."][0]
+        )
+
+
+def _selected(table: Table, name: str, routes: tuple[str, ...]) -> Table:
+    """Keep the rows of some routes. A row that names none is kept, unless it would earn credit."""
+    source = table.questions.source
+    is_ours = holds(table.cells[name], routes)
+    for other in Columns(table).firm_candidates("to_route"):
+        is_ours |= holds(table.cells[other], routes)
+    is_blank = table.cells[name].isna().to_numpy()
+    has_others = not np.all(is_ours | is_blank)
+    if not isinstance(source, Centreline) and not (has_others and isinstance(source, Repairs)):
+        is_ours |= is_blank
+        if has_others and is_blank.any():
+            table.questions.doubt(
+                "blank_route",
+                f"Which route is row {listed(table.cells.index[is_blank], 3)} on? It has no "
+                f"{quoted(name)}, and the file holds several.",
+                "It is taken to be on this one.",
+            )
+    if not is_ours.all():
+        shown = f"{listed(map(quoted, routes), 3)} in {quoted(name)}: {count(is_ours.sum(), 'row')}"
+        table.questions.notes.read(table.label, "route", shown)
+    return table.without(~is_ours, _OTHER_ROUTE)
+
+
+def _without_a_match(table: Table, name: str) -> Table:
+    """Doubt a table that names several routes, or another than the centreline does."""
+    source = table.questions.source
+    held = as_text(table.cells[name]).value_counts().index
+    is_same_field = _is_shared(name, table)
+    speaks_for_itself = table.geometry is not None and not isinstance(source, _OF_A_RUN)
+    if speaks_for_itself or held.empty or (len(held) == 1 and not is_same_field):
+        return table
+    # Where the user chose by this very field, the other routes' events are simply elsewhere.
+    is_elsewhere = is_same_field and source.line.is_chosen and not isinstance(source, Inspection)
+    is_left_out = is_elsewhere or isinstance(source, Repairs)
+    ours = f", and the line is {quoted(source.line.routes[0])}" if source.line.routes else ""
+    table.questions.doubt(
+        "routes",
+        f"Which rows are on this line? {quoted(name)} is {listed(map(quoted, held), 5)}{ours}.",
+        "None is used." if is_left_out else "All are taken to be on it.",
+        instead=None if isinstance(source, Repairs) else {"route": held[0]},
+        otherwise={"route": held[0]} if isinstance(source, Repairs) else None,
+    )
+    return table.without(np.full(len(table.cells), is_left_out), _OTHER_ROUTE)
+
+
+def _without_retired(table: Table) -> Table:
+    """Leave out retired rows. A defect is never left out for a date alone."""
+    columns = Columns(table)
+    for name, is_retired, condition in _retirements(columns):
+        if not is_retired.any():
+            continue
+        finding = f"By {quoted(name)}, row {listed(table.cells.index[is_retired], 3)} is retired"
+        if isinstance(columns.source, Inspection) and "retired" not in columns.source.columns:
+            where = f"({columns.source.where}) AND " if columns.source.where else ""
+            table.questions.doubt(
+                "retired",
+                f"Do all its rows still hold? {finding}.",
+                "They are all used.",
+                instead={"where": where + condition},
+            )
+            return table
+        table.questions.notes.warn(f"{table.label}: {finding}, and is left out.")
+        return _without_retired(table.without(is_retired, "retired"))
+    return table
+
+
+def _retirements(columns: Columns) -> list[tuple[str, Bools, str]]:
+    """Return each column that retires rows, those rows, and the SQL that keeps the others."""
+    cells = columns.table.cells
+    found = []
+    for name in columns.firm_candidates("retired"):
+        dates = latest_dates(cells[name])
+        has_passed = dates.notna().to_numpy() & ~is_to_come(dates)
+        is_marked = _answers(cells[name], "yes") | _answers(cells[name], "retired")
+        # A date on every row is when some work ended, and no history.
+        if not has_passed.all():
+            by_date = f"coalesce({sql_name(name)}, '9999-12-31') > '{datetime.date.today()}'"
+            if not is_to_come(dates).any():
+                by_date = f"{sql_name(name)} IS NULL"
+            keeping = by_date if has_passed.any() else _not_in(cells[name], is_marked)
+            found.append((name, has_passed | is_marked, keeping))
+    if "retired" not in columns.source.columns:
+        for name in columns.firm_candidates("current"):
+            is_marked = _answers(cells[name], "no") | _answers(cells[name], "retired")
+            found.append((name, is_marked, _not_in(cells[name], is_marked)))
+    return found
+
+
+def _answers(cells: pd.Series, answer: str) -> Bools:
+    codes, distinct = pd.factorize(cells)
+    return np.array([*(whole_cell(cell) == answer for cell in distinct), False])[codes]
+
+
+def _not_in(cells: pd.Series, is_marked: Bools) -> str:
+    values = ", ".join(f"'{text}'" for text in as_text(cells[is_marked]).unique())
+    return f"coalesce({sql_name(str(cells.name))}, '') || '' NOT IN ({values})"

@@ -1,0 +1,136 @@
+"""Placing a run by its distances: as stations, by stations beside them, or from an offset."""
+
+import numpy as np
+import pandas as pd
+
+from geocorr._core.notes import AGREES, DIFFERS
+from geocorr._core.phrases import count
+from geocorr.inputs.listing.listed_stations import BEFORE_THE_LINE_M
+from geocorr.inputs.listing.reader import Listing
+from geocorr.inputs.side_tables.repair_table import RepairTable
+from geocorr.project.sources import Inspection
+from geocorr.referencing.calibration import Calibration, by_offset
+from geocorr.referencing.control import agreeing
+from geocorr.referencing.route import Route
+
+_SAME_PLACE_M = 10.0
+_KNOT_SPACING_M = 10.0
+
+
+def by_distances(listing: Listing, odometer: pd.Series, route: Route) -> Calibration:
+    """Place a run that has no coordinates or control points."""
+    source = listing.questions.source
+    assert isinstance(source, Inspection)
+    if listing.positions.is_stationed:
+        return _as_stations(source, route)
+    if calibration := _by_stations_beside(listing, source, route):
+        return calibration
+    is_open = listing.positions.may_be_stations and source.offset is None and not source.reverse
+    if is_open and _doubt_may_be_stations(listing, odometer, route):
+        return Calibration(np.zeros(1), np.zeros(1), 1.0)
+    return by_offset(route, odometer, source.offset, source.reverse, listing.questions)
+
+
+def _as_stations(source: Inspection, route: Route) -> Calibration:
+    if source.reverse:
+        return Calibration(np.zeros(1), np.array([route.end]), -1.0)
+    return Calibration(np.zeros(1), np.array([source.offset or 0.0]), 1.0)
+
+
+def _doubt_may_be_stations(listing: Listing, odometer: pd.Series, route: Route) -> bool:
+    """Doubt a plain "distance" whose values are all stations of the line, and could be either.
+
+    Returns whether it is taken as stations, which is only where it cannot be an odometer.
+    """
+    lowest = route.start - BEFORE_THE_LINE_M
+    if lowest <= 0 or not odometer.between(lowest, route.end + BEFORE_THE_LINE_M).any():
+        return False
+    if odometer.min() < lowest:
+        return False
+    is_too_long = odometer.max() > route.length + BEFORE_THE_LINE_M
+    are_stations = bool(is_too_long and route.stationing.is_chainage)
+    taken, other = ("station", "odometer") if are_stations else ("odometer", "station")
+    listing.questions.doubt(
+        "along",
+        "Are its distances an odometer, or the line's stations? The line starts at "
+        f"{route.stationing.text(route.start)}, and none of them is lower. The other answer is "
+        f'along = "{other}".',
+        "They are read as stations, since an odometer would run off the line."
+        if are_stations
+        else "They are read as an odometer from the line's start.",
+        listing.rows["is_loss"].sum(),
+        answer={"along": taken},
+    )
+    return are_stations
+
+
+def _by_stations_beside(listing: Listing, source: Inspection, route: Route) -> Calibration | None:
+    """Tie the odometer to the listing's own stations, where the two keep step."""
+    stations = listing.positions.stations
+    if stations is None:
+        return None
+    questions = listing.questions
+    knots = pd.DataFrame({"odometer": listing.rows["odometer_m"], "chainage": stations}).dropna()
+    knots = knots.sort_values("odometer", kind="stable")
+    knots = knots[~(knots["odometer"] // _KNOT_SPACING_M).duplicated()]
+    if knots.empty:
+        return None
+    is_on_line = knots["chainage"].between(
+        route.start - BEFORE_THE_LINE_M, route.end + BEFORE_THE_LINE_M
+    )
+    odometer, chainage = knots[is_on_line].to_numpy().T
+    agreed = agreeing(odometer, chainage, 0 * odometer, source.reverse) if len(odometer) else None
+    if agreed is None or abs(agreed.scale) != 1 or len(agreed.chosen) < 0.8 * len(knots):
+        finding = "Its stations lie off the line, or do not keep step with its odometer."
+        questions.check("stations", DIFFERS, finding)
+        questions.doubt(
+            "stations",
+            f"Are its stations those of this line? {finding}",
+            "The run is placed by its odometer and offset alone.",
+            answer={"columns": {"chainage": ""}},
+        )
+        return None
+    calibration = Calibration(odometer[agreed.chosen], chainage[agreed.chosen], agreed.scale)
+    detail = f"The odometer keeps step with its stations at {count(len(agreed.chosen), 'place')}."
+    questions.check("stations", AGREES, detail)
+    zero = float(calibration(np.zeros(1))[0])
+    if source.offset is not None and abs(zero - source.offset) > _SAME_PLACE_M:
+        questions.doubt(
+            "offset",
+            "Is the offset right? Its own stations put odometer zero at "
+            f"{route.stationing.text(zero)}.",
+            "The stations are used.",
+            answer={"offset": route.stationing.as_setting(zero)},
+        )
+    return calibration
+
+
+def doubt_stations_against(calibration: Calibration, listing: Listing, route: Route) -> None:
+    """Doubt listed stations that are not where the coordinates of the same rows are."""
+    source = listing.questions.source
+    assert isinstance(source, Inspection)
+    by_stations = _as_stations(source, route)(calibration.odometer)
+    apart = float(np.median(np.abs(calibration.chainage - by_stations)))
+    if route.stationing.is_stated and apart > _SAME_PLACE_M:
+        listing.questions.doubt(
+            "stations",
+            f"Are the line's stations right? The listing's lie about {apart:,.0f} m from its "
+            "points on the ground.",
+            "The points on the ground are used.",
+        )
+
+
+def usable_repairs(table: RepairTable | None, listing: Listing) -> RepairTable | None:
+    """Give no credit for repairs along an odometer that a listing of stations does not have."""
+    source = listing.questions.source
+    assert isinstance(source, Inspection)
+    is_plain = source.line.stationing.is_chainage and not source.reverse
+    if table is None or table.along != "odometer" or not listing.positions.is_stationed or is_plain:
+        return table
+    listing.questions.doubt(
+        "repairs_along",
+        "Are the repairs given in stations? The listing has no odometer. If so, give them along = "
+        '"station".',
+        "They earn no credit.",
+    )
+    return None
