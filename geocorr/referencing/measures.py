@@ -8,7 +8,7 @@ import pandas as pd
 from pyproj import CRS
 
 from geocorr._core.arrays import Bools, Floats
-from geocorr._core.stationing import Stationing, station_unit
+from geocorr._core.stationing import Side, Stationing, station_unit
 from geocorr._core.units import METRES
 from geocorr.errors import InputError, listed
 from geocorr.inputs.questions import Questions
@@ -200,10 +200,12 @@ def _doubt_jumps(
     source = questions.source
     assert isinstance(source, Centreline)
     at = np.flatnonzero(edges.has_equation)
-    middles = chainage[at] + edges.lengths[at] / 2
     pairs = [
-        {side: stationing.text(place, whole=False, side=end).split()[0] for side, end in _SIDES}
-        for place in middles
+        {
+            "back": _unmarked(stationing, place, "left"),
+            "ahead": _unmarked(stationing, place, "right"),
+        }
+        for place in stationing.edges[1:-1]
     ]
     if source.equations and len(at):
         raise InputError(
@@ -238,4 +240,5 @@ def _doubt_jumps(
         )
 
 
-_SIDES: tuple[tuple[str, Literal["left", "right"]], ...] = (("back", "left"), ("ahead", "right"))
+def _unmarked(stationing: Stationing, chainage: float, side: Side) -> str:
+    return stationing.text(chainage, side, whole=False).partition(" ")[0]

@@ -34,9 +34,9 @@ def assessment_summary(layers: Layers) -> dict[str, Any]:
         "n_repaired": int(defects["repaired"].sum()),
         "n_rejected": len(layers["rejected"]),
         "segmentations": {method: _segmentation(layers, method) for method in methods_in(layers)},
-        "worst_defects": records(defects[_DEFECT_COLUMNS].nlargest(_ROWS, "pf")),
+        "worst_defects": _with_stations(defects.nlargest(_ROWS, "pf"), _DEFECT_COLUMNS),
         "n_digs": len(digs),
-        "first_digs": records(digs[_DIG_COLUMNS].head(_ROWS)),
+        "first_digs": _with_stations(digs.head(_ROWS), _DIG_COLUMNS),
         **notes_by_level(layers),
     }
 
@@ -48,7 +48,7 @@ def screening_summary(layers: Layers) -> dict[str, Any]:
         **_heading(layers),
         "caveat": SCREENING_CAVEAT,
         "n_segments": len(stretches),
-        "worst": records(stretches[_SCREENING_COLUMNS].head(_ROWS)),
+        "worst": _with_stations(stretches.head(_ROWS), _SCREENING_COLUMNS),
         **notes_by_level(layers),
     }
 
@@ -57,6 +57,12 @@ def worst_segments(layers: Layers, method: str, size: int) -> pd.DataFrame:
     """Return the highest-ranked segments of one method."""
     ranked = layers[SEGMENTS + method].dropna(subset="rank")
     return ranked.sort_values("rank").head(size)
+
+
+def _with_stations(table: pd.DataFrame, columns: list[str]) -> list[dict[str, Any]]:
+    """Return some columns of each row, and its stations, unless the result is too old for them."""
+    stations = [name for name in ("station", "from_station", "to_station") if name in table]
+    return records(table[columns + stations])
 
 
 def records(table: pd.DataFrame) -> list[dict[str, Any]]:
@@ -80,5 +86,5 @@ def _segmentation(layers: Layers, method: str) -> dict[str, Any]:
     return {
         "n_segments": len(segments),
         "n_above_target": int((segments["status"] == "above target").sum()),
-        "worst": records(worst[_SEGMENT_COLUMNS]),
+        "worst": _with_stations(worst, _SEGMENT_COLUMNS),
     }

@@ -5,7 +5,7 @@ import shapely
 import geocorr
 from geocorr.report.palette import Scale
 
-from helpers import AWKWARD_NAMES, ROOT, defects, layer, project
+from helpers import AWKWARD_NAMES, ROOT, WHOLE_LINE, defects, layer, project
 
 NAME = " ".join(AWKWARD_NAMES)
 
@@ -250,3 +250,23 @@ def test_the_screening_table_fits_beside_its_map(visit, tmp_path):
     result = geocorr.screen(ROOT / "layers" / "uninspected.toml")
     page = visit(result.write(tmp_path, only="map")[0])
     assert page.locator("#ranking").evaluate("box => box.scrollWidth - box.clientWidth") == 0
+
+
+def test_pages_show_and_take_the_operators_stations(visit, tmp_path):
+    given = project(
+        defects([1100], 70, 150), inspection=WHOLE_LINE, segmentation={"methods": "static"}
+    )
+    given["centreline"] |= {
+        "first_station": "5+000",
+        "equations": {"back": "6+000", "ahead": "5+800"},
+    }
+    geocorr.assess(given).write(tmp_path)
+    page = visit(tmp_path / "map.html")
+    for typed, chainage in (("5+900", 5900), ("5+900 AH", 6100)):
+        page.fill("#chainage", typed)
+        page.press("#chainage", "Enter")
+        assert script(page, "state.cursor") == pytest.approx(chainage)
+    assert "5+900 AH, clock" in click_line(page, 6100)
+    assert "station 5+800 AH to 6+800" in visit(tmp_path / "report.html").inner_text("body")
+    assert '"station": "5+900 AH"' in (tmp_path / "summary.json").read_text("utf-8")
+    assert "5+900 AH" in geocorr.explain(geocorr.read_result(tmp_path), 1)

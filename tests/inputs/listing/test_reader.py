@@ -251,3 +251,8 @@ def test_inputs_past_the_limits_are_refused(tmp_path, monkeypatch):
     monkeypatch.setattr(files, "MAX_UNPACKED_BYTES", 1_000_000)
     with pytest.raises(InputError, match="unpacks to"):
         assessed(tmp_path / "run.xlsx")
+
+
+def test_a_carried_column_is_never_named_by_an_sql_keyword():
+    columns = assessed(defects([5], Group="a", Order=1, Select="x")).defects.columns
+    assert {"source_group", "source_order", "source_select"} <= set(columns)
