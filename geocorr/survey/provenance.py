@@ -28,9 +28,12 @@ def provenance(project: Project) -> dict[str, str]:
     state = project.reliability.limit_state
     settings = project.model_dump(by_alias=True, exclude_none=True)
     settings["used"] = {"model": project.reliability.model_name, **asdict(state.uncertainty)}
+
+    def as_text(value: object) -> str:
+        return relative_path(value, folder) if isinstance(value, Path) else str(value)
+
     for key, value in _flattened(settings):
-        shown = relative_path(value, folder) if isinstance(value, Path) else value
-        record[key] = json.dumps(shown, ensure_ascii=False, default=str)
+        record[key] = json.dumps(value, ensure_ascii=False, default=as_text)
     return record
 
 

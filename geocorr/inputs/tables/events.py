@@ -14,6 +14,7 @@ from geocorr.inputs.tables.columns import Columns
 from geocorr.inputs.tables.dates import is_to_come, latest_dates
 from geocorr.inputs.tables.filtering import sql_name
 from geocorr.inputs.tables.table import Table
+from geocorr.inputs.words.headers import fit
 from geocorr.inputs.words.labels import whole_cell
 from geocorr.project.sources import Centreline, ControlPoints, Inspection, Repairs, Tally
 
@@ -127,7 +128,9 @@ def _without_a_match(table: Table, name: str) -> Table:
     held = as_text(table.cells[name]).value_counts().index
     is_same_field = _is_shared(name, table)
     speaks_for_itself = table.geometry is not None and not isinstance(source, _OF_A_RUN)
-    if speaks_for_itself or held.empty or (len(held) == 1 and not is_same_field):
+    # The centreline's field may be one such as "name", which other tables use for their own ends.
+    is_about_routes = fit(name, "route") is not None or isinstance(source, _OF_A_RUN)
+    if speaks_for_itself or not is_about_routes or len(held) < (1 if is_same_field else 2):
         return table
     # Where the user chose by this very field, the other routes' events are simply elsewhere.
     is_elsewhere = is_same_field and source.line.is_chosen and not isinstance(source, Inspection)

@@ -175,3 +175,11 @@ def test_the_route_is_the_first_advice_for_a_layer_of_many():
     with pytest.raises(InputError) as error:
         Placed(drawn("(0 0, 1000 0)", "(0 900, 2000 900)", RouteID=["A", "B"]))
     assert offers(error.value)[0] == {"route": "B"}
+
+
+def test_a_route_field_called_name_takes_no_hca_away():
+    line = END_TO_END.rename(columns={"ROUTE_ID": "name"})
+    placed = Placed(
+        line, None, A | {"route_field": "name"}, hca=[events(["Alder", "Birch"], "name")]
+    )
+    assert (placed.hcas, placed.doubts) == ({"HCA": [1000, 1100, 2000, 2100]}, "")
