@@ -53,10 +53,13 @@ class Position(float):
     @staticmethod
     def written(value: float) -> str:
         """Write a position so that it reads back the same."""
-        is_station = isinstance(value, Position) and (value.mark or "+" in value.text)
-        return getattr(value, "text", "") if is_station else f"{value:.12g} m"
+        return getattr(value, "text", "") if _is_station(value) else f"{value:.12g} m"
+
+
+def _is_station(value: float) -> bool:
+    return isinstance(value, Position) and bool(value.mark or "+" in value.text)
 
 
 def is_backwards(start: float, end: float) -> bool:
-    """Tell whether a stretch ends before it starts. Across an equation it may only seem to."""
-    return end <= start and not any(getattr(position, "mark", 0) for position in (start, end))
+    """Tell whether a stretch ends before it starts. In stations it may only seem to."""
+    return end <= start and not any(map(_is_station, (start, end)))

@@ -24,6 +24,7 @@ Side = Literal["left", "right"]
 
 _SAME_M = 0.002  # stations are written to about this
 _OUT_OF_ORDER_M = 1.0
+_STEPS_THAT_SHOW_ORDER = 5  # by chance, six rows are in order once in 360 times
 _PLAIN = ("m", "cm", "mm", "km")
 
 
@@ -172,7 +173,7 @@ class Stationing:
         """Narrow down repeated stations by their neighbours, if the others are in order."""
         is_open = readings.is_ambiguous
         steps = np.diff(readings.earliest[~is_open & np.isfinite(stations)])
-        if not is_open.any() or not steps.any():
+        if not is_open.any() or np.count_nonzero(steps) < _STEPS_THAT_SHOW_ORDER:
             return readings
         sign = np.sign(np.sign(steps).sum())
         if not sign or np.mean(sign * steps < -_OUT_OF_ORDER_M) > 0.02:
@@ -187,6 +188,17 @@ class Stationing:
         fits = earliest <= latest
         earliest = np.where(fits, earliest, readings.earliest)
         return replace(readings, earliest=earliest, latest=np.where(fits, latest, readings.latest))
+
+    def within(self, stations: Floats, readings: Readings, extents: Floats) -> Readings:
+        """Narrow down repeated stations by the two chainages that each must lie between."""
+        earliest = readings.earliest.copy()
+        latest = readings.latest.copy()
+        for row in np.flatnonzero(readings.is_ambiguous & np.isfinite(extents[:, 0])):
+            places = self._places(stations[row])
+            places = places[np.abs(places - places.clip(*extents[row])) < _OUT_OF_ORDER_M]
+            if len(places):
+                earliest[row], latest[row] = places.min(), places.max()
+        return replace(readings, earliest=earliest, latest=latest)
 
     def _places(self, station: float) -> Floats:
         chainage = self.edges[:-1] + self.directions * (station - self.firsts)

@@ -44,6 +44,7 @@ class Drawing:
     fields: pd.DataFrame
     questions: Questions
     routes: dict[str, tuple[str, ...]]
+    other_routes: tuple[str, ...] = ()
     ends: Floats | None = None
     unit: str | None = None
     name: str = "M values"
@@ -68,7 +69,7 @@ def read_drawing(source: Centreline, notes: Notes) -> Drawing:
     dimensions = [] if table.geometry is None else shapely.get_dimensions(table.geometry.to_numpy())
     if table.geometry is None or max(dimensions, default=-1) == 0:
         return _from_points(table)
-    drawing = Drawing(table.geometry, table.cells, questions, table.routes)
+    drawing = Drawing(table.geometry, table.cells, questions, table.routes, table.other_routes)
     has_measures = shapely.has_m(table.geometry.to_numpy()).any() and "from" not in source.columns
     if has_measures or source.measures is False:
         return drawing
@@ -144,6 +145,7 @@ def _from_points(table: Table) -> Drawing:
         fields=table.cells[list(table.routes)].iloc[[rows[0] for rows in lines]],
         questions=table.questions,
         routes=table.routes,
+        other_routes=table.other_routes,
         unit=_stated_unit(columns, role) if role else None,
         name=f"stations in {quoted(columns.used[role])}" if role else "M values",
     )

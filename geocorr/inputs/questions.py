@@ -21,7 +21,7 @@ class _Asked:
     doubt: Doubt
     settings: Settings
     is_alternative: bool
-    pipeline: Settings
+    elsewhere: dict[str, Settings]
     otherwise: Settings
     gives_credit: bool
 
@@ -58,15 +58,16 @@ class Questions:
         answer: Settings | None = None,
         instead: Settings | None = None,
         pipeline: Settings | None = None,
+        centreline: Settings | None = None,
         otherwise: Settings | None = None,
         gives_credit: bool = False,
     ) -> None:
         """Record a doubt, unless the source has its `topic` as ``confirmed``.
 
         `answer` holds the settings that settle it. Where they would change what was read, they
-        are given as `instead`, or as `pipeline` if they belong in that table. Settings that would
-        make the pipe look safer are given as `otherwise`, and are offered only as a comment. Where
-        confirming `gives_credit`, the doubt is also settled by denying it.
+        are given as `instead`, or as `pipeline` or `centreline` if they belong in that table.
+        Those that would make the pipe look safer are `otherwise`, and are offered only as a
+        comment. Where confirming `gives_credit`, denying it also settles the doubt.
         """
         if self.is_confirmed(topic):
             self.notes.assume(f"{self.label}: the project confirms {topic}. {question}")
@@ -76,13 +77,10 @@ class Questions:
         self.withdraw(topic)
         doubt = Doubt(self.label, question, taken, None if n_defects is None else int(n_defects))
         settings = answer or instead or {}
+        tables = {"pipeline": pipeline, "centreline": centreline}
+        elsewhere = {table: lines for table, lines in tables.items() if lines}
         self._asked[topic] = _Asked(
-            doubt,
-            settings,
-            bool(instead or pipeline),
-            pipeline or {},
-            otherwise or {},
-            gives_credit,
+            doubt, settings, bool(instead or elsewhere), elsewhere, otherwise or {}, gives_credit
         )
         self.notes.doubts.append(doubt)
         self._write_fixes()
@@ -161,14 +159,15 @@ class Questions:
         offered = self.offered()
         for topic, asked in self._asked.items():
             lines = [
-                f"{key} = {as_toml(value)}  # under [pipeline]"
-                for key, value in asked.pipeline.items()
+                f"{key} = {as_toml(value)}  # under [{table}]"
+                for table, settings in asked.elsewhere.items()
+                for key, value in settings.items()
             ]
             if asked.settings:
                 lines += lines_for(self.source, {key: offered[key] for key in asked.settings})
             confirming = confirmation(self.source, topic)
             if asked.is_alternative:
-                place = " under [[inspection]]" if asked.pipeline else ""
+                place = " under [[inspection]]" if asked.elsewhere else ""
                 lines.append(f"# or, if it is right as taken{place}: {confirming}")
             if asked.gives_credit:
                 denying = confirmation(self.source, topic, False)

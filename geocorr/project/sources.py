@@ -78,11 +78,16 @@ class LineFacts:
     """What the centreline tells every other source.
 
     `routes` are the values that its `route_fields` hold, and `is_chosen` that the user named them.
+    `other_routes` are in the same file, and `extents` are the chainages of each route of a chain.
+    `is_odometer` says that the assessed run's odometer is the chainage.
     """
 
     routes: tuple[str, ...] = ()
     route_fields: tuple[str, ...] = ()
     is_chosen: bool = False
+    other_routes: tuple[str, ...] = ()
+    extents: tuple[tuple[str, float, float], ...] = ()
+    is_odometer: bool = True
     stationing: Stationing = Stationing()  # noqa: RUF009 (it is frozen)
 
 

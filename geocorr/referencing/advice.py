@@ -17,7 +17,16 @@ from geocorr.inputs.questions import Settings
 from geocorr.inputs.tables.cells import as_text
 from geocorr.inputs.tables.filtering import sql_equals
 from geocorr.project.sources import Centreline
-from geocorr.referencing.parts import SAME_PLACE, Merged, as_lines, distinct, heading, merge
+from geocorr.referencing.parts import (
+    SAME_PLACE,
+    Merged,
+    as_lines,
+    cut_at,
+    distinct,
+    heading,
+    is_corner,
+    merge,
+)
 from geocorr.referencing.pieces import gaps_between, open_gaps, place_of, position_of
 from geocorr.referencing.planar import dot, length_of, norm, step_lengths
 
@@ -81,6 +90,20 @@ class Adviser:
                 instead={"max_gap": f"{_USUAL_GAP_M:g} m"} | offer.settings,
             )
 
+    def doubt_corners(self, merged: Merged) -> None:
+        """Doubt a gap that is bridged round a corner, as to a lateral or to another pipeline."""
+        if not merged.corners or self.drawing.questions.has_doubt("laterals"):
+            return
+        longest = max(cut_at(merged.chains[0], merged.corners), key=length_of)
+        self.drawing.questions.doubt(
+            "corners",
+            f"Is it all one line? At {listed(map(place_of, merged.corners[::2]), 3)} it crosses a "
+            "gap and turns sharply, as onto a lateral. The longest side is "
+            f"{length_of(longest):,.0f} m.",
+            "The sides are joined.",
+            instead={"start": position_of(longest[0]), "end": position_of(longest[-1])},
+        )
+
     def _worded(self, offer: _Offer) -> str:
         rest = f"{offer.left_out:,.0f} m of other lines" if offer.left_out >= 1 else "nothing"
         text = f"{offer.action}. That gives {offer.length:,.0f} m, and leaves out {rest}"
@@ -104,7 +127,9 @@ class Adviser:
             return overlapping
         main, gap = _main_line(merged, max_gap)
         wider = {"max_gap": f"{gap:g} m"} if gap != self._source.max_gap else {}
-        if gap > max_gap and not merged.branches and merge(self.parts, gap).is_route:
+        bridged = merge(self.parts, gap)
+        is_whole = bridged.is_route and length_of(bridged.chains[0]) < length_of(main) + 1
+        if gap > max_gap and not merged.branches and is_whole:
             return self._tried("Bridge the gaps with straight lines", wider, np.inf)
         ends = {"start": position_of(main[0]), "end": position_of(main[-1])}
         action = "Follow the main line between its ends" + ", across its gaps" * (gap > max_gap)
@@ -183,7 +208,7 @@ class Adviser:
 
 def _main_line(merged: Merged, max_gap: float) -> tuple[Floats, float]:
     """Grow the longest chain across the gaps that lie ahead of it, and return the widest."""
-    main, *others = merged.chains
+    main, *others = sorted(_without_detours(merged.chains), key=length_of, reverse=True)
     widest = max_gap
     for _ in range(2):  # at one end, and then at the other
         while found := _next_chain(main, others):
@@ -193,6 +218,23 @@ def _main_line(merged: Merged, max_gap: float) -> tuple[Floats, float]:
             widest = max(widest, math.ceil(gap + 0.01))
         main = main[::-1]
     return main, widest
+
+
+def _without_detours(chains: list[Floats]) -> list[Floats]:
+    """Cut each chain where it turns off just short of another that goes straight on."""
+    starts = [chain[::step] for chain in chains for step in (1, -1)]
+    cut = []
+    for number, chain in enumerate(chains[:_TRIES]):
+        turns = []
+        for other in starts[: 2 * number] + starts[2 * number + 2 :]:
+            away = norm(chain[:, :2] - other[0, :2])
+            at = int(away.argmin())
+            if 0 < at < len(chain) - 1 and away[at] <= _SHORT_GAP_M:
+                sides = (chain[at::-1], chain[at:])
+                if is_corner(*sides) and not all(is_corner(side, other) for side in sides):
+                    turns.append(chain[at])
+        cut += cut_at(chain, turns)
+    return cut + chains[_TRIES:]
 
 
 def _next_chain(main: Floats, others: list[Floats]) -> tuple[int, Floats, float] | None:
@@ -212,7 +254,12 @@ def _next_chain(main: Floats, others: list[Floats]) -> tuple[int, Floats, float]
             is_lateral = far_end < gap or near_end < _SHORT_GAP_M < gap
             if goes_on and (gap <= _SHORT_GAP_M or is_ahead) and not is_lateral:
                 found.append((number, chain, gap))
-    return min(found, key=lambda candidate: candidate[2], default=None)
+
+    def rank(candidate: tuple[int, Floats, float]) -> tuple[bool, bool, float]:
+        _, chain, gap = candidate
+        return gap > _SHORT_GAP_M, is_corner(main[::-1], chain), gap
+
+    return min(found, key=rank, default=None)
 
 
 def turns_back(line: Floats) -> str | None:

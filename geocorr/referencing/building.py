@@ -27,7 +27,7 @@ from geocorr.referencing.measuring import measure_route
 from geocorr.referencing.overlay import single_parts
 from geocorr.referencing.parts import as_lines, merge
 from geocorr.referencing.pieces import pieces_layer
-from geocorr.referencing.planar import length_of, lengths_along
+from geocorr.referencing.planar import length_of, lengths_along, norm
 from geocorr.referencing.route import Route
 
 _LINE_TYPES = (shapely.GeometryType.LINESTRING, shapely.GeometryType.LINEARRING)
@@ -59,10 +59,32 @@ def build_route(drawing: Drawing, *, is_trial: bool = False) -> Route:
         )
     route = measure_route(line[:, _XYZ], crs, _measures(line, drawing), questions)
     if not is_trial:
+        if source.start is None and route.stationing.origin in (None, "project"):
+            _doubt_direction(line, parts, questions)
         ends = " to ".join(f"{lat:.5f}, {lon:.5f}" for lon, lat in route.wgs84[[0, -1]])
         text = f"{route.length:,.1f} m, from {ends} (latitude, longitude)"
         questions.notes.read(questions.label, "route", text)
     return route
+
+
+def _doubt_direction(line: Floats, parts: list[Floats], questions: Questions) -> None:
+    """Doubt a short first part that is drawn against all the others, as it sets the direction."""
+    runs = np.split(line, np.flatnonzero(np.diff(line[:, _PART])) + 1)
+    if len(runs) < 3 or "reverse" in questions.source.model_fields_set:
+        return
+
+    def is_as_drawn(run: Floats) -> bool:
+        part = parts[round(run[0, _PART])]
+        return bool(norm(run[0] - part[0]) <= norm(run[0] - part[-1]))
+
+    as_drawn = list(filter(is_as_drawn, runs))
+    if len(as_drawn) == 1 and length_of(as_drawn[0]) < length_of(line) / 10:
+        questions.doubt(
+            "direction",
+            "Which way does the line run? Its first part is short, and drawn against the others.",
+            "It runs the way of that first part.",
+            instead={"reverse": True},
+        )
 
 
 def _parts(drawing: Drawing, is_trial: bool) -> tuple[list[Floats], Ints, CRS]:
@@ -169,6 +191,7 @@ def _joined(
         questions.notes.assume(f"{label}: {text}")
     if not is_trial:
         adviser.doubt_way_through_laterals(merged)
+        adviser.doubt_corners(merged)
     return merged.chains[0]
 
 

@@ -211,7 +211,7 @@ def fitted(
     if overshoot > _MOST_STRETCH * route.length or (both_past_one_end and far.any()):
         worst_row = odometer.idxmax() if abs(beyond[1]) > abs(beyond[0]) else odometer.idxmin()
         raise InputError(
-            f"{questions.label} {_why_no_fit(route, placed, worst_row)}{_along(route)}"
+            f"{questions.label} {_why_no_fit(route, placed, worst_row)}{_hint(route, calibration)}"
         )
     slight = np.abs(beyond[~far])
     if np.any(slight > 0.05):
@@ -242,7 +242,9 @@ def _why_no_fit(route: Route, placed: Floats, worst_row: int) -> str:
     )
 
 
-def _along(route: Route) -> str:
+def _hint(route: Route, calibration: Calibration) -> str:
+    if len(calibration.points):
+        return " It is placed by points on the ground, so check their crs too."
     if not route.stationing.is_stated:
         return ' If it lists stations, give the line its first_station, such as "1+000".'
     return ' Say what its distances are with along = "odometer" or along = "station".'

@@ -97,7 +97,7 @@ def doubt_all_aside(
     offsets: Floats, label: str, questions: Questions, instead: Settings | None
 ) -> None:
     """Doubt points that lie well off the line. `offsets` are metres to the left of it."""
-    typical = float(np.median(np.abs(offsets))) if len(offsets) > 1 else 0.0
+    typical = float(np.quantile(np.abs(offsets), 0.75)) if len(offsets) > 1 else 0.0
     if typical > _ASIDE_M:
         is_one_sided = abs(np.sign(offsets).mean()) > 0.8
         where = "all to one side of the line" if is_one_sided else "off the line"

@@ -18,8 +18,9 @@ _ONE_PLACE_M = 0.01
 _LEAST_EQUATION_M = 0.05
 # How far an edge's measures may stray from its length, in metres and as a share of it. Steep
 # ground alone can explain the first, but not the second.
-_ODD = (30.0, 0.03)
+_ODD = (10.0, 0.03)
 _EQUATION = (10.0, 0.15)
+_MOST_SLOPE = 0.015  # what hills can add to a whole line
 _KNOWN_PLACE_M = 15.0  # an equation on a shorter edge than this is placed well enough
 
 
@@ -73,7 +74,7 @@ def measured(
     source = questions.source
     assert isinstance(source, Centreline)
     is_named = isinstance(source.measures, str)
-    known = np.isfinite(measures.values) & (measures.values > -1e30)  # a shapefile's "no data"
+    known = _are_known(measures)
     if source.measures is False or not known.any() or np.ptp(measures.values[known]) == 0:
         if is_named:
             raise InputError(f"{source.label} has no M values. Remove measures from [centreline].")
@@ -97,12 +98,23 @@ def measured(
     stationing = _stationing(values, chainage, edges)
     stationing = replace(stationing, unit=station_unit(unit), measure_unit=unit)
     _doubt_jumps(edges, chainage, stationing, measures.name, questions)
+    _doubt_scale(float(np.ptp(chainage)), along[-1], measures.name, questions)
     questions.notes.assume(
         f"{source.label}: its {measures.name}, read in {unit}, set the chainage: "
         f"{chainage[0]:,.1f} "
         f"to {chainage[-1]:,.1f} m, where the ground length is {along[-1]:,.1f} m."
     )
     return chainage, replace(stationing, origin=measures.origin)
+
+
+def _are_known(measures: Measures) -> Bools:
+    """Tell measures from a shapefile's "no data", and from the zero of a vertex that was added."""
+    values = measures.values
+    known = np.isfinite(values) & (values > -1e30)
+    is_inside_part = ~measures.is_seam[:-1] & ~measures.is_seam[1:]
+    is_among_rising = (values[:-2] > 0) & (values[2:] > values[:-2])
+    known[1:-1] &= ~((values[1:-1] == 0) & is_among_rising & is_inside_part)
+    return known
 
 
 def _pass_over(finding: str, is_named: bool, questions: Questions) -> None:
@@ -237,6 +249,17 @@ def _doubt_jumps(
             f"Is the line drawn backwards? Its {name} fall along it.",
             "An odometer starts where it is drawn from, at its highest station.",
             instead={"reverse": True},
+        )
+
+
+def _doubt_scale(length: float, on_ground: float, name: str, questions: Questions) -> None:
+    if abs(length / on_ground - 1) > _MOST_SLOPE:
+        questions.doubt(
+            "measure_scale",
+            f"Are its {name} lengths of pipe? They make the line {length:,.0f} m long, and it is "
+            f"{on_ground:,.0f} m on the ground. If they hide an equation, give it in equations.",
+            "They are taken to be, so an odometer follows them and not the ground.",
+            instead={"measures": False},
         )
 
 

@@ -6,6 +6,7 @@ as the original coordinates, are carried along. Part n has the ends 2n and 2n + 
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -21,12 +22,16 @@ _HEADING_M = 30.0
 
 @dataclass(frozen=True)
 class Merged:
-    """Chains of joined parts, longest first; the gaps that were bridged; and any branch points."""
+    """Chains of joined parts, longest first; the gaps that were bridged; and any branch points.
+
+    `corners` has both ends of each bridged gap at which the line turns sharply.
+    """
 
     chains: list[Floats]
     bridged: list[float]
     branches: list[Floats]
     duplicates: int
+    corners: list[Floats]
 
     @property
     def is_route(self) -> bool:
@@ -55,6 +60,17 @@ def heading(part: Floats) -> Floats:
     return step / max(float(norm(step)), 1e-9)
 
 
+def is_corner(first: Floats, second: Floats) -> bool:
+    """Tell whether a line turns by over 60 degrees where two parts both start."""
+    return bool(heading(first) @ heading(second) > -0.5)
+
+
+def cut_at(line: Floats, places: list[Floats]) -> list[Floats]:
+    """Cut a line at the vertex nearest to each of some places."""
+    cuts = sorted({0, len(line) - 1, *(int(norm(line[:, :2] - at[:2]).argmin()) for at in places)})
+    return [line[start : end + 1] for start, end in pairwise(cuts)]
+
+
 def ends_of(parts: list[Floats]) -> Floats:
     """Return the first and last vertex of each part."""
     return np.array([end for part in parts for end in (part[0], part[-1])])
@@ -68,6 +84,7 @@ def merge(parts: list[Floats], max_gap: float) -> Merged:
     partner: dict[int, int] = {}
     groups = DisjointSet(range(len(kept)))
     bridged = []
+    corners = []
     for end, other_end, gap in _possible_joins(kept, tree, max_gap):
         if end in partner or other_end in partner or _side_by_side(kept, end, other_end, gap):
             continue
@@ -77,11 +94,13 @@ def merge(parts: list[Floats], max_gap: float) -> Merged:
             partner[other_end] = end
             if gap > 0.01:
                 bridged.append(gap)
+            if gap > SAME_PLACE and is_corner(*(_starting_at(kept, e) for e in (end, other_end))):
+                corners += [ends[end], ends[other_end]]
 
     chains = [_chain(kept, partner, min(group), max_gap) for group in groups.subsets()]
     chains.sort(key=length_of, reverse=True)
     branches = _branches(kept, ends, tree, partner, chains, max_gap)
-    return Merged(chains, bridged, branches, duplicates=len(parts) - len(kept))
+    return Merged(chains, bridged, branches, len(parts) - len(kept), corners)
 
 
 def _possible_joins(

@@ -1,15 +1,19 @@
 """The route: from the centreline's file, or else through the listing's own coordinates."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
+import shapely
 
 from geocorr._core.arrays import Floats
 from geocorr._core.notes import Notes, log
 from geocorr._core.phrases import count
 from geocorr.errors import InputError, listed, quoted
-from geocorr.inputs.centreline import read_drawing
+from geocorr.inputs.centreline import Drawing, read_drawing
 from geocorr.inputs.listing.reader import Background, Listing, read_listing
 from geocorr.inputs.questions import Questions
+from geocorr.inputs.tables.cells import as_text
 from geocorr.project import Project
 from geocorr.project.sources import LineFacts
 from geocorr.referencing.advice import turns_back
@@ -34,15 +38,20 @@ def read_route(project: Project, notes: Notes) -> tuple[Route, LineFacts]:
         questions = Questions(source, notes)
         route = _through_listing(project, questions)
         routes: dict[str, tuple[str, ...]] = dict(fields)
+        facts = LineFacts()
     else:
         log.info("Reading %s", source.label)
         drawing = read_drawing(source, notes)
         questions = drawing.questions
         route = build_route(drawing)
         routes = drawing.routes
+        facts = LineFacts(other_routes=drawing.other_routes, extents=_extents(drawing, route))
     note_shift(route, WGS84, "Each latitude and longitude in the results", notes)
     held = [value for values in routes.values() for value in values]
-    facts = LineFacts(
+    is_moved = any(run.offset or run.reverse or run.control_points for run in project.runs[-1:])
+    facts = replace(
+        facts,
+        is_odometer=route.stationing.is_chainage and not (route.start or is_moved),
         routes=tuple(dict.fromkeys([*source.route, *held])),
         route_fields=tuple(routes),
         is_chosen=bool(source.route or source.where),
@@ -53,6 +62,20 @@ def read_route(project: Project, notes: Notes) -> tuple[Route, LineFacts]:
     if route.stationing.origin == "fields" and "from" not in source.columns:
         _doubt_settings_from_zero(project, route, questions)
     return route, facts
+
+
+def _extents(drawing: Drawing, route: Route) -> tuple[tuple[str, float, float], ...]:
+    """Return where each route of a chain starts and ends."""
+    extents = []
+    for name, values in drawing.routes.items():
+        for value in values if len(values) > 1 else ():
+            is_its = as_text(drawing.fields[name]).isin([value]).to_numpy(bool)
+            vertices = shapely.get_coordinates(drawing.shapes[is_its])
+            _, chainage, away = route.locate(vertices, drawing.shapes.crs)
+            on_line = chainage[away < _APART_M]
+            if len(on_line):
+                extents.append((value, on_line.min(), on_line.max()))
+    return tuple(extents)
 
 
 def _doubt_settings_from_zero(project: Project, route: Route, questions: Questions) -> None:

@@ -26,6 +26,9 @@ from geocorr.survey.circles import Circles
 from geocorr.survey.surroundings import shapes_of, why_missed
 
 SITE_REASON = "an identified site lies within the potential impact circle"
+_ON_THE_LINE_M = 10.0
+_BESIDE_M = 100.0  # an old alignment, or a wrong datum
+_FAR_M = 100_000.0
 _DRAWN_BUFFER_M = 15.0  # gives a point or a line an area that shows on the map
 
 
@@ -54,6 +57,8 @@ def read_hca(
     ranges = [hca for hca in ranges if len(hca.stretches)]
     if not ranges:
         notes.warn(f"{table.label}: no HCA reaches the line. {why_missed(table, route)}")
+    if table.geometry is not None and "from" not in source.columns:
+        _doubt_lost_shapes(table, route, is_missed=not ranges)
     extent = union_of(ranges)
     notes.read(table.label, "on the line", f"{count(len(extent), 'range')}, {extent.length:,.0f} m")
     return ranges or [HcaRange(source.title, "supplied", "off the line", extent)], tables
@@ -114,13 +119,12 @@ def _from_layer(
     ranges = []
     if not source.buffer:
         lines = np.flatnonzero(shapely.get_dimensions(shapes) == 1)
-        starts, ends, line = stretches_along(route, shapes[lines], crs)
-        ranges = _by_name(names[lines[line]], starts, ends, "drawn along the line")
+        ranges = _drawn_along(table, shapes[lines], names[lines], route)
         # Beside such stretches, the other lines are those of other routes.
         is_kept = np.ones(len(shapes), bool)
         is_kept[lines] = not ranges
         shapes, names = shapes[is_kept], names[is_kept]
-        _check_shapes_have_area(shapes, table.label, notes)
+        _check_shapes_have_area(shapes, table, is_all=not ranges)
     reach = circles.radii.max() if source.buffer == PIR else source.buffer
     near = shapes_near(route, shapes, crs, reach) if source.field else np.arange(len(shapes))
     crossed = []
@@ -142,18 +146,52 @@ def _from_shapes(shapes: Objects, crs: CRS, name: str, source: Hca, circles: Cir
     return HcaRange(name, "supplied", reason, stretches)
 
 
-def _check_shapes_have_area(shapes: Objects, label: str, notes: Notes) -> None:
-    """Refuse a layer of nothing but points and lines, and warn of one that has some."""
+def _drawn_along(table: Table, lines: Objects, names: Objects, route: Route) -> list[HcaRange]:
+    """Return the HCAs that are drawn as stretches of the line, and any that run close beside it."""
+    assert table.geometry is not None
+    found = stretches_along(route, lines, table.geometry.crs, _ON_THE_LINE_M)
+    if not len(found[0]):
+        return []
+    beside = stretches_along(route, lines, table.geometry.crs, _BESIDE_M)
+    added = Intervals.union(*beside[:2]) - Intervals.union(*found[:2])
+    if added.length > 2 * _ON_THE_LINE_M:
+        found = beside
+        table.questions.doubt(
+            "lines_beside",
+            f"Are the lines that run up to {_BESIDE_M:g} m beside this one its HCAs? They add "
+            f"{added.length:,.0f} m. If they are another pipeline's, leave them out with where.",
+            "They count as HCA.",
+        )
+    starts, ends, line = found
+    return _by_name(names[line], starts, ends, "drawn along the line")
+
+
+def _check_shapes_have_area(shapes: Objects, table: Table, is_all: bool) -> None:
+    """Refuse a layer that `is_all` points and lines, and doubt one that has some."""
     has_no_area = shapely.get_dimensions(shapes) < 2
-    if not has_no_area.any():
-        return
-    message = (
-        f"{label} holds points or lines, which cover no length without a buffer. "
-        'Add one under [[hca]], for instance:\n  buffer = "200 m"'
-    )
-    if has_no_area.all():
-        raise InputError(message)
-    notes.warn(message)
+    finding = "holds points or lines, which cover no length without a buffer."
+    if is_all and has_no_area.any() and has_no_area.all():
+        raise InputError(
+            f'{table.label} {finding} Add one under [[hca]], for instance:\n  buffer = "200 m"'
+        )
+    if has_no_area.any():
+        question = f"Are all its shapes HCAs? It {finding}"
+        table.questions.doubt("buffer", question, "They are left out.", instead={"buffer": "200 m"})
+
+
+def _doubt_lost_shapes(table: Table, route: Route, is_missed: bool) -> None:
+    """Doubt rows with no shape, and a layer that lies in another part of the world."""
+    assert table.geometry is not None
+    is_blank = table.geometry.isna() | table.geometry.is_empty
+    if is_blank.any():
+        rows = listed(table.cells.index[is_blank])
+        question = f"Where is the HCA in row {rows}? It has no shape."
+        table.questions.doubt("lost_ranges", question, "It is left out.")
+    shapes = table.geometry[~is_blank].to_numpy()
+    crs = table.geometry.crs
+    if is_missed and len(shapes) and not len(shapes_near(route, shapes, crs, _FAR_M)):
+        question = f"Is its crs right? None of it is within {_FAR_M / 1000:g} km of the line."
+        table.questions.doubt("far_away", question, "It gives the line no HCA.")
 
 
 def _drawn_areas(

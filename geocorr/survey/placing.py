@@ -41,6 +41,7 @@ def placed_rows(
         rows = pd.concat([rows, listing.more_welds])
     odometer = rows["odometer_m"]
     calibration = _calibration(listing, odometer, surveyed, route)
+    doubt_stations_against(calibration, listing, route)
     calibration = fitted(calibration, route, odometer, listing.questions)
     chainage = calibration(odometer.to_numpy()).clip(route.start, route.end)
     return rows.assign(along_m=odometer, chainage_m=chainage), calibration.points
@@ -64,17 +65,25 @@ def _calibration(
     if calibration is None:
         return by_distances(listing, odometer, route)
     _record_agreement(calibration.points, questions)
-    if listing.positions.is_stationed:
-        doubt_stations_against(calibration, listing, route)
-    if source.offset:
-        zero = calibration(np.zeros(1))[0]
-        is_same = abs(zero - source.offset) <= _SAME_OFFSET_M
-        tell = questions.notes.assume if is_same else questions.notes.warn
-        tell(
-            f"{questions.label} is placed by control points, which put odometer zero at chainage "
-            f"{zero:,.0f} m. Its offset of {source.offset:,.0f} m is not used."
-        )
+    if source.offset is not None:
+        _report_unused_offset(calibration, source.offset, surveyed is None, questions)
     return calibration
+
+
+def _report_unused_offset(
+    calibration: Calibration, offset: float, is_own: bool, questions: Questions
+) -> None:
+    """Say that points overrule an offset. The listing's own may be on a datum that it omits."""
+    zero = calibration(np.zeros(1))[0]
+    is_same = abs(zero - offset) <= _SAME_OFFSET_M
+    finding = f"put odometer zero at chainage {zero:,.0f} m"
+    taken = f"Its offset of {offset:,.0f} m is not used."
+    if is_own and not is_same:
+        question = f"Is the offset right, or the coordinates and their crs? They {finding}."
+        questions.doubt("offset", question, taken, instead={"use_coordinates": False})
+    elif offset:
+        tell = questions.notes.assume if is_same else questions.notes.warn
+        tell(f"{questions.label} is placed by control points, which {finding}. {taken}")
 
 
 def _record_agreement(points: pd.DataFrame, questions: Questions) -> None:

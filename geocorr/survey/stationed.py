@@ -25,7 +25,7 @@ def by_distances(listing: Listing, odometer: pd.Series, route: Route) -> Calibra
         return _as_stations(source, route)
     if calibration := _by_stations_beside(listing, source, route):
         return calibration
-    is_open = listing.positions.may_be_stations and source.offset is None and not source.reverse
+    is_open = listing.positions.is_unsure and source.offset is None and not source.reverse
     if is_open and _doubt_may_be_stations(listing, odometer, route):
         return Calibration(np.zeros(1), np.zeros(1), 1.0)
     return by_offset(route, odometer, source.offset, source.reverse, listing.questions)
@@ -34,7 +34,7 @@ def by_distances(listing: Listing, odometer: pd.Series, route: Route) -> Calibra
 def _as_stations(source: Inspection, route: Route) -> Calibration:
     if source.reverse:
         return Calibration(np.zeros(1), np.array([route.end]), -1.0)
-    return Calibration(np.zeros(1), np.array([source.offset or 0.0]), 1.0)
+    return Calibration(np.zeros(1), np.zeros(1), 1.0)
 
 
 def _doubt_may_be_stations(listing: Listing, odometer: pd.Series, route: Route) -> bool:
@@ -67,7 +67,7 @@ def _doubt_may_be_stations(listing: Listing, odometer: pd.Series, route: Route) 
 def _by_stations_beside(listing: Listing, source: Inspection, route: Route) -> Calibration | None:
     """Tie the odometer to the listing's own stations, where the two keep step."""
     stations = listing.positions.stations
-    if stations is None:
+    if stations is None or not route.stationing.is_stated:
         return None
     questions = listing.questions
     knots = pd.DataFrame({"odometer": listing.rows["odometer_m"], "chainage": stations}).dropna()
@@ -106,18 +106,36 @@ def _by_stations_beside(listing: Listing, source: Inspection, route: Route) -> C
 
 
 def doubt_stations_against(calibration: Calibration, listing: Listing, route: Route) -> None:
-    """Doubt listed stations that are not where the coordinates of the same rows are."""
+    """Doubt listed stations that are not those of the places where their rows have been put."""
+    questions = listing.questions
+    stations = _listed_stations(listing, route)
+    if stations is None or questions.has_doubt("stations"):
+        return
+    apart = stations - calibration(listing.rows["odometer_m"].to_numpy())
+    if apart.notna().any() and apart.abs().median() > _SAME_PLACE_M:
+        first = route.stationing.as_setting(round(route.start + apart.median(), 1))
+        questions.doubt(
+            "stations",
+            f"Are the line's stations right? The listing's lie about {apart.abs().median():,.0f} m "
+            "from those of the places where its rows are put.",
+            "The rows stay there, and take the line's stations.",
+            centreline=None if route.stationing.is_stated else {"first_station": first},
+        )
+
+
+def _listed_stations(listing: Listing, route: Route) -> pd.Series | None:
+    """Return each row's chainage by its station, unless that may only be the odometer."""
     source = listing.questions.source
     assert isinstance(source, Inspection)
-    by_stations = _as_stations(source, route)(calibration.odometer)
-    apart = float(np.median(np.abs(calibration.chainage - by_stations)))
-    if route.stationing.is_stated and apart > _SAME_PLACE_M:
-        listing.questions.doubt(
-            "stations",
-            f"Are the line's stations right? The listing's lie about {apart:,.0f} m from its "
-            "points on the ground.",
-            "The points on the ground are used.",
-        )
+    positions = listing.positions
+    odometer = listing.rows["odometer_m"]
+    if positions.is_stationed:
+        may_be_odometer = positions.is_unsure and not route.stationing.is_stated
+        chainage = _as_stations(source, route)(odometer.to_numpy())
+        return None if may_be_odometer else pd.Series(chainage)
+    if positions.stations is None or not (positions.stations - odometer).abs().max() > 1:
+        return None
+    return pd.Series(positions.stations)
 
 
 def usable_repairs(table: RepairTable | None, listing: Listing) -> RepairTable | None:

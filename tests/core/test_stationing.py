@@ -37,11 +37,11 @@ def test_a_station_may_repeat_be_skipped_or_lie_past_an_end():
 
 @pytest.mark.parametrize("step", [1, -1])
 def test_the_order_of_the_rows_settles_what_it_can(step):
-    stations = np.array([1500, 1700, 1950, 1850, 2200, 2400.0])[::step]
+    stations = np.array([1100, 1300, 1500, 1700, 1950, 1850, 2200, 2400.0])[::step]
     found = LINE.in_order(stations, LINE.readings(stations))
-    assert list(found.earliest[::step]) == [1500, 1700, 1950, 2050, 2400, 2600]
+    assert list(found.earliest[::step]) == [1100, 1300, 1500, 1700, 1950, 2050, 2400, 2600]
     assert not found.is_ambiguous.any()
-    stations = np.array([1500, 1850, 1950, 2200.0])[::step]
+    stations = np.array([1100, 1300, 1500, 1700, 1850, 1950, 2200, 2400.0])[::step]
     assert LINE.in_order(stations, LINE.readings(stations)).is_ambiguous.sum() == 2
 
 

@@ -96,3 +96,23 @@ def test_the_command_draws_the_pieces_and_replaces_only_its_own_file(tmp_path):
     pieces.write_text("mine")
     assert "not one route" in geocorr_command("run", path).stderr
     assert pieces.read_text() == "mine"
+
+
+@pytest.mark.parametrize("other", ["(10 0, 10 300)", "(-11 0, -11 700)"])
+def test_a_lateral_or_another_pipe_beside_an_end_is_not_joined_in_silence(other):
+    line = drawn("(0 0, 5000 0)", other)
+    placed = Placed(line)
+    assert placed.route.length > 5200
+    assert Placed(line, None, placed.offered).route.length == pytest.approx(5000, abs=10.1)
+
+
+def test_a_gap_at_a_tee_does_not_turn_the_main_line_down_the_lateral():
+    _, [(settings, length)] = advice_for(
+        drawn("(0 0, 3000 0)", "(3000 0, 3000 400)", "(3030 0, 5000 0)")
+    )
+    assert (settings["max_gap"], length) == ("31 m", 5000)
+
+
+def test_a_short_first_part_that_is_drawn_backwards_is_doubted():
+    line = drawn("(50 0, 0 0)", "(50 0, 2000 0)", "(2000 0, 5000 0)")
+    assert Placed(line).offered == {"reverse": True}

@@ -22,6 +22,7 @@ RANGES = pd.DataFrame({"from_m": [10, 900], "to_m": [100, 1000]})
 def read(data, **settings):
     notes = Notes()
     (hca,), tables = read_hca(Hca(data=data, **settings), CIRCLES, notes)
+    notes.announce_doubts()
     return hca, tables, notes
 
 
@@ -104,3 +105,11 @@ def test_hcas_drawn_as_stretches_of_the_line():
     )  # fmt: skip
     placed = Placed(line, hca=[{"data": stretches.to_crs(4326), "field": "NAME"}])
     assert placed.hcas == {"Bend": [900, 1150], "Past the end": [1900, 2000]}
+
+
+def test_an_hca_that_would_be_lost_is_doubted():
+    beside = Placed(hca=[{"data": drawn("(100 0, 300 0)", "(900 30, 1200 30)")}])
+    assert beside.hcas == {"HCA": [100, 300, 900, 1200]}
+    assert "They add 300 m" in beside.doubts
+    assert "It has no shape" in Placed(hca=[{"data": layer(TOWN, None)}]).doubts
+    assert "Is its crs right" in Placed(hca=[{"data": layer(shapely.box(6e5, 0, 7e5, 9))}]).doubts

@@ -24,6 +24,7 @@ def placed(listing, start=0, **settings):
     listing = read_listing(Questions(source, notes), known)
     surveyed = source.control_points and read_control_points(source.control_points, notes)
     rows, points = placed_rows(listing, surveyed, straight_route(2000, start))
+    notes.announce_doubts()
     return rows, points, notes
 
 

@@ -147,8 +147,10 @@ def test_an_equation_must_lie_on_the_line(back):
 
 def test_a_repeated_station_with_no_mark_is_doubted_unless_the_order_tells():
     assert "both sides of an equation" in Placed(BACK, listing(["0+500", "1+900", "4+300"])).doubts
-    placed = Placed(BACK, listing(["0+500", "1+950", "1+850", "4+300"]))
-    assert (placed.east, placed.doubts) == ([500, 1950, 2050, 4500], "")
+    few = ["0+500", "1+950", "1+850", "4+300"]
+    assert "both sides of an equation" in Placed(BACK, listing(few)).doubts
+    placed = Placed(BACK, listing(["0+100", "0+200", "0+300", "0+400", *few]))
+    assert (placed.east, placed.doubts) == ([100, 200, 300, 400, 500, 1950, 2050, 4500], "")
 
 
 def test_a_skipped_station_is_doubted():
@@ -231,4 +233,54 @@ def test_control_points_by_station():
 
 def test_stations_that_the_coordinates_contradict_are_doubted():
     rows = layer(*shapely.points([700, 2700], [0, 0]), crs=LOCAL, **listing(["1+500", "3+500"]))
-    assert "lie about 200 m from its points" in Placed(FROM_1000, rows).doubts
+    assert "lie about 200 m from those of the places" in Placed(FROM_1000, rows).doubts
+
+
+def test_in_a_chain_of_routes_that_each_start_at_zero_a_rows_route_says_where_it_is():
+    line = drawn("M (0 0 0, 3000 0 3000)", "M (3000 0 0, 5000 0 2000)", RouteID=["R9", "R10"])
+    rows = listing([150, 900, 150], "Measure", RouteID=["R10", "R10", "R9"])
+    events = {
+        "RouteID": "R9",
+        "ToRouteID": ["R9", "R10"],
+        "FromMeasure": [200, 2900],
+        "ToMeasure": 400,
+    }
+    placed = Placed(line, rows, {"route": ["R9", "R10"]}, hca=[{"data": pd.DataFrame(events)}])
+    assert (placed.east, placed.doubts) == ([3150, 3900, 150], "")
+    assert placed.hcas == {"HCA": [200, 400, 2900, 3400]}
+
+
+def test_a_listings_stations_that_the_line_lacks_are_offered_as_its_first():
+    rows = listing([150, 900], "Odometer (m)", Station=["0+850", "1+600"])
+    assert Placed(PLAIN, rows).offered == {"first_station": "700 m"}
+    settled = Placed(PLAIN, rows, {"first_station": "700 m"})
+    assert (settled.stations, settled.doubts) == (["0+850", "1+600"], "")
+
+
+def test_stations_are_not_shifted_by_an_offset_in_silence():
+    rows = listing(["1+150"])
+    assert Placed(FROM_1000, rows, inspection={"offset": "1+000"}).east == [150]
+    assert "stations do not need" in Placed(FROM_1000, rows, inspection={"offset": "1+500"}).doubts
+
+
+def test_measures_that_are_out_of_scale_are_doubted_and_a_lone_zero_is_passed_over():
+    assert Placed(drawn("M (0 0 0, 5000 0 5400)")).offered == {"measures": False}
+    placed = Placed(drawn("M (0 0 1000, 900 0 1900, 1000 0 0, 1100 0 2100, 5000 0 6000)"))
+    assert (placed.route.stationing.is_chainage, placed.doubts) == (True, "")
+
+
+def test_a_table_along_an_odometer_that_is_not_the_chainage_is_doubted():
+    table = ranges((100, 200), headers=("Start odometer (m)", "End odometer (m)"))
+    assert not Placed(PLAIN, hca=[table]).doubts
+    assert "a run's odometer" in Placed(PLAIN, inspection={"offset": "1 km"}, hca=[table]).doubts
+
+
+def test_a_stretch_may_run_from_a_higher_station_to_a_lower():
+    line = drawn("M (0 0 10000, 2000 0 12000, 2000 0 0, 5000 0 3000)")
+    placed = Placed(line, inspection={"inspected": [["10+000", "3+000"]]})
+    assert placed.survey.run.inspected.length == pytest.approx(5000)
+
+
+def test_a_column_of_stations_by_name_is_only_carried_over():
+    placed = Placed(FROM_1000, listing([5, 9], "Odometer (m)", Station=["North", "South"]))
+    assert (placed.east, placed.doubts) == ([5, 9], "")

@@ -31,7 +31,7 @@ def _holds_stations(columns: Columns, distances: Floats) -> bool:
     if source.along or role is None:
         return source.along not in (None, "odometer")
     name = columns.used[role]
-    if source.offset or names_an_odometer(name):
+    if names_an_odometer(name):
         return False
     is_station = is_written_as_stations(columns, role)
     if not is_station and fit(name, "chainage") is None:
@@ -40,14 +40,28 @@ def _holds_stations(columns: Columns, distances: Floats) -> bool:
     if source.reverse and np.sum(steps > 0) >= np.sum(steps < 0):
         _doubt_odometer(columns, name, "The run is reversed, yet its values rise from row to row.")
         return False
-    # Some vendors call their odometer the chainage.
     stationing = source.line.stationing
     lowest = min(*stationing.firsts, *stationing.lasts)
-    is_vague = not is_station and "chainage" in parse_header(name).words
+    is_vague = is_called_chainage(columns)
     if is_vague and stationing.is_stated and np.any(distances < lowest - BEFORE_THE_LINE_M):
-        _doubt_odometer(columns, name, "It starts below the line's lowest station.")
+        if not source.offset:
+            _doubt_odometer(columns, name, "It starts below the line's lowest station.")
         return False
-    return True
+    if not source.offset:
+        return True
+    if stationing.is_stated and abs(source.offset - stationing.edges[0]) < 1:  # the line's start
+        return True
+    if not is_vague:
+        _doubt_odometer(columns, name, "The run has an offset, which stations do not need.")
+    return False
+
+
+def is_called_chainage(columns: Columns) -> bool:
+    """Tell whether only that word says what the distance is. Some vendors call an odometer so."""
+    name = columns.used.get("distance")
+    if name is None or columns.source.along or "chainage" not in parse_header(name).words:
+        return False
+    return not is_written_as_stations(columns, "distance")
 
 
 def names_an_odometer(header: str) -> bool:
@@ -68,9 +82,12 @@ def _doubt_odometer(columns: Columns, name: str, reason: str) -> None:
 
 def stations_beside(columns: Columns) -> Floats | None:
     """Return the chainage by a column of stations that stands beside the odometer, if any does."""
-    if not columns.source.line.stationing.is_stated and "chainage" not in columns.source.columns:
-        return None
-    if not columns.find("chainage", METRES, firm=True):
+
+    def has_numbers(name: str) -> bool:  # "Station" may also name a compressor's
+        numbers = columns.numbers_if_plain(name)
+        return bool(np.isfinite(numbers.values).sum() > 10 * numbers.unreadable.sum())
+
+    if not columns.find("chainage", METRES, has_numbers, firm=True, settle=lambda names: names[:1]):
         return None
     unit = measure_unit(columns, "chainage") or columns.units.get("distance")
     stations = read_quantity(columns, "chainage", "m", default=unit)

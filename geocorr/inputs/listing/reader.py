@@ -22,7 +22,12 @@ from geocorr.inputs.listing.joint_rows import (
     with_joint_starts,
 )
 from geocorr.inputs.listing.kinds import read_kinds, report_kinds
-from geocorr.inputs.listing.listed_stations import as_chainage, names_an_odometer, stations_beside
+from geocorr.inputs.listing.listed_stations import (
+    as_chainage,
+    is_called_chainage,
+    names_an_odometer,
+    stations_beside,
+)
 from geocorr.inputs.listing.odometer_checks import check_odometer
 from geocorr.inputs.listing.pipe_columns import read_pipe
 from geocorr.inputs.listing.positions import (
@@ -87,8 +92,8 @@ class Positions:
     is_stationed
         Whether those come from stations. They are then chainages, or for a reversed run the way
         from the line's far end.
-    may_be_stations
-        Whether nothing says which they are.
+    is_unsure
+        Whether the header leaves it open which they are.
     stations
         The chainage of each row, by stations that stand beside the odometer.
     """
@@ -96,7 +101,7 @@ class Positions:
     coordinates: Coordinates | None
     has_odometer: bool
     is_stationed: bool = False
-    may_be_stations: bool = False
+    is_unsure: bool = False
     stations: Floats | None = None
 
 
@@ -231,10 +236,12 @@ def _with_positions(
     if chainage is not None:
         far_end = source.line.stationing.edges[0] + known.line_length
         along = far_end - chainage if source.reverse else chainage
-        return rows.assign(odometer_m=along), Positions(coordinates, True, is_stationed=True)
+        is_unsure = is_called_chainage(columns)
+        positions = Positions(coordinates, True, is_stationed=True, is_unsure=is_unsure)
+        return rows.assign(odometer_m=along), positions
     is_open = not (source.along or names_an_odometer(columns.used.get("distance", "odometer")))
     stations = stations_beside(columns) if source.use_coordinates else None
-    positions = Positions(coordinates, True, may_be_stations=is_open, stations=stations)
+    positions = Positions(coordinates, True, is_unsure=is_open, stations=stations)
     return rows.assign(odometer_m=odometer), positions
 
 

@@ -27,7 +27,6 @@ from geocorr.inputs.words.repair_words import (
 from geocorr.project.sources import Repairs
 
 LONGEST_SLEEVE_M = 50.0
-_NO_DATE = 1905  # databases write an unknown date as one of about 1900
 
 
 @dataclass(frozen=True)
@@ -209,7 +208,7 @@ def _dates_allow(columns: Columns, names: list[str], has_status: bool) -> Bools:
         dates = latest_dates(cells[name])
         if not is_unbuilt(name) and "due" not in parse_header(name).words:
             allowed &= ~is_to_come(dates)
-            is_dated |= dates.map(lambda date: bool(date and date.year > _NO_DATE)).to_numpy(bool)
+            is_dated |= dates.notna().to_numpy()
     if not names or has_status or is_dated.all():
         return allowed
     columns.questions.doubt(

@@ -123,7 +123,7 @@ def joined_classes(keys: pd.Series, source: Soil, notes: Notes) -> pd.Series:
 
 
 def _as_key(cells: pd.Series) -> pd.Series:
-    return as_text(cells).str.casefold().str.removesuffix(".0")
+    return as_text(cells).str.casefold().str.replace(r"^0*(\d+?)(?:\.0)?$", r"\1", regex=True)
 
 
 def _doubt_conflicts(rows: pd.DataFrame, table: Table) -> None:

@@ -10,6 +10,7 @@ from geocorr._core.fields import possible_dates
 from geocorr.inputs.tables.cells import cell_text
 
 _SERIAL_DAY_ZERO = datetime.date(1899, 12, 30)  # of spreadsheets
+_NO_DATE = 1905  # databases write an unknown date as one of about 1900
 
 
 def latest_dates(cells: pd.Series) -> pd.Series:
@@ -38,4 +39,5 @@ def _latest(cell: object) -> datetime.date | None:
         return _SERIAL_DAY_ZERO + datetime.timedelta(int(text))
     if re.fullmatch(r"(19|20)\d{6}", text):
         text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
-    return max(possible_dates(text) or possible_dates(text, short_years=True), default=None)
+    date = max(possible_dates(text) or possible_dates(text, short_years=True), default=None)
+    return date if date and date.year > _NO_DATE else None

@@ -1,6 +1,7 @@
 """The rows of a database's table that are on this route, and that still hold."""
 
 import datetime
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -14,8 +15,9 @@ from geocorr.inputs.tables.columns import Columns
 from geocorr.inputs.tables.dates import is_to_come, latest_dates
 from geocorr.inputs.tables.filtering import sql_name
 from geocorr.inputs.tables.table import Table
-from geocorr.inputs.words.headers import fit
+from geocorr.inputs.words.headers import fit, is_understood
 from geocorr.inputs.words.labels import whole_cell
+from geocorr.inputs.words.vocabulary import words
 from geocorr.project.sources import Centreline, ControlPoints, Inspection, Repairs, Tally
 
 _OTHER_ROUTE = "on another route"
@@ -55,14 +57,20 @@ def _counts_rows(cells: pd.Series) -> bool:
 
 
 def holds(cells: pd.Series, routes: tuple[str, ...]) -> Bools:
-    """Tell which cells name one of some routes, in any letter case and with or without braces."""
+    """Tell which cells name one of some routes, however it is spelt, alone or in a list.
+
+    >>> holds(pd.Series(["L-100", "l 100", "L10", "A, L100", "11"]), ("L100", "011")).tolist()
+    [True, True, False, True, True]
+    """
     codes, distinct = pd.factorize(as_text(cells))
     wanted = {_plain(route) for route in routes}
-    return np.array([*(_plain(text) in wanted for text in distinct), False])[codes]
+    named = ({_plain(part) for part in (text, *re.split("[,;]", text))} for text in distinct)
+    return np.array([*(bool(wanted & names) for names in named), False])[codes]
 
 
 def _plain(route: str) -> str:
-    return route.strip("{} ").casefold().removesuffix(".0")
+    route = route.strip().removesuffix(".0")
+    return route.lstrip("0") if route.isdigit() else " ".join(words(route.lower()))
 
 
 def _of_this_route(table: Table) -> Table:
@@ -72,6 +80,7 @@ def _of_this_route(table: Table) -> Table:
     if source.route and not names and source.route_field is None:
         names = [name for name in table.cells if holds(table.cells[name], routes).any()]
         _require_one_field(table, names)
+    before = {value for name in names for value in _values(table.cells[name])}
     name = next((name for name in names if holds(table.cells[name], routes).any()), None)
     if name is not None:
         table = _selected(table, name, routes)
@@ -83,8 +92,38 @@ def _of_this_route(table: Table) -> Table:
         )
     elif names and not isinstance(source, Centreline):
         table = _without_a_match(table, names[0])
-    found = {name: tuple(as_text(table.cells[name]).dropna().unique()) for name in names}
-    return replace(table, routes=found)
+    elif not names and source.route_field is None:
+        table = _without_unknown_field(table, routes)
+    found = {name: _values(table.cells[name]) for name in names}
+    ours = {value for values in found.values() for value in values}
+    return replace(table, routes=found, other_routes=tuple(sorted(before - ours)))
+
+
+def _values(cells: pd.Series) -> tuple[str, ...]:
+    return tuple(as_text(cells).dropna().unique())
+
+
+def _without_unknown_field(table: Table, routes: tuple[str, ...]) -> Table:
+    """Doubt a column, under any header, that holds just this route and others of the centreline."""
+    source = table.questions.source
+    others = source.line.other_routes
+    unknown = (
+        [name for name in Columns(table).unused() if not is_understood(name)] if others else []
+    )
+    for name in unknown:
+        cells = table.cells[name]
+        is_other = holds(cells, others)
+        if is_other.any() and np.all(is_other | holds(cells, routes) | cells.isna()):
+            is_repairs = isinstance(source, Repairs)
+            table.questions.doubt(
+                "routes",
+                f"Does {quoted(name)} name each row's route? It is "
+                f"{listed(map(quoted, _values(cells)), 5)}, as in the centreline.",
+                "The others' rows are not used." if is_repairs else "All rows are used.",
+                instead={"route_field": name},
+            )
+            return table.without(is_other & is_repairs, _OTHER_ROUTE)
+    return table
 
 
 def _require_one_field(table: Table, names: list[str]) -> None:
@@ -103,6 +142,9 @@ def _selected(table: Table, name: str, routes: tuple[str, ...]) -> Table:
     """Keep the rows of some routes. A row that names none is kept, unless it would earn credit."""
     source = table.questions.source
     is_ours = holds(table.cells[name], routes)
+    is_exact = as_text(table.cells[name]).isin(routes).to_numpy(bool)
+    if isinstance(source, Centreline) and len(set(table.cells[name][is_exact])) == len(routes):
+        is_ours = is_exact  # in the list of routes itself, L-1 and L1 are two
     for other in Columns(table).firm_candidates("to_route"):
         is_ours |= holds(table.cells[other], routes)
     is_blank = table.cells[name].isna().to_numpy()

@@ -25,6 +25,7 @@ def matching_rows(table: Table, where: str) -> list[int]:
     condition = _strictly_quoted(where, values)
     try:
         with closing(sqlite3.connect(":memory:")) as database:
+            database.create_collation("NOCASE", _in_any_case)  # SQLite's own knows only ASCII
             values.to_sql("rows", database, index_label="_row", dtype=dict.fromkeys(values, _TYPE))
             rows = [row for (row,) in database.execute(f"SELECT _row FROM rows WHERE {condition}")]
     except (sqlite3.Error, sqlite3.Warning) as error:
@@ -36,6 +37,10 @@ def matching_rows(table: Table, where: str) -> list[int]:
     if not rows:
         raise InputError(f'{table.label}: no row matches where = "{where}". Correct it.')
     return rows
+
+
+def _in_any_case(first: str, second: str) -> int:
+    return (first.casefold() > second.casefold()) - (first.casefold() < second.casefold())
 
 
 def _compared_values(table: Table, where: str) -> pd.DataFrame:
@@ -86,7 +91,7 @@ def _comparable(columns: Columns, name: str) -> pd.Series:
 
 def _as_compared(cell: object) -> str:
     """Write a cell as text, and a day with no time as its date alone."""
-    return re.sub(r"^(\d{4}-\d\d-\d\d) 00:00:00(?:\+00:00)?$", r"\1", cell_text(cell))
+    return re.sub(r"^(\d{4}-\d\d-\d\d)[T ]00:00:00[.0]*(?:Z|\+00:00)?$", r"\1", cell_text(cell))
 
 
 def sql_name(column: str) -> str:

@@ -9,6 +9,7 @@ from geocorr._core.stationing import Readings
 from geocorr.errors import listed, quoted
 from geocorr.inputs.tables.cells import texts_of
 from geocorr.inputs.tables.columns import Columns
+from geocorr.inputs.tables.events import holds
 from geocorr.inputs.words.headers import parse_header
 
 _STATION_WORDS = {"station", "engineering", "kp", "pk", "milepost", "progresiva", "progressiva"}
@@ -38,10 +39,13 @@ def on_chainage(columns: Columns, values: dict[str, Floats]) -> dict[str, Readin
         found = Readings(stations, stations, np.zeros(len(stations), bool))
     else:
         marks = np.column_stack([_marks(columns, role) for role in values]).ravel()
-        found = stationing.in_order(stations, stationing.readings(stations, marks))
+        extents = np.stack([_extents(columns, role) for role in values], axis=1).reshape(-1, 2)
+        found = stationing.within(stations, stationing.readings(stations, marks), extents)
+        found = stationing.in_order(stations, found)
         _doubt_places(columns, found, len(values))
         if np.any(np.abs(found.earliest - stations) > 1):
             _doubt_kind_of_distance(columns, first_role)
+    _doubt_odometer(columns, first_role)
     step = len(values)
     return {
         role: Readings(found.earliest[n::step], found.latest[n::step], found.is_skipped[n::step])
@@ -53,6 +57,30 @@ def _is_continuous(columns: Columns, role: str) -> bool:
     along = columns.source.along
     is_headed_so = "continuous" in parse_header(columns.used.get(role, "")).words
     return along == "continuous" or (along is None and is_headed_so)
+
+
+def _extents(columns: Columns, role: str) -> Floats:
+    """Return the start and end chainage of each row's own route, in a chain of several."""
+    cells = columns.table.cells
+    extents = np.full((len(cells), 2), np.nan)
+    names = [*columns.table.routes, *(columns.firm_candidates("to_route") if role == "to" else ())]
+    for name in names:
+        for route, start, end in columns.source.line.extents:
+            extents[holds(cells[name], (route,))] = start, end
+    return extents
+
+
+def _doubt_odometer(columns: Columns, role: str) -> None:
+    """Doubt a table of the line's surroundings that is measured along one run's odometer."""
+    name = columns.used.get(role, "")
+    is_odometer = columns.source.along == "odometer" or "odometer" in parse_header(name).words
+    if role == "from" and is_odometer and not columns.source.line.is_odometer:
+        columns.questions.withdraw("along")
+        columns.questions.doubt(
+            "odometer",
+            f"Does {quoted(name)} hold a run's odometer? If so, convert the table to stations.",
+            "It is read as the line's stations, which are not the odometer.",
+        )
 
 
 def _marks(columns: Columns, role: str) -> Ints:
@@ -88,7 +116,7 @@ def _doubt_kind_of_distance(columns: Columns, role: str) -> None:
     if columns.source.along or role not in columns.used or is_written_as_stations(columns, role):
         return
     name = columns.used[role]
-    if not _STATION_WORDS & set(parse_header(name).words):
+    if not (_STATION_WORDS & set(parse_header(name).words) or measure_unit(columns, role)):
         columns.questions.doubt(
             "along",
             f"Does {quoted(name)} hold stations? On this line they are not the distance along "

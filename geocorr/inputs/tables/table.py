@@ -27,8 +27,8 @@ class Table:
         The sheets of its workbook that were not read.
     codes
         What ``where`` may compare besides the cells: a layer's ``fid``, and its coded values.
-    routes
-        By column, the routes that its rows name.
+    routes, other_routes
+        By column, the routes that its rows name; and those whose rows were left out.
     """
 
     cells: pd.DataFrame
@@ -40,6 +40,7 @@ class Table:
     other_sheets: tuple["OtherSheet", ...] = ()
     codes: dict[str, pd.Series] = field(default_factory=dict)
     routes: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    other_routes: tuple[str, ...] = ()
 
     @property
     def label(self) -> str:

@@ -183,3 +183,17 @@ def test_a_route_field_called_name_takes_no_hca_away():
         line, None, A | {"route_field": "name"}, hca=[events(["Alder", "Birch"], "name")]
     )
     assert (placed.hcas, placed.doubts) == ({"HCA": [1000, 1100, 2000, 2100]}, "")
+
+
+def test_a_column_of_the_centrelines_routes_under_any_header_is_doubted():
+    repairs = events(["B"], "System", to_m=[1020]) | {"along": "odometer"}
+    placed = Placed(
+        END_TO_END, defects([1010, 9], Zork=["A", "B"]), A, inspection={"repairs": repairs}
+    )
+    assert placed.offered == {"route_field": "Zork"}
+    assert not placed.survey.run.defects["repaired"].any()
+
+
+def test_where_knows_the_letter_case_of_any_alphabet():
+    table = events(["A", "A"], Tipo=["POBLACIÓN", "Río"]) | {"where": "Tipo = 'población'"}
+    assert Placed(hca=[table]).hcas == {"HCA": [1000, 1100]}
