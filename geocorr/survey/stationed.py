@@ -15,6 +15,7 @@ from geocorr.referencing.route import Route
 
 _SAME_PLACE_M = 10.0
 _KNOT_SPACING_M = 10.0
+_KNOTS_THAT_SHOW_ROUNDING = 5
 
 
 def by_distances(listing: Listing, odometer: pd.Series, route: Route) -> Calibration:
@@ -91,6 +92,9 @@ def _by_stations_beside(listing: Listing, source: Inspection, route: Route) -> C
         )
         return None
     calibration = Calibration(odometer[agreed.chosen], chainage[agreed.chosen], agreed.scale)
+    tens = route.stationing.stations(chainage) / 10
+    if len(tens) >= _KNOTS_THAT_SHOW_ROUNDING and np.allclose(tens, tens.round(), rtol=0):
+        calibration = calibration.smoothed()
     detail = f"The odometer keeps step with its stations at {count(len(agreed.chosen), 'place')}."
     questions.check("stations", AGREES, detail)
     zero = float(calibration(np.zeros(1))[0])
@@ -112,7 +116,8 @@ def doubt_stations_against(calibration: Calibration, listing: Listing, route: Ro
     if stations is None or questions.has_doubt("stations"):
         return
     apart = stations - calibration(listing.rows["odometer_m"].to_numpy())
-    if apart.notna().any() and apart.abs().median() > _SAME_PLACE_M:
+    rounding = apart.quantile(0.75) - apart.quantile(0.25)
+    if apart.notna().any() and abs(apart.median()) > _SAME_PLACE_M + rounding:
         first = route.stationing.as_setting(round(route.start + apart.median(), 1))
         questions.doubt(
             "stations",

@@ -1,5 +1,6 @@
 """The operator's stations: where they come from, and how each file is read by them."""
 
+import numpy as np
 import pandas as pd
 import pytest
 import shapely
@@ -284,3 +285,11 @@ def test_a_stretch_may_run_from_a_higher_station_to_a_lower():
 def test_a_column_of_stations_by_name_is_only_carried_over():
     placed = Placed(FROM_1000, listing([5, 9], "Odometer (m)", Station=["North", "South"]))
     assert (placed.east, placed.doubts) == ([5, 9], "")
+
+
+def test_rounded_kilometre_posts_beside_an_odometer_move_no_defect():
+    at = np.sort(np.random.default_rng(2).uniform(0, 4900, 60))
+    for line, start, decimals in ((FROM_1000, 1000, 2), (PLAIN, 0, 1)):
+        placed = Placed(line, listing(at, "Odometer (m)", KP=((at + start) / 1000).round(decimals)))
+        assert placed.chainage == pytest.approx(at + start, abs=1)
+        assert not placed.doubts

@@ -92,4 +92,5 @@ def stations_beside(columns: Columns) -> Floats | None:
     unit = measure_unit(columns, "chainage") or columns.units.get("distance")
     stations = read_quantity(columns, "chainage", "m", default=unit)
     found = on_chainage(columns, {"chainage": stations})["chainage"]
+    columns.questions.withdraw("repeated_stations")  # the odometer places those rows
     return np.where(found.is_ambiguous, np.nan, found.earliest)

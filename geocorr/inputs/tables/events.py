@@ -142,6 +142,8 @@ def _selected(table: Table, name: str, routes: tuple[str, ...]) -> Table:
     """Keep the rows of some routes. A row that names none is kept, unless it would earn credit."""
     source = table.questions.source
     is_ours = holds(table.cells[name], routes)
+    others = set(source.line.other_routes) - set(routes)
+    is_ours &= ~as_text(table.cells[name]).isin(others).to_numpy(bool)
     is_exact = as_text(table.cells[name]).isin(routes).to_numpy(bool)
     if isinstance(source, Centreline) and len(set(table.cells[name][is_exact])) == len(routes):
         is_ours = is_exact  # in the list of routes itself, L-1 and L1 are two

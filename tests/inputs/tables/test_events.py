@@ -197,3 +197,8 @@ def test_a_column_of_the_centrelines_routes_under_any_header_is_doubted():
 def test_where_knows_the_letter_case_of_any_alphabet():
     table = events(["A", "A"], Tipo=["POBLACIÓN", "Río"]) | {"where": "Tipo = 'población'"}
     assert Placed(hca=[table]).hcas == {"HCA": [1000, 1100]}
+
+
+def test_routes_that_the_centreline_tells_apart_stay_apart():
+    line = END_TO_END.assign(ROUTE_ID=["1", "01"])
+    assert Placed(line, defects([5, 9], ROUTE_ID=["1", "01"]), {"route": "01"}).east == [9]
