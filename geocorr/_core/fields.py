@@ -30,7 +30,9 @@ _DATABASE = re.compile(r"(?:pg|postgres(?:ql)?|oci|mssql|mysql|odbc|sde):", re.I
 class Settings(BaseModel):
     """A table of the project file. Keys may be in any letter case; unknown ones are refused."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, protected_namespaces=()
+    )
 
     @model_validator(mode="before")
     @classmethod

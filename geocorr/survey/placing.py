@@ -38,7 +38,7 @@ def placed_rows(
         return _by_coordinates_alone(listing, route), pd.DataFrame()
     rows = listing.rows
     if len(listing.more_welds):
-        rows = pd.concat([rows, listing.more_welds])
+        rows = pd.concat([rows, listing.more_welds.dropna(axis=1, how="all")])
     odometer = rows["odometer_m"]
     calibration = _calibration(listing, odometer, surveyed, route)
     doubt_stations_against(calibration, listing, route)

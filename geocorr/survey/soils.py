@@ -67,7 +67,8 @@ def read_soils(source: Soil | None, route: Route, notes: Notes) -> tuple[Classes
             f"{source.label}: soils overlap along {overlap:,.0f} m; the smaller one is used."
         )
     _report_cover(soils, source.label, notes)
-    return soils, pd.concat([part.areas for part in parts])
+    drawn = [part.areas for part in parts if len(part.areas)]
+    return soils, pd.concat(drawn) if drawn else parts[0].areas
 
 
 def _claims_of(source: Soil, route: Route, notes: Notes) -> Iterator[_Claims]:

@@ -52,7 +52,9 @@ def check_pressures(
     defects: pd.DataFrame, figures: list[Figures], is_assessed: bool, questions: Questions
 ) -> None:
     """Record a check for each of the vendor's results, and doubt what we cannot reproduce."""
-    listed_maop = next((found.values for found in figures if found.role == "maop"), pd.Series())
+    listed_maop = next(
+        (found.values for found in figures if found.role == "maop"), pd.Series(dtype=float)
+    )
     maop = listed_maop.reindex(defects.index).fillna(defects["maop_mpa"]).to_numpy(float)
     comparisons = []
     for role, name in _NAMES.items():

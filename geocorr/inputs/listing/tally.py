@@ -23,6 +23,7 @@ from geocorr.inputs.listing.positions import added_joint_lengths, likeliest_dist
 from geocorr.inputs.listing.unit_clues import distance_clue
 from geocorr.inputs.listing.unread_pipe import with_unread_pipe
 from geocorr.inputs.questions import Questions
+from geocorr.inputs.tables.cells import TEXT
 from geocorr.inputs.tables.columns import Columns
 from geocorr.inputs.tables.grid import RequiredColumns
 from geocorr.inputs.tables.opening import open_table
@@ -125,7 +126,7 @@ def with_tally(rows: pd.DataFrame, tally: PipeTally, questions: Questions) -> pd
     _doubt_missing_joints(rows, ~(is_inside | is_named) & (joint >= 0), questions)
 
     of_joint = welds.iloc[joint].set_axis(rows.index)[is_inside | is_named]
-    names = rows["joint_name"].astype(object).fillna(of_joint["joint_name"].astype(object))
+    names = rows["joint_name"].astype(TEXT).fillna(of_joint["joint_name"].astype(TEXT))
     rows = rows.assign(joint_name=names, **rows[_PIPE].fillna(of_joint[_PIPE]))
     for name in ("wall_mm", "smys_mpa"):
         values = np.r_[rows[name], welds[name]]

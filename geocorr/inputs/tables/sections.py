@@ -84,7 +84,10 @@ def _wordy_rows(body: pd.DataFrame, header: HeaderRow) -> Ints:
     places = np.arange(len(body))
     for column in columns:
         texts = texts_of(body.iloc[places, column])
-        places = places[texts.str.contains(_WORD).fillna(False).to_numpy(bool)]
+        # Passing over the cells that start with a digit is far quicker than the pattern.
+        may_be_word = ((texts < "0") | (texts >= ":")).to_numpy(bool, na_value=False)
+        places = places[may_be_word]
+        places = places[texts[may_be_word].str.contains(_WORD).to_numpy(bool)]
     return places
 
 
