@@ -57,7 +57,10 @@ def print_screening(result: Result) -> None:
 
 
 def print_network(lines: pd.DataFrame) -> None:
-    """Print the ranking across lines."""
+    """Print the lines that have doubts, and the ranking across lines."""
+    in_doubt = lines["line"][(lines["n_doubts"] > 0).fillna(False)]
+    if len(in_doubt):
+        _print_list("Lines with doubts to settle, which their reports list", in_doubt)
     _print_tables(text.network_tables(lines))
     n_warned = (lines["n_warnings"] > 0).sum()
     if n_warned:

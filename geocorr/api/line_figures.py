@@ -13,6 +13,7 @@ SELECT
     inspected_m,
     (SELECT count(*) FROM defects) AS n_defects,
     (SELECT count(*) FROM digs) AS n_digs,
+    {n_doubts} AS n_doubts,
     (SELECT count(*) FROM notes WHERE level = 'warning') AS n_warnings,
     (SELECT total(inspected_m) FROM {segments} WHERE status = 'above target') AS above_target_m,
     (SELECT max(pf_upper) FROM kilometres) AS worst_km_pf
@@ -22,6 +23,8 @@ FROM centreline
 
 def line_figures(result: Path) -> dict[str, object]:
     """Return a stored result's columns of the ``lines`` table, without loading its defects."""
-    method = for_overview(methods_in(layer_names(result)))[0]
-    figures = select(result, _QUERY.format(segments=SEGMENTS + method))
+    names = layer_names(result)
+    method = for_overview(methods_in(names))[0]
+    n_doubts = "(SELECT count(*) FROM doubts)" if "doubts" in names else "NULL"
+    figures = select(result, _QUERY.format(segments=SEGMENTS + method, n_doubts=n_doubts))
     return figures.iloc[0].to_dict()

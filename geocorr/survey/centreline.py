@@ -2,32 +2,22 @@
 
 from dataclasses import replace
 
-import numpy as np
-import pandas as pd
 import shapely
 
-from geocorr._core.arrays import Floats
 from geocorr._core.notes import Notes, log
-from geocorr._core.phrases import count
 from geocorr.errors import InputError, listed, quoted
 from geocorr.inputs.centreline import Drawing, read_drawing
-from geocorr.inputs.listing.reader import Background, Listing, read_listing
 from geocorr.inputs.questions import Questions
 from geocorr.inputs.tables.cells import as_text
 from geocorr.project import Project
 from geocorr.project.sources import LineFacts
-from geocorr.referencing.advice import turns_back
 from geocorr.referencing.building import build_route
-from geocorr.referencing.crs_checks import doubt_outside_area, note_shift
-from geocorr.referencing.earth import WGS84, horizontal, own_degrees, plane_around, transform
-from geocorr.referencing.measuring import measure_route
-from geocorr.referencing.planar import lengths_along, norm, step_lengths
+from geocorr.referencing.crs_checks import note_shift
+from geocorr.referencing.earth import WGS84
 from geocorr.referencing.route import Route
+from geocorr.survey.line_from_listing import route_through_listing, trial_reading
 
-ANY_LENGTH_M = 1e6  # gives the reader a scale for its checks, where the line's is not known
-_APART_M = 5.0  # nearer points only draw the noise of their coordinates
-_SLACK = (10.0, 0.05)  # by which two points may lie further apart than the odometer says
-_FAR_M = 50.0
+_ON_THE_LINE_M = 5.0
 
 
 def read_route(project: Project, notes: Notes) -> tuple[Route, LineFacts]:
@@ -36,7 +26,7 @@ def read_route(project: Project, notes: Notes) -> tuple[Route, LineFacts]:
     fields = {source.route_field: ()} if source.route_field else {}
     if source.path is None and source.data is None:
         questions = Questions(source, notes)
-        route = _through_listing(project, questions)
+        route = route_through_listing(project, questions)
         routes: dict[str, tuple[str, ...]] = dict(fields)
         facts = LineFacts()
     else:
@@ -72,7 +62,7 @@ def _extents(drawing: Drawing, route: Route) -> tuple[tuple[str, float, float], 
             is_its = as_text(drawing.fields[name]).isin([value]).to_numpy(bool)
             vertices = shapely.get_coordinates(drawing.shapes[is_its])
             _, chainage, away = route.locate(vertices, drawing.shapes.crs)
-            on_line = chainage[away < _APART_M]
+            on_line = chainage[away < _ON_THE_LINE_M]
             if len(on_line):
                 extents.append((value, on_line.min(), on_line.max()))
     return tuple(extents)
@@ -109,110 +99,8 @@ def _listed_route(project: Project, field: str, values: tuple[str, ...]) -> str 
     if not project.inspection:
         return None
     try:
-        named = _first_reading(project, LineFacts(values, (field,))).routes
+        named = trial_reading(project, LineFacts(values, (field,))).routes
     except InputError:  # reading it in earnest reports that
         return None
     both = [value for value in values if value in named]
     return both[0] if len(both) == 1 else both
-
-
-def _first_reading(project: Project, facts: LineFacts) -> Listing:
-    questions = Questions(project.runs[-1].on_line(facts), Notes(is_quiet=True))
-    return read_listing(questions, Background(project.pipeline, ANY_LENGTH_M))
-
-
-def _through_listing(project: Project, questions: Questions) -> Route:
-    """Draw the line through the latest listing's coordinates, with its odometer as chainage."""
-    source = project.centreline
-    listing = None
-    if project.inspection:
-        fields = (source.route_field,) if source.route_field else ()
-        listing = _first_reading(project, LineFacts(source.route, fields, bool(source.route)))
-    places = listing.positions.coordinates if listing else None
-    if listing is None or places is None:
-        doubts = listing.questions.notes.doubts if listing else []
-        asked = "".join(f"\n{doubt.text}" for doubt in doubts if "crs" in doubt.fix)
-        raise InputError(
-            "centreline: is missing. Add a [centreline] table with a path, or use a listing that "
-            f"has coordinates.{asked}"
-        )
-    questions.label = f"the line through {listing.questions.label}"
-    xy = np.column_stack([places.x, places.y])
-    lonlat = transform(xy, horizontal(places.crs), own_degrees(places.crs))
-    is_placed = np.isfinite(lonlat).all(axis=1)
-    if not is_placed.any():
-        raise InputError(f"{listing.questions.label} has coordinates outside {places.crs.name}.")
-    plane = plane_around(lonlat[is_placed], places.crs)
-    flat = transform(lonlat, own_degrees(places.crs), plane)
-    odometer = listing.rows["odometer_m"].to_numpy()
-    if not listing.positions.has_odometer:
-        odometer = np.full(len(xy), np.nan)
-        odometer[is_placed] = lengths_along(flat[is_placed])
-    line = _in_order(np.column_stack([flat, xy, odometer]), listing, questions)
-    if problem := turns_back(line):
-        question = f"Are the listing's coordinates right, and in order? The line {problem}"
-        questions.doubt("vertices", question, "It is used as drawn.")
-    line = _extended(line, np.nanmin(odometer), np.nanmax(odometer), questions)
-    points = transform(line, plane, horizontal(places.crs))
-    doubt_outside_area(points, places.crs, Questions(listing.questions.source, questions.notes))
-    questions.notes.warn(
-        "There is no centreline, so the line is drawn straight between "
-        f"{count(len(line), 'point')} "
-        f"of {listing.questions.label}, up to {np.diff(line[:, -1]).max():,.0f} m apart. Soils and "
-        "HCAs between them are only as true as that."
-    )
-    heights = np.full(len(points), np.nan)
-    return measure_route(np.column_stack([points, heights]), places.crs, line[:, -1], questions)
-
-
-def _in_order(rows: Floats, listing: Listing, questions: Questions) -> Floats:
-    """Return rows of plane x and y, x and y, and odometer, thinned and without stray points."""
-    frame = pd.DataFrame(rows).dropna().sort_values(4, kind="stable").drop_duplicates([0, 1])
-    is_kept = ~(frame[4] // _APART_M).duplicated()
-    is_kept.iloc[-1:] = True
-    line = frame[is_kept].drop_duplicates(4).to_numpy()
-    if len(line) < 2:
-        raise InputError(
-            f"{listing.questions.label} has too few points to draw a line through. Add a "
-            "[centreline] table with a path."
-        )
-    is_stray = _too_long(line)
-    is_stray = np.r_[True, is_stray] & np.r_[is_stray, True]
-    is_stray[[0, -1]] &= ~is_stray[[1, -2]]
-    if is_stray.any() and is_stray.mean() <= 1 / 3:
-        line = line[~is_stray]
-    if _too_long(line).any() or step_lengths(line).sum() < 0.5 * np.ptp(line[:, -1]):
-        questions.doubt(
-            "coordinates",
-            f"Are the listing's coordinates and the unit of its distance right? They make the line "
-            f"{step_lengths(line).sum():,.0f} m long, and the odometer {np.ptp(line[:, -1]):,.0f} "
-            "m.",
-            "Each row is drawn at its coordinates, with its odometer as chainage.",
-        )
-    return line
-
-
-def _too_long(line: Floats) -> np.ndarray:
-    return step_lengths(line) > _SLACK[0] + (1 + _SLACK[1]) * np.diff(line[:, -1])
-
-
-def _extended(line: Floats, first: float, last: float, questions: Questions) -> Floats:
-    """Run the line straight on to the rows that lie beyond the first and last coordinates."""
-    added = 0.0
-    for end, reading in ((0, first), (-1, last)):
-        inner = line[1 if end == 0 else -2]
-        beyond = abs(reading - line[end, -1])
-        if beyond > 1e-3:
-            vertex = line[end].copy()
-            vertex[:2] += (line[end, :2] - inner[:2]) * beyond / norm(line[end] - inner)
-            vertex[-1] = reading
-            line = np.vstack([vertex, line] if end == 0 else [line, vertex])
-            added = max(added, beyond)
-    if added > _FAR_M:
-        questions.doubt(
-            "ends",
-            f"Where does the line run beyond its coordinates? Rows lie up to {added:,.0f} m past "
-            "them. A [centreline] would settle it.",
-            "It is drawn straight on.",
-        )
-    return line

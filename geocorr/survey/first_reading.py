@@ -23,7 +23,7 @@ from geocorr.inputs.tables.workbook import is_workbook
 from geocorr.project.pipeline import Pipeline
 from geocorr.project.sources import Centreline, Inspection
 from geocorr.referencing.building import build_route
-from geocorr.survey.centreline import ANY_LENGTH_M
+from geocorr.survey.line_from_listing import ANY_LENGTH_M
 
 _FACTS = {"diameter": METRES, "maop": MEGAPASCALS, "wall": METRES, "smys": MEGAPASCALS}
 # This only gives the reader a scale for its checks, and is written nowhere.

@@ -60,6 +60,10 @@ def test_strict_stops_a_network_run_before_it_writes(tmp_path):
     paths = [project_on_disk(tmp_path / "a"), project_on_disk(tmp_path / "b", IN_DOUBT)]
     assert geocorr_command("run", *paths, "--strict", "-o", tmp_path / "out").returncode == 3
     assert not (tmp_path / "out").exists()
+    lenient = geocorr_command(
+        "run", *paths, "-o", tmp_path / "out", "--only", "gpkg", "--workers", 1
+    )
+    assert lenient.stdout.split("which their reports list")[1].split()[0] == "b"
 
 
 def test_doubts_come_first_on_both_pages_and_users_text_stays_text(tmp_path, visit):
