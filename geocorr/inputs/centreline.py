@@ -13,7 +13,7 @@ from geocorr._core.notes import Notes
 from geocorr._core.phrases import count
 from geocorr._core.units import METRES
 from geocorr.errors import InputError, listed, quoted
-from geocorr.inputs.layers.curves import lines_as_wkb
+from geocorr.inputs.layers.curves import measured_wkb
 from geocorr.inputs.listing.coordinates import read_coordinates
 from geocorr.inputs.questions import Questions
 from geocorr.inputs.tables.archives import table_bytes
@@ -25,7 +25,6 @@ from geocorr.inputs.words.headers import parse_header
 from geocorr.project.sources import RANGE_ROLES, Centreline
 
 _HAS_WKT = re.compile(rb"(?:LINESTRING|CURVE|CIRCULARSTRING|POINT)\s*Z?M?\s*\(", re.IGNORECASE)
-_WKB_WITH_M, _WKB_WITH_Z_AND_M = 2000, 3000
 
 
 @dataclass(frozen=True)
@@ -129,7 +128,7 @@ def _from_points(table: Table) -> Drawing:
         first_points = shapely.get_geometry(table.geometry.to_numpy(), 0)
         heights = shapely.get_z(first_points)
         measures = measures if role else shapely.get_m(first_points)
-    has_heights = np.isfinite(heights[is_placed]).all()
+    has_heights = bool(np.isfinite(heights[is_placed]).all())
     vertices = np.column_stack([places.x, places.y, *[heights] * int(has_heights), measures])
 
     by_route = table.cells[list(table.routes)[:1]].assign(_all=0)
@@ -137,8 +136,7 @@ def _from_points(table: Table) -> Drawing:
     order = order[is_placed[order]]
     groups = by_route.iloc[order].groupby(list(by_route), sort=False, dropna=False).indices
     lines = [order[rows] for rows in groups.values() if len(rows) > 1]
-    dimensions = _WKB_WITH_Z_AND_M if has_heights else _WKB_WITH_M
-    shapes = shapely.from_wkb([lines_as_wkb([vertices[rows]], dimensions) for rows in lines])
+    shapes = shapely.from_wkb([measured_wkb([vertices[rows]], has_z=has_heights) for rows in lines])
     table.questions.notes.read(table.label, "points", f"{count(len(order), 'point')} joined")
     return Drawing(
         shapes=gpd.GeoSeries(shapes, crs=places.crs),

@@ -10,12 +10,12 @@ from geocorr._core.notes import Notes
 from geocorr._core.phrases import count
 from geocorr.errors import InputError, listed
 from geocorr.inputs.listing.coordinates import Coordinates
+from geocorr.inputs.listing.listed_stations import PAST_AN_END_M
 from geocorr.inputs.questions import Questions
 from geocorr.referencing.control import agreeing
 from geocorr.referencing.route import Route
 
 OFF_LINE_M = 100.0
-_END_SLACK_M = 50.0  # launcher and receiver
 _MOST_STRETCH = 0.01
 _LOOP_SLACK_M = 30.0
 _SMOOTHED_KNOTS = 41
@@ -205,7 +205,7 @@ def fitted(
     extremes = np.array([odometer.min(), odometer.max()])
     placed = calibration(extremes)
     beyond = placed - np.clip(placed, route.start, route.end)
-    far = np.abs(beyond) > _END_SLACK_M
+    far = np.abs(beyond) > PAST_AN_END_M
     overshoot = np.abs(beyond[far]).sum()
     both_past_one_end = beyond[0] * beyond[1] > 0
     if overshoot > _MOST_STRETCH * route.length or (both_past_one_end and far.any()):

@@ -14,7 +14,7 @@ from geocorr.referencing.route import Route
 _MOST_STRETCHES = 4
 _DEFECT_MARGIN_M = 0.005  # so that a break at the run's end falls past its last defect
 _JOINT_M = 12.0
-_JOINTS_M = 40.0  # rows this close, which both tell of lost data, mark one stretch
+_SAME_LOSS_M = 40.0  # rows this close, which both tell of lost data, mark one stretch
 _END_REACHED_M = 1.0
 _HAIR_M = 1e-9  # gives a row a length, without which it would be no interval
 
@@ -105,7 +105,7 @@ def _lost_data(
     starts = rows["chainage_m"]
     is_closed = (rows["edge"] == "start") & (rows["edge"].shift(-1) == "end")
     ends = starts.shift(-1).where(is_closed, starts)
-    lost = Intervals.union(np.fmin(starts, ends), np.fmax(starts, ends) + _HAIR_M, gap=_JOINTS_M)
+    lost = Intervals.union(np.fmin(starts, ends), np.fmax(starts, ends) + _HAIR_M, gap=_SAME_LOSS_M)
     is_open = covered.contains((lost.starts + lost.ends) / 2)
     if not is_open.any():
         return Intervals.union()

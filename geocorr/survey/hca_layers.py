@@ -50,14 +50,15 @@ def read_hca(
     table = read_areas(source, notes)
     names = _names(table, source)
     tables: dict[str, pd.DataFrame] = {}
-    if table.geometry is None or "from" in source.columns:
-        ranges = _from_table(table, names, source, route)
-    else:
+    is_layer = table.geometry is not None and "from" not in source.columns
+    if is_layer:
         ranges, tables = _from_layer(table, names, source, circles)
+    else:
+        ranges = _from_table(table, names, source, route)
     ranges = [hca for hca in ranges if len(hca.stretches)]
     if not ranges:
         notes.warn(f"{table.label}: no HCA reaches the line. {why_missed(table, route)}")
-    if table.geometry is not None and "from" not in source.columns:
+    if is_layer:
         _doubt_lost_shapes(table, route, is_missed=not ranges)
     extent = union_of(ranges)
     notes.read(table.label, "on the line", f"{count(len(extent), 'range')}, {extent.length:,.0f} m")

@@ -57,7 +57,9 @@ def _calibration(
     if surveyed is not None:
         calibration = _by_surveyed_points(surveyed, source.reverse, route, questions)
     elif listing.positions.coordinates is not None:
-        calibration = _by_own_coordinates(listing, source.reverse, route)
+        calibration = _by_own_coordinates(
+            listing, listing.positions.coordinates, source.reverse, route
+        )
     else:
         questions.check("coordinates", NOT_POSSIBLE, "It has no coordinates or control points.")
         if source.use_coordinates:
@@ -123,12 +125,13 @@ def _by_surveyed_points(
     return calibration
 
 
-def _by_own_coordinates(listing: Listing, reverse: bool, route: Route) -> Calibration | None:
+def _by_own_coordinates(
+    listing: Listing, given: Coordinates, reverse: bool, route: Route
+) -> Calibration | None:
     """Use a spread of the listing's rows as control points; None if they are of no use."""
-    assert listing.positions.coordinates is not None
     questions = listing.questions
-    readings, points = _spread_out(_own_readings(listing), listing.positions.coordinates)
-    is_coarse = _is_rounded(listing.positions.coordinates, 3)
+    readings, points = _spread_out(_own_readings(listing, given), given)
+    is_coarse = _is_rounded(given, 3)
     of_fit = Questions(questions.source, Notes(is_quiet=True)) if is_coarse else questions
     calibration = by_control_points(route, readings, points, reverse, questions.label, of_fit)
     if calibration is not None and not is_coarse:
@@ -150,7 +153,7 @@ def _by_own_coordinates(listing: Listing, reverse: bool, route: Route) -> Calibr
         finding = "Its coordinates are rounded to 0.001° (about 100 m), too coarse to place it by."
         questions.check("coordinates", NOT_POSSIBLE, finding)
         questions.notes.warn(f"{questions.label}: {finding} Check its offset and reverse.")
-    elif calibration is not None and _is_rounded(listing.positions.coordinates, 4):
+    elif calibration is not None and _is_rounded(given, 4):
         text = "its coordinates are rounded to about 10 m, so they are averaged along the run."
         questions.notes.warn(f"{questions.label}: {text}")
         calibration = calibration.smoothed()
@@ -181,18 +184,13 @@ def _check_coordinates(
     doubt_all_aside(sides * used["off_line_m"].to_numpy(), label, questions, settings)
 
 
-def _own_readings(listing: Listing) -> pd.Series:
+def _own_readings(listing: Listing, given: Coordinates) -> pd.Series:
     """Return the odometer, less the rows that may only repeat the coordinates of their weld."""
-    assert listing.positions.coordinates is not None
     rows = listing.rows
     odometer = rows["odometer_m"]
-    places = odometer.groupby(
-        listing.positions.coordinates.x + 1j * listing.positions.coordinates.y
-    )
+    places = odometer.groupby(given.x + 1j * given.y)
     is_repeated = odometer - places.transform("min") > 1
-    if is_repeated.sum() < max(2, 0.05 * len(rows)) or _is_rounded(
-        listing.positions.coordinates, 4
-    ):
+    if is_repeated.sum() < max(2, 0.05 * len(rows)) or _is_rounded(given, 4):
         return odometer
     if rows["starts_joint"].any():
         return odometer.where(rows["starts_joint"])
@@ -258,10 +256,11 @@ def _by_coordinates_alone(listing: Listing, route: Route) -> pd.DataFrame:
     """Place each row of a listing that has no odometer at the nearest point of the line."""
     rows, points = listing.rows, listing.positions.coordinates
     assert points is not None
-    located, along, away = route.locate(np.column_stack([points.x, points.y]), points.crs)
+    xy = np.column_stack([points.x, points.y])
+    located, along, away = route.locate(xy, points.crs)
     questions = listing.questions
     note_shift(route, points.crs, questions.label, questions.notes)
-    sides = route.sides(np.column_stack([points.x, points.y])[located], points.crs, along)
+    sides = route.sides(xy[located], points.crs, along)
     doubt_all_aside((sides * away)[away <= OFF_LINE_M], questions.label, questions, None)
     chainage = np.full(len(rows), np.nan)
     chainage[located] = np.where(away <= OFF_LINE_M, along, np.nan)

@@ -5,7 +5,7 @@ import pandas as pd
 
 from geocorr._core.notes import AGREES, DIFFERS
 from geocorr._core.phrases import count
-from geocorr.inputs.listing.listed_stations import BEFORE_THE_LINE_M
+from geocorr.inputs.listing.listed_stations import PAST_AN_END_M
 from geocorr.inputs.listing.reader import Listing
 from geocorr.inputs.side_tables.repair_table import RepairTable
 from geocorr.project.sources import Inspection
@@ -28,7 +28,7 @@ def by_distances(listing: Listing, odometer: pd.Series, route: Route) -> Calibra
         return calibration
     is_open = listing.positions.is_unsure and source.offset is None and not source.reverse
     if is_open and _doubt_may_be_stations(listing, odometer, route):
-        return Calibration(np.zeros(1), np.zeros(1), 1.0)
+        return _as_stations(source, route)
     return by_offset(route, odometer, source.offset, source.reverse, listing.questions)
 
 
@@ -43,12 +43,12 @@ def _doubt_may_be_stations(listing: Listing, odometer: pd.Series, route: Route) 
 
     Returns whether it is taken as stations, which is only where it cannot be an odometer.
     """
-    lowest = route.start - BEFORE_THE_LINE_M
-    if lowest <= 0 or not odometer.between(lowest, route.end + BEFORE_THE_LINE_M).any():
+    lowest = route.start - PAST_AN_END_M
+    if lowest <= 0 or not odometer.between(lowest, route.end + PAST_AN_END_M).any():
         return False
     if odometer.min() < lowest:
         return False
-    is_too_long = odometer.max() > route.length + BEFORE_THE_LINE_M
+    is_too_long = odometer.max() > route.length + PAST_AN_END_M
     are_stations = bool(is_too_long and route.stationing.is_chainage)
     taken, other = ("station", "odometer") if are_stations else ("odometer", "station")
     listing.questions.doubt(
@@ -76,9 +76,7 @@ def _by_stations_beside(listing: Listing, source: Inspection, route: Route) -> C
     knots = knots[~(knots["odometer"] // _KNOT_SPACING_M).duplicated()]
     if knots.empty:
         return None
-    is_on_line = knots["chainage"].between(
-        route.start - BEFORE_THE_LINE_M, route.end + BEFORE_THE_LINE_M
-    )
+    is_on_line = knots["chainage"].between(route.start - PAST_AN_END_M, route.end + PAST_AN_END_M)
     odometer, chainage = knots[is_on_line].to_numpy().T
     agreed = agreeing(odometer, chainage, 0 * odometer, source.reverse) if len(odometer) else None
     if agreed is None or abs(agreed.scale) != 1 or len(agreed.chosen) < 0.8 * len(knots):

@@ -7,6 +7,7 @@ import numpy as np
 from geocorr._core.arrays import Floats
 
 _LINE, _MULTI_LINE, _ARCS, _COMPOUND, _MULTI_CURVE = 2, 5, 8, 9, 11
+_WITH_M, _WITH_Z_AND_M = 2000, 3000
 _STEP = np.radians(0.5)  # chords are then 3 parts in a million short
 
 
@@ -18,10 +19,15 @@ def is_curved_line(wkb: bytes) -> bool:
 def straightened(wkb: bytes) -> bytes:
     """Return a curved line as a MultiLineString, with Z and M shared out along each arc."""
     _, dimensions = _Reader(wkb).header()
-    return lines_as_wkb(_Reader(wkb).lines(), dimensions)
+    return _as_wkb(_Reader(wkb).lines(), dimensions)
 
 
-def lines_as_wkb(lines: list[Floats], dimensions: int) -> bytes:
+def measured_wkb(lines: list[Floats], *, has_z: bool) -> bytes:
+    """Encode lines whose last column is M as a MultiLineString."""
+    return _as_wkb(lines, _WITH_Z_AND_M if has_z else _WITH_M)
+
+
+def _as_wkb(lines: list[Floats], dimensions: int) -> bytes:
     """Encode a MultiLineString. `dimensions` is 0, or 1000, 2000 or 3000 with Z, M or both."""
     encoded = [struct.pack("<BII", 1, dimensions + _MULTI_LINE, len(lines))]
     for line in lines:

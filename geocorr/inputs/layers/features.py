@@ -10,7 +10,7 @@ import pyogrio
 import shapely
 
 from geocorr._core.arrays import Objects
-from geocorr.inputs.layers.curves import is_curved_line, lines_as_wkb, straightened
+from geocorr.inputs.layers.curves import is_curved_line, measured_wkb, straightened
 
 
 def read_features(dataset: str, layer: str, encoding: str | None) -> pd.DataFrame:
@@ -76,5 +76,5 @@ def swapped(shapes: Objects) -> Objects:
             for line in shapely.get_parts(shapes[row])
         ]
         lines = [np.column_stack([line[:, 1], line[:, 0], line[:, 2:]]) for line in lines]
-        turned[row] = shapely.from_wkb(lines_as_wkb(lines, 3000 if has_z[row] else 2000))
+        turned[row] = shapely.from_wkb(measured_wkb(lines, has_z=has_z[row]))
     return turned

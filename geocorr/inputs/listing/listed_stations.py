@@ -11,7 +11,7 @@ from geocorr.inputs.tables.stations import is_written_as_stations, measure_unit,
 from geocorr.inputs.words.headers import fit, parse_header
 from geocorr.project.sources import Inspection
 
-BEFORE_THE_LINE_M = 50.0  # a launcher
+PAST_AN_END_M = 50.0  # launcher and receiver
 
 
 def as_chainage(columns: Columns, distances: Floats) -> Floats | None:
@@ -43,7 +43,7 @@ def _holds_stations(columns: Columns, distances: Floats) -> bool:
     stationing = source.line.stationing
     lowest = min(*stationing.firsts, *stationing.lasts)
     is_vague = is_called_chainage(columns)
-    if is_vague and stationing.is_stated and np.any(distances < lowest - BEFORE_THE_LINE_M):
+    if is_vague and stationing.is_stated and np.any(distances < lowest - PAST_AN_END_M):
         if not source.offset:
             _doubt_odometer(columns, name, "It starts below the line's lowest station.")
         return False

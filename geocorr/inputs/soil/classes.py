@@ -14,7 +14,7 @@ from geocorr.inputs.tables.grid import RequiredColumns
 from geocorr.inputs.tables.opening import read_table
 from geocorr.inputs.tables.table import Table
 from geocorr.inputs.words.headers import fit
-from geocorr.project.sources import RANGE_ROLES, Soil
+from geocorr.project.sources import RANGE_ROLES, Soil, Source
 
 _CLASS_WORDS = ("muname", "soil", "class", "name", "type", "unit", "musym", "mukey")
 _HEAD_BYTES = 20_000
@@ -59,12 +59,16 @@ def _has_column(table: Table, name: str) -> bool:
 def _only_field(columns: Columns) -> str:
     table = columns.table
     free = [name for name in table.cells if name not in (*columns.used.values(), *table.routes)]
+    return _one_of(free, table, columns.source)
+
+
+def _one_of(free: list[str], table: Table, source: Source) -> str:
     if len(free) != 1:
         likeliest = [*likeliest_fields(table.cells[free]), "..."][0]
         raise InputError(
             f"{table.label}: say which field holds the soil class. It has "
             f"{listed(map(quoted, free), 30) or 'none'}. For instance:"
-            + advice(columns.source, field=likeliest)
+            + advice(source, field=likeliest)
         )
     return free[0]
 
@@ -96,13 +100,7 @@ def joined_classes(keys: pd.Series, source: Soil, notes: Notes) -> pd.Series:
     table = read_table(join, RequiredColumns((), named), notes)
     key = table.column_named(join.key)
     others = [name for name in table.cells if name != key]
-    if source.field is None and len(others) != 1:
-        raise InputError(
-            f"{table.label}: say which field holds the soil class. It has "
-            f"{listed(map(quoted, others), 30) or 'none'}. For instance:"
-            + advice(source, field=[*likeliest_fields(table.cells[others]), "..."][0])
-        )
-    field = table.column_named(source.field or others[0])
+    field = table.column_named(source.field or _one_of(others, table, source))
     rows = table.cells.rename(columns=str.lower).assign(
         _key=_as_key(table.cells[key]), _class=as_text(table.cells[field])
     )
