@@ -109,6 +109,15 @@ def sql_equals(column: str, text: str, where: str | None = None) -> str:
     >>> sql_equals("name", "St John's"), sql_equals("year", "2020", "a OR b")
     ("name = 'St John''s'", '(a OR b) AND year = 2020')
     """
-    value = text if text.isdigit() and text[0] != "0" else "'" + text.replace("'", "''") + "'"
-    condition = f"{sql_name(column)} = {value}"
+    value = text if text.isdigit() and text[0] != "0" else sql_text(text)
+    return sql_and(where, f"{sql_name(column)} = {value}")
+
+
+def sql_text(text: str) -> str:
+    """Quote a value as text."""
+    return "'" + text.replace("'", "''") + "'"
+
+
+def sql_and(where: str | None, condition: str) -> str:
+    """Add a condition to any that there is."""
     return f"({where}) AND {condition}" if where else condition

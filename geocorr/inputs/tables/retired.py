@@ -10,7 +10,7 @@ from geocorr.errors import listed, quoted
 from geocorr.inputs.tables.cells import as_text
 from geocorr.inputs.tables.columns import Columns
 from geocorr.inputs.tables.dates import is_to_come, latest_dates
-from geocorr.inputs.tables.filtering import sql_name
+from geocorr.inputs.tables.filtering import sql_and, sql_name, sql_text
 from geocorr.inputs.tables.table import Table
 from geocorr.inputs.words.labels import whole_cell
 from geocorr.project.sources import Inspection
@@ -24,12 +24,11 @@ def without_retired(table: Table) -> Table:
             continue
         finding = f"By {quoted(name)}, row {listed(table.cells.index[is_retired], 3)} is retired"
         if isinstance(columns.source, Inspection) and "retired" not in columns.source.columns:
-            where = f"({columns.source.where}) AND " if columns.source.where else ""
             table.questions.doubt(
                 "retired",
                 f"Do all its rows still hold? {finding}.",
                 "They are all used.",
-                instead={"where": where + condition},
+                instead={"where": sql_and(columns.source.where, condition)},
             )
             return table
         table.questions.notes.warn(f"{table.label}: {finding}, and is left out.")
@@ -65,5 +64,5 @@ def _answers(cells: pd.Series, answer: str) -> Bools:
 
 
 def _not_in(cells: pd.Series, is_marked: Bools) -> str:
-    values = ", ".join(f"'{text}'" for text in as_text(cells[is_marked]).unique())
+    values = ", ".join(map(sql_text, as_text(cells[is_marked]).unique()))
     return f"coalesce({sql_name(str(cells.name))}, '') || '' NOT IN ({values})"

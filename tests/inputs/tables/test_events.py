@@ -95,6 +95,7 @@ def test_an_event_that_spans_routes_runs_to_the_end_of_this_one():
         {"FromDate": "2010-01-01", "ToDate": [None, "2020-01-01"]},
         {"TODATE": pd.to_datetime(["2199-01-01", "2020-01-01"])},
         {"current_indicator_lf": ["Y", "N"]},
+        {"current_indicator_lf": ["'Y", "'N"]},
         {"GDB_IS_DELETE": [0, 1]},
         {"LifecycleStatus": ["Active", "Retired"]},
     ],
