@@ -12,6 +12,7 @@ import numpy as np
 from geocorr.synthetic import listings, terrain
 
 EXAMPLE = Path(__file__).parents[1] / "layers"
+REAL_DATA = Path(__file__).parents[2] / "shared" / "data"
 PROJECT = """[pipeline]
 diameter = "273.1 mm"
 wall = "6.35 mm"

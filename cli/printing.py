@@ -22,12 +22,20 @@ _PIPED_WIDTH = 160
 
 
 def print_result(result: Result) -> None:
-    """Print any doubts, the line in brief, the worst segments of each method, and the findings."""
+    """Print the answer on one screen. Only an immediate condition comes before the doubts."""
+    answer = text.answer_of(result.layers)
+    if answer.n_immediate:
+        typer.secho(f"\n{_filled(answer.immediate)}", bold=True)
     _print_trust(result)
+    lead = "" if answer.n_immediate else f"{answer.immediate} "
     typer.echo(f"\n{plain(text.headline(result.layers))}")
+    typer.echo(_filled(f"{lead}{answer.digs_due} {answer.target}"))
     _print_tables(text.assessment_tables(result.layers))
-    for finding in text.conclusions_of(result.layers):
-        typer.echo(f"\n{textwrap.fill(plain(finding), _PARAGRAPH_WIDTH)}")
+    typer.echo("\n" + "\n".join(map(_filled, text.closing_words(result.layers))))
+
+
+def _filled(paragraph: str) -> str:
+    return textwrap.fill(plain(paragraph), _PARAGRAPH_WIDTH)
 
 
 def _print_trust(result: Result) -> None:
@@ -40,7 +48,7 @@ def _print_trust(result: Result) -> None:
         wrapper = textwrap.TextWrapper(_PARAGRAPH_WIDTH, f"  {number}. ", " " * 5)
         typer.echo(wrapper.fill(summary))
     if trust.agreement:
-        typer.echo(f"\n{textwrap.fill(plain(trust.agreement), _PARAGRAPH_WIDTH)}")
+        typer.echo(f"\n{_filled(trust.agreement)}")
 
 
 def print_comparison(result: Result, comparison: Comparison) -> None:
@@ -57,7 +65,10 @@ def print_screening(result: Result) -> None:
 
 
 def print_network(lines: pd.DataFrame) -> None:
-    """Print the lines that have doubts, and the ranking across lines."""
+    """Print the lines that need immediate repair or have doubts, and the ranking across lines."""
+    immediate = lines["line"][(lines["n_immediate"] > 0).fillna(False)]
+    if len(immediate):
+        _print_list("Lines that need immediate repair", immediate)
     in_doubt = lines["line"][(lines["n_doubts"] > 0).fillna(False)]
     if len(in_doubt):
         _print_list("Lines with doubts to settle, which their reports list", in_doubt)

@@ -7,6 +7,8 @@ from geocorr._core.notes import Notes
 from geocorr.project.reliability import Reliability
 from geocorr.reliability.steps.defects import assess_defects
 
+from small_survey import small_survey
+
 _FIXED = {"distribution": "fixed", "mean": 1}
 _ONE_PIPE = {"preset": "amaya2020", "strength": _FIXED, "wall": _FIXED, "diameter": _FIXED}
 
@@ -31,4 +33,6 @@ def chance_of_exceeding(pressure_mpa, maop=10.34):
 
 
 def assessed(defects, settings, notes=None, **changes):
-    return assess_defects(defects, Reliability(**settings | changes), notes or Notes())
+    return assess_defects(
+        small_survey(defects).run, Reliability(**settings | changes), notes or Notes()
+    )

@@ -15,6 +15,7 @@ def assessed(survey, pf=0.0, **columns):
     """The latest run's defects as `assess_defects` hands them on, with the Pf that is given."""
     usual = dict.fromkeys(("pf_leak", "pf_burst", "pf_rupture", "pf_sound", "beta"), 0.0)
     usual |= {"burst_mpa": 20.0, "erf": 0.7, "in_range": True, "dimension_class": "pitting"}
+    usual |= dict.fromkeys(("depth_tolerance_pct", "length_tolerance_mm", "depth_bias_pct"), np.nan)
     table = ASSESSED_DEFECTS.checked(survey.run.defects.assign(pf=pf, **usual | columns))
     state = survey.project.reliability.limit_state
     active = (table["counted"] & ~table["repaired"]).to_numpy()

@@ -40,7 +40,8 @@ def rows_of(frame, chainage, **columns):
 def placed_defects(chainage, **columns):
     """Defects as `place_run` hands them on, in joints of 12 m."""
     joints = {"joint": np.asarray(chainage, int) // 12}
-    return rows_of(PLACED_DEFECTS, chainage, **_DEFECT | joints | columns)
+    columns = _DEFECT | joints | columns
+    return rows_of(PLACED_DEFECTS, chainage, **{"pressure_mpa": columns["maop_mpa"]} | columns)
 
 
 def placed_features(chainage=(), kind="girth_weld", **columns):

@@ -63,7 +63,7 @@ class Notes:
                 log.warning("%s", text)
 
     def find(self, text: str, topic: str = "finding") -> None:
-        """Record a conclusion: a plain finding on the segmentations, or one on growth or risk."""
+        """Record a conclusion: a plain finding on the segmentations, or one on another topic."""
         self.rows.append((topic, text))
 
     def assume(self, text: str) -> None:

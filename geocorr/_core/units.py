@@ -5,6 +5,7 @@ import re
 from fractions import Fraction
 from unicodedata import normalize
 
+DAYS_A_YEAR = 365.25
 METRES = {
     "mm": 1e-3, "cm": 1e-2, "m": 1.0, "km": 1e3, "mil": 25.4e-6, "in": 0.0254, "ft": 0.3048,
     "usft": 1200 / 3937, "yd": 0.9144, "mi": 1609.344, "mm/10": 1e-4,

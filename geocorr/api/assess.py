@@ -15,9 +15,7 @@ from geocorr.errors import ProjectError
 from geocorr.growth.steps.defect_rates import growth_rates
 from geocorr.growth.steps.outlook import look_ahead
 from geocorr.growth.steps.segment_forecast import forecast_segments
-from geocorr.planning.steps.digs import dig_list
-from geocorr.planning.steps.repair_flags import with_criteria
-from geocorr.planning.steps.schedule import schedule_digs
+from geocorr.planning.steps.whole_plan import make_plan
 from geocorr.project import Project, load_project
 from geocorr.referencing.geometry import as_layers, output_route
 from geocorr.reliability.steps.defects import assess_defects
@@ -25,7 +23,7 @@ from geocorr.result import Result
 from geocorr.segmentation.steps.cutting import cut_line
 from geocorr.segmentation.steps.segments import aggregate
 from geocorr.survey.provenance import provenance, record_tables
-from geocorr.survey.result_tables import line_tables, run_tables
+from geocorr.survey.result_tables import defect_table, line_tables, run_tables
 from geocorr.survey.survey import Survey, read_survey
 
 ProjectLike: TypeAlias = Project | str | os.PathLike[str] | Mapping[str, Any]
@@ -90,7 +88,7 @@ def assess(project: ProjectLike, *, crs: str | None = None) -> Result:
 
 def _analyse(survey: Survey, notes: Notes) -> dict[str, pd.DataFrame]:
     log.info("Assessing %s", count(len(survey.run.defects), "defect"))
-    defects = assess_defects(survey.run.defects, survey.project.reliability, notes)
+    defects = assess_defects(survey.run, survey.project.reliability, notes)
 
     log.info("Cutting the line into segments, and comparing them")
     cuts = cut_line(survey, defects, notes)
@@ -100,12 +98,11 @@ def _analyse(survey: Survey, notes: Notes) -> dict[str, pd.DataFrame]:
     log.info("Looking ahead, and planning digs")
     growth = growth_rates(survey, cuts.edges, notes)
     outlook = look_ahead(survey, defects, growth, notes)
-    schedule = schedule_digs(survey, cuts.line, defects, growth, outlook, notes)
-    flagged = with_criteria(survey, defects.table, notes)
-    tables["digs"], planned = dig_list(survey, flagged, outlook, schedule, notes)
-    tables |= forecast_segments(tables, cuts, outlook, schedule.repair_years)
-    tables |= growth.tables | schedule.tables | outlook.tables
+    plan = make_plan(survey, cuts.line, defects, growth, outlook, notes)
+    tables |= forecast_segments(tables, cuts, outlook, plan.repair_years)
+    tables |= defects.tables | growth.tables | plan.tables | outlook.tables
 
-    risks = defect_risks(survey, planned, notes)
-    tables |= with_risk(tables, planned, risks)
-    return run_tables(survey, planned, growth.columns, outlook.columns, risks) | tables
+    risks = defect_risks(survey, plan.defects, notes)
+    tables |= with_risk(tables, plan.defects, risks)
+    of_defects = defect_table(survey, plan.defects, growth.columns, outlook.columns, risks)
+    return {"defects": of_defects} | run_tables(survey.run, plan.other_findings) | tables

@@ -12,7 +12,7 @@ from geocorr.project.reliability import Reliability
 from geocorr.reliability.bounds import hazard
 from geocorr.reliability.flaws import Flaws
 from geocorr.reliability.limit_state import LimitState
-from geocorr.reliability.sensitivity import against_pressure, importance
+from geocorr.reliability.sensitivity import against_pressure, as_for, importance
 from geocorr.reliability.steps.defects import flaws_of
 from geocorr.reliability.variables import VARIABLES
 from geocorr.report.burst_working import burst_working
@@ -98,12 +98,17 @@ def _defect_lines(result: Result, row: pd.DataFrame) -> list[str]:
         lines.append(
             "  It carries a group of interacting defects, whose combined size is used below."
         )
+    if pd.notna(defect.get("reported_depth_pct")):
+        lines.append(
+            f"  It was measured in the ditch. The listing gives {defect.reported_depth_pct:g}%."
+        )
     if not defect.counted:
         lines.append("  A cluster or group stands for it in segment Pf.")
     lines += ["", *burst_working(state.model, flaw[0])]
     lines += _burst_and_erf(defect, state, show)
+    lines += _by_the_rules(defect, show)
     if defect.repaired:
-        return [*lines, "", "It is under a sleeve or wrap, so its Pf is 0."]
+        return [*lines, "", "It is under a sleeve or wrap, so its Pf today is 0."]
     lines += ["", *_probabilities(defect)]
     lines += ["", *_drivers(state, flaw)]
     lines += ["", *_pressure_curve(state, flaw, show)]
@@ -123,15 +128,43 @@ def _burst_and_erf(defect: pd.Series, state: LimitState, show: Display) -> list[
     burst = f"{defect.burst_mpa:.3f} MPa"
     if show.us:
         burst += f" ({show.pressure(defect.burst_mpa)})"
+    pressure = defect.get("pressure_mpa", defect.maop_mpa)
     safe_share = defect.design_factor * state.model.safe_share
-    ratio = f"{defect.maop_mpa:.3f} / {safe_share * defect.burst_mpa:.3f}"
+    ratio = f"{pressure:.3f} / {safe_share * defect.burst_mpa:.3f}"
     lines = [
         f"  P = {burst}",
         f"  ERF = MAOP / ({safe_share:.3g} P) = {ratio} = {number(defect.erf, 3)}",
     ]
+    if pressure != defect.maop_mpa:
+        lines.append(
+            f"  The MAOP here includes {pressure - defect.maop_mpa:+.3f} MPa of static head."
+        )
     if not defect.in_range:
         lines.append("  The defect is outside this model's range of validity.")
     return lines
+
+
+def _by_the_rules(defect: pd.Series, show: Display) -> list[str]:
+    by_area = {
+        "By effective area": "burst_effective_mpa",
+        "By the vendor's effective area": "vendor_effective_mpa",
+    }
+    lines = [
+        f"  {title}: {show.pressure(defect[name])}"
+        for title, name in by_area.items()
+        if pd.notna(defect.get(name))
+    ]
+    if pd.isna(defect.get("rule_burst_mpa")):
+        return lines
+    lines += [
+        "",
+        f"The repair rules judge it {defect.rule_depth_pct:.0f}% deep, and at "
+        f"{show.pressure(defect.rule_burst_mpa)} with any defects that it interacts with",
+        f"  {defect.response}: {defect.criterion}"
+        if pd.notna(defect.response)
+        else "  It meets none.",
+    ]
+    return [*lines, f"  It is in dig {defect.dig_id}."] if pd.notna(defect.dig_id) else lines
 
 
 def _probabilities(row: pd.Series) -> list[str]:
@@ -145,6 +178,7 @@ def _probabilities(row: pd.Series) -> list[str]:
 
 def _drivers(state: LimitState, flaw: Flaws) -> list[str]:
     shares = importance(state, flaw)
+    state = as_for(state, flaw)
     lines = ["What drives it: each variable's share of the uncertainty"]
     for name in sorted(VARIABLES, key=lambda name: -shares.get(name, -1)):
         share = f"{shares[name]:.0%}" if name in shares else ""

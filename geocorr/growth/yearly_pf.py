@@ -4,14 +4,15 @@ Pf after growth is today's Pf at a greater depth, averaged over the growth (Eq 1
 tabulated once against depth and length, and every year is one more weighted sum down that table.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from geocorr._core.arrays import Floats, Ints
 from geocorr.growth.rates import Rate
-from geocorr.reliability.flaws import Flaws, groups
+from geocorr.reliability.bounds import from_hazard, hazard
+from geocorr.reliability.flaws import Flaws, groups, in_few_pressures
 from geocorr.reliability.fragility import rounded
 from geocorr.reliability.limit_state import FAILURE, LimitState
 from geocorr.reliability.probability import failure_probabilities
@@ -21,6 +22,7 @@ STEP = 0.0025  # of the wall
 DEPTHS = STEP * np.arange(561)  # far enough past the wall that any sizing error leaves it failed
 _LENGTH_STEP = 0.05  # in the log of the length
 _LENGTH_OFFSET_MM = 20  # added before the log, so that very short defects need few columns
+_ALL_BUT_CERTAIN = 0.999  # the tables cannot resolve what a year adds beyond this
 _MOST_WALLS = 8  # more are rounded, to keep the tables few
 
 
@@ -42,22 +44,23 @@ def after_growth(pf: Floats, rate: Rate, walls_per_mm: float, family: str = "gam
 
 @dataclass(frozen=True)
 class _Table:
-    """Pf by depth and length on one pipe, and where some flaws lie in it.
+    """The chances of each event by depth and length on one pipe, and where some flaws lie in it.
 
     Each flaw is `down` and `across` of the way from the cell at `row` and `column` to the next.
     """
 
     wall: float
-    pf: Floats
+    chances: Floats
     flaws: Ints
     row: Ints
     column: Ints
     down: Floats
     across: Floats
 
-    def grown(self, members: Ints, rate: Rate, years: int, family: str) -> Floats:
-        """Return the Pf of some of the table's flaws after so many years."""
-        log_pf = log_of(after_growth(self.pf, rate, years / self.wall, family))
+    def grown(self, members: Ints, rate: Rate, years: int, family: str, event: int) -> Floats:
+        """Return the chance of an event for some of the table's flaws, after so many years."""
+        pf = self.chances[event]
+        log_pf = log_of(after_growth(pf, rate, years / self.wall, family) if years else pf)
         row = self.row[members]
         column = self.column[members]
         down = self.down[members]
@@ -77,7 +80,7 @@ def _tabulated(state: LimitState, flaws: Flaws, rows: Ints) -> _Table:
     grid = pipe.with_changes(depth=depth.ravel(), length=length.ravel())
     return _Table(
         wall=float(flaws.wall[rows[0]]),
-        pf=failure_probabilities(state, grid)[FAILURE].reshape(depth.shape),
+        chances=failure_probabilities(state, grid).reshape(3, *depth.shape),
         flaws=rows,
         row=down.astype(np.intp),
         column=np.searchsorted(nodes, np.floor(across)),
@@ -93,8 +96,10 @@ class Forecast:
         has_many_walls = len(np.unique(flaws.wall)) > _MOST_WALLS
         wall = rounded(flaws.wall, 0.02, 0) if has_many_walls else flaws.wall
         width = rounded(flaws.width, 0.7, 100) if state.model.uses_width else np.zeros(len(flaws))
-        flaws = flaws.with_changes(wall=wall, width=width)
-        pipes = groups(flaws.diameter, wall, flaws.smys, flaws.smts, flaws.maop, width)
+        flaws = in_few_pressures(flaws).with_changes(wall=wall, width=width)
+        pipes = groups(
+            flaws.diameter, wall, flaws.smys, flaws.smts, flaws.maop, width, *flaws.sizing
+        )
         self._tables = [_tabulated(state, flaws, rows) for rows in pipes]
 
     def pf(
@@ -102,11 +107,31 @@ class Forecast:
     ) -> Floats:
         """Return Pf as years by flaws. Year 0 is `today`, and Pf never falls after it."""
         pf = np.tile(today, (years + 1, 1))
+        for table, members, rate in self._growing(classes, rates):
+            for year in range(1, years + 1):
+                pf[year, table.flaws[members]] = table.grown(members, rate, year, family, FAILURE)
+        return np.maximum.accumulate(pf, axis=0)
+
+    def in_year(
+        self, year: int, classes: Ints, rates: Sequence[Rate], event: int, family: str = "gamma"
+    ) -> Floats:
+        """Return the chance of an event in the year that starts so many years ahead.
+
+        It is that of a flaw which has held until then, and 0 for one that does not grow.
+        """
+        chance = np.zeros(len(classes))
+        for table, members, rate in self._growing(classes, rates):
+            before = hazard(table.grown(members, rate, year, family, event))
+            after = hazard(table.grown(members, rate, year + 1, family, event))
+            is_certain = before >= hazard(np.array(_ALL_BUT_CERTAIN))
+            added = from_hazard(np.maximum(after - before, 0))
+            chance[table.flaws[members]] = np.where(is_certain, 1.0, added)
+        return chance
+
+    def _growing(self, classes: Ints, rates: Sequence[Rate]) -> Iterator[tuple[_Table, Ints, Rate]]:
+        """Yield each table's flaws that grow at one rate."""
         for table in self._tables:
             for members in groups(classes[table.flaws].astype(float)):
-                rows = table.flaws[members]
-                rate = rates[classes[rows[0]]]
+                rate = rates[classes[table.flaws[members[0]]]]
                 if rate.mean > 0:
-                    for year in range(1, years + 1):
-                        pf[year, rows] = table.grown(members, rate, year, family)
-        return np.maximum.accumulate(pf, axis=0)
+                    yield table, members, rate

@@ -1,51 +1,44 @@
 """The fewest excavations that keep every kilometre under its target."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from geocorr._core.arrays import Floats, Ints
-
-
-@dataclass(frozen=True)
-class Dig:
-    """The defects from `first` up to but not including `stop`, repaired by a year from now."""
-
-    first: int
-    stop: int
-    year: int
+from geocorr.planning.digs import Dig, joined, repair_times
 
 
 def plan_digs(
-    chainage: Floats, hazards: Floats, section: Ints, allowed: Floats, length: float
+    chainage: Floats,
+    hazards: Floats,
+    section: Ints,
+    allowed: Floats,
+    length: float,
+    already_due: Sequence[Dig] = (),
 ) -> list[Dig]:
-    """Plan digs of at most `length` metres, in chainage order.
+    """Add digs of at most `length` metres to those that are due, and return all in chainage order.
 
     `hazards` is years by defects and never falls with time; each section's sum must stay within its
     `allowed`. Repairs last, so the final year sets how many digs a section needs. Each is then put
-    off for as long as it can be.
+    off for as long as it can be, and one that is already due may be brought forward.
     """
-    digs: list[Dig] = []
+    repaired = repair_times(already_due, chainage)
     starts = np.searchsorted(section, np.arange(len(allowed) + 1))
-    is_over = np.bincount(section, hazards[-1], len(allowed)) > allowed
-    for number in np.flatnonzero(is_over):
-        offset = int(starts[number])
-        rows = slice(offset, starts[number + 1])
-        windows = _fewest_windows(chainage[rows], hazards[-1, rows], allowed[number], length)
-        years = _latest_years(windows, hazards[:, rows], allowed[number])
-        for (first, stop), year in zip(windows, years, strict=True):
-            dig = Dig(offset + first, offset + stop, year)
-            # Two digs astride a section's end can be one.
-            follows_other_section = digs and digs[-1].stop <= offset
-            if follows_other_section and _span(chainage, digs[-1], dig) <= length:
-                before = digs.pop()
-                dig = Dig(before.first, dig.stop, min(before.year, year))
-            digs.append(dig)
-    return digs
-
-
-def _span(chainage: Floats, first: Dig, last: Dig) -> float:
-    return chainage[last.stop - 1] - chainage[first.first]
+    due_windows = [dig.rows(chainage) for dig in already_due]
+    digs = list(already_due)
+    for number in np.flatnonzero(np.bincount(section, hazards[-1], len(allowed)) > allowed):
+        low, high = int(starts[number]), int(starts[number + 1])
+        left = hazards[:, low:high] * (repaired[low:high] > np.arange(len(hazards))[:, None])
+        windows = [
+            (max(rows.start, low) - low, min(rows.stop, high) - low)
+            for rows in due_windows
+            if rows.start < high and rows.stop > low
+        ]
+        if left[-1].sum() > allowed[number]:
+            windows += _fewest_windows(chainage[low:high], left[-1], allowed[number], length)
+        for first, stop, year in _latest_years(windows, left, allowed[number]):
+            digs.append(Dig(float(chainage[low + first]), float(chainage[low + stop - 1]), year))
+    return joined(digs, length)
 
 
 def _fewest_windows(
@@ -81,36 +74,17 @@ def _trimmed(total: Floats, first: int, stop: int, spare: float) -> tuple[int, i
     return new_first, max(new_stop, new_first + 1)
 
 
-def _latest_years(windows: list[tuple[int, int]], hazards: Floats, allowed: float) -> list[int]:
-    """Put each window off until the section needs it, taking the one that removes most first."""
-    by_window = np.array([hazards[:, first:stop].sum(axis=1) for first, stop in windows]).T
-    years = np.full(len(windows), len(hazards) - 1)
-    is_dug = np.zeros(len(windows), bool)
-    for year, (total, removed) in enumerate(zip(hazards.sum(axis=1), by_window, strict=True)):
-        while total - removed[is_dug].sum() > allowed and not is_dug.all():
-            chosen = np.where(is_dug, -1, removed).argmax()
-            is_dug[chosen] = True
-            years[chosen] = year
-    return years.tolist()
-
-
-def digs_to_reach(chainage: Floats, due: Floats, length: float) -> list[Dig]:
-    """Return the fewest digs that take in every defect with a year in `due`."""
-    rows = np.flatnonzero(np.isfinite(due))
-    places = chainage[rows]
-    digs = []
-    first = 0
-    while first < len(rows):
-        stop = int(np.searchsorted(places, places[first] + length, side="right"))
-        members = rows[first:stop]
-        digs.append(Dig(int(members[0]), int(members[-1]) + 1, int(due[members].min())))
-        first = stop
-    return digs
-
-
-def repair_years(digs: list[Dig], size: int) -> Floats:
-    """Return the year in which each defect is repaired; infinite if it never is."""
-    years = np.full(size, np.inf)
-    for dig in digs:
-        years[dig.first : dig.stop] = dig.year
-    return years
+def _latest_years(
+    windows: list[tuple[int, int]], hazards: Floats, allowed: float
+) -> Iterator[tuple[int, int, int]]:
+    """Yield each window in the year that the section needs it, the one that removes most first."""
+    firsts, stops = np.array(windows, int).reshape(-1, 2).T
+    is_left = np.ones(hazards.shape[1], bool)
+    for year, of_year in enumerate(hazards):
+        while (total := np.r_[0.0, np.cumsum(of_year * is_left)])[-1] > allowed:
+            removed = total[stops] - total[firsts]
+            if not removed.any():
+                break
+            first, stop = windows[removed.argmax()]
+            is_left[first:stop] = False
+            yield first, stop, year

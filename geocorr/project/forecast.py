@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import BeforeValidator
 
-from geocorr._core.fields import Metres, Settings, Share, one_of, within, written_in
+from geocorr._core.fields import Date, Metres, Settings, Share, one_of, within, written_in
 from geocorr._core.units import quantity
 
 Target = Annotated[Share, within(1e-12, 0.5)]
@@ -42,3 +42,4 @@ class Forecast(Settings):
     distribution: Annotated[str, one_of(("gamma", "normal"))] = "gamma"
     method: Annotated[str, one_of(("exact", "two_area"))] = "exact"
     dig_length: Annotated[Metres, within(0.1, 500, "m")] = 12.0
+    as_of: Date | None = None

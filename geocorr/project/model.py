@@ -12,12 +12,14 @@ from geocorr.project.consequence import Buildings, Consequence
 from geocorr.project.forecast import Forecast
 from geocorr.project.pipeline import Pipeline
 from geocorr.project.reliability import Reliability
+from geocorr.project.rules import Rules
 from geocorr.project.screening import Operation, Screening
 from geocorr.project.segmentation import Segmentation
 from geocorr.project.sources import PIR, Centreline, Hca, Inspection, Soil, Source
 from geocorr.schema.outputs import export_kinds
 
 PROJECT_VERSION = 1
+_LONGEST_WAIT_DAYS = 60 * 365
 
 
 def _tile_url(url: str) -> str:
@@ -55,7 +57,7 @@ class Project(Settings):
         The runs, in the file's order.
     soil, hca, buildings
         What lies along the line.
-    reliability, segmentation, forecast, consequence
+    reliability, rules, segmentation, forecast, consequence
         How the line is assessed.
     operation, screening
         How it is screened, if it cannot be inspected.
@@ -80,6 +82,7 @@ class Project(Settings):
     buildings: Buildings | None = None
     consequence: Consequence = Consequence()
     reliability: Reliability = Reliability()
+    rules: Rules = Rules()
     segmentation: Segmentation = Segmentation()
     forecast: Forecast = Forecast()
     operation: Operation = Operation()
@@ -119,6 +122,21 @@ class Project(Settings):
         return self
 
     @model_validator(mode="after")
+    def _dates_follow_the_run(self) -> Self:
+        dates = {"forecast.as_of": self.forecast.as_of, "rules.discovered": self.rules.discovered}
+        for key, date in dates.items():
+            if date is None or not self.inspection:
+                continue
+            inspected = self.runs[-1].date
+            if inspected is None:
+                raise ValueError(f"{key} needs the run's date. Add a date under [[inspection]]")
+            if date < inspected:
+                raise ValueError(f"{key} is before the latest run, of {inspected}. Correct either")
+            if (date - inspected).days > _LONGEST_WAIT_DAYS:
+                raise ValueError(f"{key} is over 60 years after the latest run. Correct either")
+        return self
+
+    @model_validator(mode="after")
     def _consequence_has_its_inputs(self) -> Self:
         is_gas = self.pipeline.product == "gas"
         if not is_gas and any(area.buffer == PIR for area in self.hca):
@@ -127,9 +145,10 @@ class Project(Settings):
             )
         class_targets = set(self.consequence.targets) - {"hca"}
         by_class = self.consequence.design_factor_by_class or class_targets
-        if by_class and not (is_gas and self.buildings):
+        if by_class and not (is_gas and (self.buildings or self.pipeline.has_classes)):
             raise ValueError(
-                "settings by class under [consequence] need a gas line and a [buildings] layer"
+                "settings by class under [consequence] need a gas line and a [buildings] layer "
+                "or a class_location"
             )
         return self
 

@@ -1,5 +1,6 @@
 """The ``[pipeline]`` table: what the pipe is, and how that changes along it."""
 
+import re
 from itertools import combinations
 from typing import Annotated, Self
 
@@ -14,13 +15,23 @@ from geocorr._core.fields import (
     Text,
     one_of,
     within,
+    written_in,
 )
 from geocorr._core.positions import is_backwards
+from geocorr._core.units import quantity
 from geocorr.reliability.pipe_sizes import as_outside_diameter
 from geocorr.reliability.steel import GRADES, grade_strengths
 
 WALL_LIMITS = (1.0, 80.0)  # mm
 STRENGTH_LIMITS = (150.0, 1000.0)  # MPa
+_KG_PER_M3 = {
+    "kg/m3": 1.0,
+    "g/cm3": 1e3,
+    "kg/l": 1e3,
+    "t/m3": 1e3,
+    "lb/ft3": 16.01846,
+    "lb/gal": 119.8264,
+}
 
 
 def _grade(name: str) -> str:
@@ -32,6 +43,22 @@ def _grade(name: str) -> str:
     return name
 
 
+def _density(value: object) -> float:
+    text = str(value).lower().replace("³", "3").replace("^", "")
+    match = re.fullmatch(r"\s*([\d.,][\d., ]*)(.*)", text)
+    unit = match[2].replace(" ", "") if match else None
+    if match is None or unit not in _KG_PER_M3:
+        raise ValueError(
+            f'"{value}" needs a unit, in quotes: for instance "850 kg/m3". '
+            f"Use {', '.join(_KG_PER_M3)}"
+        )
+    return quantity(f"{match[1]} m", "m") * _KG_PER_M3[unit]
+
+
+Density = Annotated[
+    float, BeforeValidator(_density), written_in("kg/m3"), within(300, 2500, "kg/m3")
+]
+ClassLocation = Annotated[int, within(1, 4)]
 Diameter = Annotated[Millimetres, BeforeValidator(as_outside_diameter), within(20, 3000, "mm")]
 Pressure = Annotated[Megapascals, within(0.01, 100, "MPa")]
 Strength = Annotated[Megapascals, within(*STRENGTH_LIMITS, "MPa")]
@@ -67,7 +94,9 @@ class Section(Pipe):
     end: Station = Field(alias="to")
     diameter: Diameter | None = None
     maop: Pressure | None = None
+    maop_at: Station | None = None
     design_factor: DesignFactor | None = None
+    class_location: ClassLocation | None = None
 
     @model_validator(mode="after")
     def _forwards(self) -> Self:
@@ -83,7 +112,10 @@ class Pipeline(Pipe):
     product: Annotated[str, one_of(("gas", "liquid"))] = "gas"
     diameter: Diameter
     maop: Pressure
+    maop_at: Station | None = None
+    density: Density | None = None
     design_factor: DesignFactor = 0.72
+    class_location: ClassLocation | None = None
     installed: Annotated[int, within(1850, 2200)] | None = None
     section: tuple[Section, ...] = ()
 
@@ -94,3 +126,14 @@ class Pipeline(Pipe):
             if both and max(a.start, b.start) < min(a.end, b.end) - 1e-6:
                 raise ValueError(f"sections {i} and {j} overlap and both set {min(both)}. Trim one")
         return self
+
+    @model_validator(mode="after")
+    def _suits_the_product(self) -> Self:
+        if self.density and self.product != "liquid":
+            raise ValueError('density gives the static head of a liquid. Add product = "liquid"')
+        return self
+
+    @property
+    def has_classes(self) -> bool:
+        """Whether a class location is given for the line or for any section."""
+        return any(part.class_location for part in self.section) or bool(self.class_location)

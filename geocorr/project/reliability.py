@@ -9,7 +9,15 @@ from geocorr._core.fields import Metres, Millimetres, Settings, Share, one_of, w
 from geocorr.reliability.burst import MODELS, MODIFIED_B31G_2012
 from geocorr.reliability.interaction import RULES
 from geocorr.reliability.limit_state import LimitState
-from geocorr.reliability.variables import PRESETS, VARIABLES, Family, Variable, tolerance_sd
+from geocorr.reliability.model_error import with_measured_error
+from geocorr.reliability.variables import (
+    PRESETS,
+    USUAL_CONFIDENCE,
+    VARIABLES,
+    Family,
+    Variable,
+    tolerance_sd,
+)
 
 
 class _Override(Settings):
@@ -47,7 +55,12 @@ class _SizingError(_Override):
     mean: float | None = None
     sd: float | None = None
     tolerance: float | None = None
-    confidence: Annotated[Share, within(0.5, 0.9999)] = 0.8
+    confidence: Annotated[Share, within(0.5, 0.9999)] = USUAL_CONFIDENCE
+
+    @property
+    def sets_spread(self) -> bool:
+        """Whether it says how large the error is, and so takes the place of the listing's."""
+        return self.sd is not None or self.tolerance is not None or self.distribution == "fixed"
 
     def applied_to(self, preset: Variable) -> Variable:
         """Return the preset's variable with these changes."""
@@ -56,7 +69,7 @@ class _SizingError(_Override):
             if self.sd is not None:
                 raise ValueError("give tolerance or sd, not both")
             sd = tolerance_sd(self.tolerance, self.confidence)
-        elif self.confidence != 0.8:
+        elif self.confidence != USUAL_CONFIDENCE:
             raise ValueError("confidence needs the tolerance that it belongs to")
         return self._variable(preset, preset.mean if self.mean is None else self.mean, sd)
 
@@ -89,7 +102,7 @@ class Reliability(Settings):
     method: Annotated[str, one_of(("exact", "monte_carlo"))] = "exact"
     samples: Annotated[int, within(100, 1e8)] = 10_000
     seed: Annotated[int, within(0, 2**32)] = 0
-    interaction: Annotated[str, one_of(("none", *RULES))] = "none"
+    interaction: Annotated[str, one_of(("none", *RULES))] | None = None
     section_length: Annotated[Metres, within(10, 1e5, "m")] | None = None
     pressure: Factor | None = None
     strength: Factor | None = None
@@ -105,9 +118,19 @@ class Reliability(Settings):
         return self.model or PRESETS[self.preset][0]
 
     @property
+    def formula_name(self) -> str:
+        """The same, with the other flow stress told apart."""
+        return "modified_b31g_2012" if self.flow_stress == "1.1_smys" else self.model_name
+
+    @property
     def limit_state(self) -> LimitState:
         """The preset with every override applied."""
+        model = MODIFIED_B31G_2012 if self.flow_stress == "1.1_smys" else MODELS[self.model_name]
         preset = PRESETS[self.preset][1]
+        if self.preset == "measured":
+            preset = with_measured_error(preset, self.formula_name)
+        if self.model_error:
+            preset = replace(preset, error_growth=None)
         changes: dict[str, Any] = {}
         for name in VARIABLES:
             if override := getattr(self, name):
@@ -117,7 +140,6 @@ class Reliability(Settings):
                     raise ValueError(f"{name}: {error}") from None
         if self.leak_depth is not None:
             changes["leak_depth"] = self.leak_depth or None
-        model = MODIFIED_B31G_2012 if self.flow_stress == "1.1_smys" else MODELS[self.model_name]
         return LimitState(model, replace(preset, **changes))
 
     @model_validator(mode="after")

@@ -22,6 +22,7 @@ from geocorr._core.fields import (
     Metres,
     OneOrMany,
     Settings,
+    Share,
     Station,
     Text,
     one_of,
@@ -41,6 +42,10 @@ HEADER_ROLES = (
     "repaired", "id", "cluster", "run", "x", "y",
 )  # fmt: skip
 LISTING_ROLES = (*HEADER_ROLES, "maop", "design_factor", "burst", "safe", "erf")
+RULE_ROLES = (
+    "depth_tolerance", "depth_with_tolerance", "length_tolerance", "seam", "to_seam", "elevation",
+    "field_depth", "field_length", "listing_row",
+)  # fmt: skip
 PIR = -1.0  # a buffer that stands for the potential impact radius
 RANGE_ROLES = ("from", "to")
 REPAIR_ROLES = ("status", "date")
@@ -150,7 +155,7 @@ class TableSource(Source):
     @field_validator("columns", "units", mode="before")
     @classmethod
     def _known_roles(cls, table: Any) -> Any:
-        known = LISTING_ROLES + RANGE_ROLES + REPAIR_ROLES + EVENT_ROLES
+        known = LISTING_ROLES + RULE_ROLES + RANGE_ROLES + REPAIR_ROLES + EVENT_ROLES
         return with_known_keys(table, known) if isinstance(table, dict) else table
 
     @property
@@ -218,6 +223,20 @@ class Tally(TableSource):
     nested_as = "tally"
 
 
+class FieldDigs(TableSource):
+    """Depths measured in the ditch. `tolerance` is the crew's own, as a share of the wall."""
+
+    tolerance: Annotated[Share, within(0.001, 0.2)] = 0.01
+
+    nested_as = "field_digs"
+
+
+class RiverBottom(TableSource):
+    """Defects' profiles: the greatest depth at each distance along them."""
+
+    nested_as = "river_bottom"
+
+
 class Inspection(TableSource):
     """One run of an inspection tool."""
 
@@ -231,6 +250,8 @@ class Inspection(TableSource):
     use_coordinates: bool = True
     repairs: Repairs | None = None
     tally: Tally | None = None
+    field_digs: FieldDigs | None = None
+    river_bottom: RiverBottom | None = None
     labels: Labels = Field(default_factory=dict)
     profile: File | None = None
 

@@ -64,7 +64,8 @@ def measure_route(
     chainage, stationing = _with_settings(chainage, stationing, source, questions)
     _report(stationing, questions)
     advances = np.diff(chainage, prepend=-np.inf) > 1e-9
-    return Route(vertices[advances], chainage[advances], crs, stationing)
+    metres_per_z = None if heights is None else float(np.ptp(heights) / np.ptp(z))
+    return Route(vertices[advances], chainage[advances], crs, stationing, metres_per_z)
 
 
 def _with_settings(

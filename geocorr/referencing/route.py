@@ -34,12 +34,14 @@ class Route:
     """Vertices in `crs`, as rows of x, y and perhaps z, with a rising chainage in metres at each.
 
     Longitudes run on past 180, so that a line over the antimeridian stays in one piece.
+    `metres_per_z` is None unless z holds real heights.
     """
 
     vertices: Floats
     chainage: Floats
     crs: CRS
     stationing: Stationing = field(default_factory=Stationing)
+    metres_per_z: float | None = None
 
     @property
     def start(self) -> float:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
@@ -11,10 +11,22 @@ from numpy.typing import ArrayLike
 
 from geocorr._core.arrays import Floats, Ints
 
+_FEW_PRESSURES = 8
+_PRESSURE_STEP = 0.02  # in its logarithm
+_SIZING = ("depth_bias", "depth_sd", "length_sd")
+
+
+def _not_given() -> Any:
+    return field(default_factory=lambda: np.array(np.nan))
+
 
 @dataclass(frozen=True)
 class Flaws:
-    """Arrays that broadcast together, in mm and MPa. `depth` is a share of `wall`."""
+    """Arrays that broadcast together, in mm and MPa. `depth` is a share of `wall`.
+
+    `maop` is the pressure at the flaw while the line is at its MAOP. The last three are the
+    flaw's own sizing errors; where they are NaN, the limit state's apply.
+    """
 
     depth: Floats
     length: Floats
@@ -24,6 +36,9 @@ class Flaws:
     smys: Floats
     smts: Floats
     maop: Floats
+    depth_bias: Floats = _not_given()  # noqa: RUF009
+    depth_sd: Floats = _not_given()  # noqa: RUF009
+    length_sd: Floats = _not_given()  # noqa: RUF009
 
     @classmethod
     def of(cls, **values: ArrayLike) -> Flaws:
@@ -41,7 +56,16 @@ class Flaws:
         return Flaws(*(a[index] if np.ndim(a) else a for a in self._arrays()))
 
     def _arrays(self) -> list[Floats]:
-        return [getattr(self, field.name) for field in fields(self)]
+        return [getattr(self, item.name) for item in fields(self)]
+
+    @property
+    def sizing(self) -> list[Floats]:
+        """The arrays that describe the sizing errors."""
+        return [getattr(self, name) for name in _SIZING]
+
+    def without_sizing(self) -> Flaws:
+        """Return a copy with no sizing errors of its own."""
+        return self.with_changes(**dict.fromkeys(_SIZING, np.nan))
 
     def with_changes(self, **values: ArrayLike) -> Flaws:
         """Return a copy with some arrays replaced."""
@@ -76,7 +100,7 @@ def distinct_rows(*columns: Floats) -> tuple[Ints, Ints]:
     for column in columns:
         if not size or not np.ndim(column) or np.all(column == column[0]):
             continue
-        codes, values = pd.factorize(column, sort=True)
+        codes, values = pd.factorize(column, sort=True, use_na_sentinel=False)
         inverse, keys = pd.factorize(inverse * len(values) + codes, sort=True)
         count = len(keys)
     first = np.empty(count, np.intp)
@@ -86,8 +110,26 @@ def distinct_rows(*columns: Floats) -> tuple[Ints, Ints]:
 
 def groups(*columns: Floats) -> list[Ints]:
     """Split row numbers into groups that agree in every column."""
-    if np.size(columns[0]) and all(np.all(column == column.flat[0]) for column in columns):
+    arrays = [column for column in columns if np.ndim(column)]
+    if np.size(columns[0]) and all(np.all(array == array.flat[0]) for array in arrays):
         return [np.arange(max(map(np.size, columns)))]
     first, inverse = distinct_rows(*columns)
     order = np.argsort(inverse, kind="stable")
     return np.split(order, np.cumsum(np.bincount(inverse))[:-1]) if len(first) else []
+
+
+def pressure_steps(pressure: Floats) -> tuple[Floats, Floats] | None:
+    """Return the steps below and above each pressure; None if the pressures are few enough.
+
+    Pf is tabulated for each pressure, and on a hilly liquid line no two defects have the same.
+    """
+    if len(pd.unique(np.ravel(pressure))) <= _FEW_PRESSURES:
+        return None
+    place = np.floor(np.log(pressure) / _PRESSURE_STEP)
+    return np.exp(place * _PRESSURE_STEP), np.exp((place + 1) * _PRESSURE_STEP)
+
+
+def in_few_pressures(flaws: Flaws) -> Flaws:
+    """Round many pressures up to their steps."""
+    steps = pressure_steps(flaws.maop)
+    return flaws if steps is None else flaws.with_changes(maop=steps[1])

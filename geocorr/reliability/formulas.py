@@ -24,8 +24,8 @@ def _barlow(f: Flaws, stress: Floats) -> Floats:
     return f.wall * (2 * stress / f.diameter)
 
 
-def _ratio(area: Floats, bulging: Floats) -> Floats:
-    return (1 - area) / (1 - area / bulging)
+def _ratio(area: Floats, folias_factor: Floats) -> Floats:
+    return (1 - area) / (1 - area / folias_factor)
 
 
 def hardening(f: Flaws) -> Floats:
@@ -44,7 +44,11 @@ def _pcorrc_ratio(f: Flaws) -> Floats:
 
 def folias(f: Flaws) -> Floats:
     """M = sqrt(1 + 0.6275 z - 0.003375 z^2), or 3.3 + 0.032 z above z = 50"""
-    z = _z(f)
+    return bulging(_z(f))
+
+
+def bulging(z: Floats) -> Floats:
+    """Return the Folias factor M for values of L^2 / (D t)."""
     short = np.minimum(z, 50.0)  # the radicand turns negative on long defects
     return np.where(z <= 50, np.sqrt(1 + short * (0.6275 - 0.003375 * short)), 3.3 + 0.032 * z)
 

@@ -11,13 +11,15 @@ from scipy import sparse, special
 
 from geocorr._core.arrays import Floats, Ints
 from geocorr.reliability.bounds import hazard
-from geocorr.reliability.flaws import Flaws, distinct_rows, groups
+from geocorr.reliability.flaws import Flaws, distinct_rows, groups, in_few_pressures
 from geocorr.reliability.limit_state import FAILURE, RUPTURE, LimitState
 from geocorr.reliability.load import Lattice
+from geocorr.reliability.model_error import strength_loss
 
 _LENGTH_SCORES = np.arange(-3.0, 5.0)
 _DEPTHS = np.linspace(0.0, 1.0, 81)  # shares of the true wall
 _FEW = 1500
+_LOSS_STEP = 0.15  # of the strength; a model error that grows with the loss is taken in such steps
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,7 @@ class FlawTypes:
         """Round the flaws: finely when they are few."""
         fine = 0.2 if len(flaws) <= _FEW else 1.0
         many_walls = len(np.unique(flaws.wall)) > 8
-        alike = flaws.with_changes(
+        alike = in_few_pressures(flaws).with_changes(
             depth=np.round(flaws.depth / (0.01 * fine)) * 0.01 * fine,
             length=rounded(flaws.length, 0.08 * fine, 20),
             width=rounded(flaws.width, 0.7, 100) if uses_width else np.zeros(len(flaws)),
@@ -51,13 +53,19 @@ def fragilities(
     state: LimitState, kinds: FlawTypes, event: int, walls: Floats, loads: Floats
 ) -> Floats:
     """Return the hazard of an event, as types by wall factors by loads."""
-    step = loads[1] - loads[0]
-    error = Lattice.of(state.uncertainty.model_error, step)
-    effective = loads[0] - error.values[-1] + step * np.arange(len(loads) + len(error.masses) - 1)
     types = kinds.types
+    pipe = (types.diameter, types.wall, types.smys, types.smts, types.maop, types.width)
+    loss = np.zeros(len(types))
+    if state.uncertainty.error_growth:
+        loss = _LOSS_STEP * np.ceil(strength_loss(state.model, types) / _LOSS_STEP)
     result = np.empty((len(types), len(walls), len(loads)))
-    for rows in groups(types.diameter, types.wall, types.smys, types.smts, types.maop, types.width):
-        chance = _on_one_pipe(state, types[rows], kinds.length_step, event, walls, effective)
+    for rows in groups(*pipe, loss, *types.sizing):
+        of_rows = state.sized_as(types[rows[0]]).at_loss(loss[rows[0]])
+        step = loads[1] - loads[0]
+        error = Lattice.of(of_rows.uncertainty.model_error, step)
+        n_loads = len(loads) + len(error.masses) - 1
+        effective = loads[0] - error.values[-1] + step * np.arange(n_loads)
+        chance = _on_one_pipe(of_rows, types[rows], kinds.length_step, event, walls, effective)
         if len(error.masses) > 1:
             chance = chance @ sliding(error.masses[::-1], len(loads))
         result[rows] = hazard(chance)

@@ -10,7 +10,8 @@ from geocorr._core.arrays import Floats, Ints
 from geocorr.reliability.burst import BurstModel
 from geocorr.reliability.flaws import Flaws
 from geocorr.reliability.formulas import rupture_pressure
-from geocorr.reliability.load import load_table
+from geocorr.reliability.load import LoadTable, load_table
+from geocorr.reliability.model_error import GrowingErrorTable, at_loss, strength_loss
 from geocorr.reliability.quadrature import log_of, normal_mean
 from geocorr.reliability.variables import Uncertainty, Variable
 
@@ -33,6 +34,17 @@ class LimitState:
         """Return a copy with no sizing errors."""
         return self.with_changes(depth_error=Variable(mean=0.0), length_error=Variable(mean=0.0))
 
+    def sized_as(self, flaw: Flaws) -> "LimitState":
+        """Return a copy with one flaw's own sizing errors. Exact sizing stays exact."""
+        return self.with_changes(
+            depth_error=_overridden(self.uncertainty.depth_error, flaw.depth_bias, flaw.depth_sd),
+            length_error=_overridden(self.uncertainty.length_error, np.nan, flaw.length_sd),
+        )
+
+    def at_loss(self, loss: float) -> "LimitState":
+        """Return a copy whose model error stays at that of one loss of strength."""
+        return LimitState(self.model, at_loss(self.uncertainty, loss))
+
     def log_capacities(self, flaws: Flaws, wall_factor: Floats) -> tuple[Floats, Floats]:
         """Return the logs of burst and rupture pressure over the MAOP, at nominal strength."""
         true = flaws.with_wall_factor(wall_factor)
@@ -43,10 +55,11 @@ class LimitState:
         wall = self.uncertainty.wall
         leak_depth = self.uncertainty.leak_depth
         flaws = flaws.compact()
-        table = load_table(self.uncertainty, float(self.model.steel_share(flaws.smys).flat[0]))
+        steel_share = float(self.model.steel_share(flaws.smys).flat[0])
 
         def bursts(rows: Ints, scores: Floats) -> Floats:
             burst, rupture = self.log_capacities(flaws[rows, None], wall.at(scores))
+            table = self._table(steel_share, flaws[rows, None].with_wall_factor(wall.at(scores)))
             return np.array([table.burst(burst), table.rupture(burst, rupture)])
 
         if wall.is_fixed:
@@ -65,8 +78,24 @@ class LimitState:
             factor = wall.at(special.ndtri(thin[mixed[rows], None] * special.ndtr(scores)))
             thinned = flaws[mixed[rows], None].with_wall_factor(factor)
             burst = log_of(self.model(thinned) / thinned.maop)
+            table = self._table(steel_share, thinned)
             return np.array([np.ones_like(burst), 1 - table.burst(burst)])
 
         if len(mixed):
             failure[mixed] = burst[mixed] + thin[mixed] * normal_mean(holds, len(mixed))[1]
         return np.minimum([failure, burst, rupture], 1.0)
+
+    def _table(self, steel_share: float, true: Flaws) -> LoadTable | GrowingErrorTable:
+        if self.uncertainty.error_growth is None:
+            return load_table(self.uncertainty, steel_share)
+        return GrowingErrorTable(self.uncertainty, steel_share, strength_loss(self.model, true))
+
+
+def _overridden(error: Variable, mean: Floats | float, sd: Floats) -> Variable:
+    if error.is_fixed:
+        return error
+    return replace(
+        error,
+        mean=error.mean if np.isnan(mean) else float(mean),
+        sd=error.sd if np.isnan(sd) else float(sd),
+    )

@@ -147,4 +147,15 @@ def _governing(strength: Variable, share: float, ratio: float, step: float) -> L
     )
 
 
-load_table = lru_cache(maxsize=32)(LoadTable)
+_cached_table = lru_cache(maxsize=64)(LoadTable)
+
+
+def load_table(variables: Uncertainty, steel_share: float) -> LoadTable:
+    """Return the table, which is made once whatever the wall and the sizing errors are."""
+    of_load = Uncertainty(
+        pressure=variables.pressure,
+        strength=variables.strength,
+        diameter=variables.diameter,
+        model_error=variables.model_error,
+    )
+    return _cached_table(of_load, steel_share)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from geocorr._core.arrays import Floats, Ints
-from geocorr.reliability.flaws import Flaws, groups
+from geocorr.reliability.flaws import Flaws, groups, pressure_steps
 from geocorr.reliability.limit_state import LimitState
 from geocorr.reliability.quadrature import across
 from geocorr.reliability.sizing import log_pf_as_reported
@@ -15,8 +15,25 @@ _FLOOR = 1e-100  # far below anything that the tables resolve; it keeps logarith
 def failure_probabilities(state: LimitState, flaws: Flaws) -> Floats:
     """Return the chances of failure, burst and rupture: three nested events by the flaws."""
     chances = np.empty((3, len(flaws)))
-    if not len(flaws):
-        return chances
+    for rows in groups(np.zeros(len(flaws)), *flaws.sizing):
+        alike = flaws if len(rows) == len(flaws) else flaws[rows]
+        chances[:, rows] = _across_pressures(state.sized_as(alike[0]), alike.without_sizing())
+    return chances
+
+
+def _across_pressures(state: LimitState, flaws: Flaws) -> Floats:
+    steps = pressure_steps(flaws.maop)
+    if steps is None:
+        return _sized_alike(state, flaws)
+    below, above = steps
+    twice = flaws[np.tile(np.arange(len(flaws)), 2)].with_changes(maop=np.r_[below, above])
+    at_below, at_above = np.split(_sized_alike(state, twice), 2, axis=1)
+    part = np.log(flaws.maop / below) / np.log(above / below)
+    return at_below ** (1 - part) * at_above**part
+
+
+def _sized_alike(state: LimitState, flaws: Flaws) -> Floats:
+    chances = np.empty((3, len(flaws)))
     errors = state.uncertainty
     zeros = np.broadcast_to(0.0, len(flaws))  # gives `groups` a length where the rest are scalars
     if not state.model.uses_width:

@@ -9,6 +9,7 @@ from scipy import special
 from geocorr._core.arrays import Floats
 from geocorr.reliability.flaws import Flaws
 from geocorr.reliability.limit_state import FAILURE, LimitState
+from geocorr.reliability.model_error import strength_loss
 from geocorr.reliability.probability import failure_probabilities
 from geocorr.reliability.variables import VARIABLES, Variable
 
@@ -28,12 +29,19 @@ class _Shifted(Variable):
         return super().score(value) - self.shift
 
 
+def as_for(state: LimitState, flaw: Flaws) -> LimitState:
+    """Return the variables as they stand for one flaw: its sizing errors and its model error."""
+    return state.sized_as(flaw[0]).at_loss(float(strength_loss(state.model, flaw)[0]))
+
+
 def importance(state: LimitState, flaw: Flaws) -> dict[str, float]:
     """Return each random variable's share of the uncertainty, largest first.
 
     The share is the square of how far a step in its normal score moves the reliability index. For a
     linear limit state in normal variables these are FORM's importance factors.
     """
+    state = as_for(state, flaw)
+    flaw = flaw.without_sizing()
 
     def beta(name: str, sign: int) -> float:
         shifted = _Shifted(**asdict(getattr(state.uncertainty, name)), shift=sign * _SHIFT)

@@ -11,6 +11,9 @@ from scipy import optimize, special
 from geocorr._core.arrays import Floats
 
 Family = Literal["normal", "lognormal", "gumbel", "weibull", "fixed"]
+USUAL_CONFIDENCE = 0.8  # at which vendors state a tolerance
+TOLERANCE_IN_SDS = float(special.ndtri(0.5 + USUAL_CONFIDENCE / 2))
+USUAL_TOLERANCES = {"depth": 10.0, "length": 15.0}  # in percent of the wall, and in mm
 
 
 @dataclass(frozen=True)
@@ -103,12 +106,25 @@ def tolerance_sd(tolerance: float, confidence: float) -> float:
 
 
 @dataclass(frozen=True)
+class ErrorGrowth:
+    """A further, lognormal model error, which is nothing on intact pipe.
+
+    The mean and sd of its logarithm are `bias` and `spread` times the share of the pipe's
+    strength that the defect takes away.
+    """
+
+    bias: float
+    spread: float
+
+
+@dataclass(frozen=True)
 class Uncertainty:
     """Everything that is random about a defect's failure.
 
     The first five are factors on nominal values. `depth_error` is added to the depth as a share
     of the nominal wall, and `length_error` to the length in mm. A defect leaks once it is deeper
-    than `leak_depth` of the true wall; None counts bursts only.
+    than `leak_depth` of the true wall; None counts bursts only. `error_growth` adds to
+    `model_error`.
     """
 
     pressure: Variable = Variable()
@@ -119,6 +135,7 @@ class Uncertainty:
     depth_error: Variable = Variable(mean=0.0)
     length_error: Variable = Variable(mean=0.0)
     leak_depth: float | None = None
+    error_growth: ErrorGrowth | None = None
 
 
 VARIABLES = (
@@ -127,22 +144,27 @@ VARIABLES = (
 
 PRESET_SOURCES = {
     "typical": "commonly quoted figures, not confirmed against a standard",
+    "measured": "as typical, with the model error of laboratory burst tests",
     "amaya2020": "from Amaya-Gómez et al. (2020), Table 7",
 }
 
-# Each preset is its burst model and its variables.
-PRESETS = {
-    "typical": (
-        "modified_b31g",
-        Uncertainty(
-            pressure=Variable("gumbel", 1.05, 1.05 * 0.02),
-            strength=Variable("lognormal", 1.10, 1.10 * 0.035),
-            wall=Variable("normal", 1.0, 0.015),
-            depth_error=Variable("normal", 0.0, tolerance_sd(0.10, 0.8)),
-            length_error=Variable("normal", 0.0, tolerance_sd(15.0, 0.8)),
-            leak_depth=0.8,
-        ),
+_TYPICAL = Uncertainty(
+    pressure=Variable("gumbel", 1.05, 1.05 * 0.02),
+    strength=Variable("lognormal", 1.10, 1.10 * 0.035),
+    wall=Variable("normal", 1.0, 0.015),
+    depth_error=Variable(
+        "normal", 0.0, tolerance_sd(USUAL_TOLERANCES["depth"] / 100, USUAL_CONFIDENCE)
     ),
+    length_error=Variable(
+        "normal", 0.0, tolerance_sd(USUAL_TOLERANCES["length"], USUAL_CONFIDENCE)
+    ),
+    leak_depth=0.8,
+)
+
+# Each preset is its burst model and its variables. `measured` gains the error of the model in use.
+PRESETS = {
+    "typical": ("modified_b31g", _TYPICAL),
+    "measured": ("modified_b31g", _TYPICAL),
     "amaya2020": (
         "netto",
         Uncertainty(

@@ -1,5 +1,6 @@
 """Numbers as they are shown to people, in metric or US units."""
 
+import math
 from dataclasses import dataclass
 
 import pandas as pd
@@ -148,3 +149,8 @@ class Display:
         if pd.isna(mpa):
             return BLANK
         return f"{mpa * factor('mpa', 'psi'):,.0f} psi" if self.us else f"{mpa:.2f} MPa"
+
+    def pressure_limit(self, mpa: float) -> str:
+        """Show a pressure that must not be passed, rounded down."""
+        step = factor("psi", "mpa") if self.us else 0.01
+        return self.pressure(step * math.floor(mpa / step + 1e-6))

@@ -1,34 +1,8 @@
-"""Measured growth and the dig plan, as tables of text."""
+"""Measured growth, as a table of text."""
 
-from geocorr._core.phrases import BLANK, probability
-from geocorr.report.display import Display, clock, number, percent
+from geocorr.report.display import Display, number
 from geocorr.report.tables import TextTable
 from geocorr.schema.layers import SEGMENTS, Layers
-
-
-def dig_table(layers: Layers, size: int = 12) -> TextTable:
-    """Show the first digs."""
-    show = Display.of(layers)
-    headers = [
-        "Dig", "Year", show.axis, "Length", "Defects", "Worst: depth", "Clock", "Pf removed", "HCA",
-        "US criteria",
-    ]  # fmt: skip
-    rows = [
-        [
-            str(dig.dig_id),
-            str(dig.year),
-            show.chainage(dig.chainage_m),
-            show.length(dig.to_m - dig.from_m),
-            number(dig.n_defects),
-            percent(dig.depth_pct / 100),
-            clock(dig.clock_deg),
-            probability(dig.pf),
-            "yes" if dig.hca_m else BLANK,
-            dig.criterion.split(",")[0] if isinstance(dig.criterion, str) else BLANK,
-        ]
-        for dig in layers["digs"].head(size).itertuples()
-    ]
-    return TextTable(headers, rows)
 
 
 def rate_table(layers: Layers) -> TextTable:

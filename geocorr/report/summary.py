@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from geocorr._version import FORMAT_VERSION, __version__
+from geocorr.report.answer import answer_of, digs_of
 from geocorr.report.rankings import SCREENING_CAVEAT, ranked_stretches
 from geocorr.report.trust import stored_table
 from geocorr.schema.layers import SEGMENTS, Layers, methods_in
@@ -15,7 +16,16 @@ _SEGMENT_COLUMNS = [
     "pf_upper", "pf_per_km", "status", "soil", "hca_m",
 ]  # fmt: skip
 _DEFECT_COLUMNS = ["defect_id", "source_row", "chainage_m", "depth_pct", "length_mm", "erf", "pf"]
-_DIG_COLUMNS = ["dig_id", "year", "from_m", "to_m", "reason"]
+_DIG_COLUMNS = [
+    "dig_id",
+    "year",
+    "from_m",
+    "to_m",
+    "reason",
+    "basis",
+    "due",
+    "reduced_pressure_mpa",
+]
 _SCREENING_COLUMNS = ["segment_id", "rank", "from_m", "to_m", "soil", "hca_m", "pf", "basis"]
 _SEGMENTS_PER_METHOD = 5
 _ROWS = 10
@@ -25,9 +35,12 @@ def assessment_summary(layers: Layers) -> dict[str, Any]:
     """Return counts, the worst segments and defects, the first digs, and the notes."""
     line = layers["centreline"].iloc[0]
     defects = layers["defects"]
-    digs = layers["digs"]
+    digs = digs_of(layers)
+    answer = answer_of(layers)
     return {
         **_heading(layers),
+        "answer": [answer.immediate, answer.digs_due, answer.target],
+        "n_immediate": answer.n_immediate,
         "length_m": float(line["length_m"]),
         "inspected_m": float(line["inspected_m"]),
         "n_defects": len(defects),

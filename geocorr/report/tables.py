@@ -7,10 +7,13 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from geocorr._core.phrases import probability
+from geocorr.errors import listed
 from geocorr.report.display import Display, clock, number, percent, text_or_blank, title_of
 from geocorr.schema.layers import SEGMENTS, Layers, methods_in
 from geocorr.segmentation.registry import method_of
 
+_DIGS_NAMED = 3
+_EFFECTIVE_AREA = {"By area": "burst_effective_mpa", "Vendor's, by area": "vendor_effective_mpa"}
 _LENGTH_EFFECT_VIEWS = {
     "Lower bound": "pf_lower",
     "Estimate": "pf",
@@ -59,7 +62,7 @@ def segment_table(layers: Layers, segments: pd.DataFrame) -> TextTable:
     show = Display.of(layers)
     headers = [
         "Station" if show.us else "km", "Pf per km", "Length", "In HCA", "Defects", "Deepest",
-        "Pf (bounds)", "Meets target at", "Soil",
+        "Pf (bounds)", "Remedy", "Soil",
     ]  # fmt: skip
     rows = [
         [
@@ -70,7 +73,7 @@ def segment_table(layers: Layers, segments: pd.DataFrame) -> TextTable:
             number(segment.n_defects),
             percent(segment.max_depth_pct / 100),
             _pf_with_bounds(segment),
-            _pressure_that_meets_target(segment, show),
+            _remedy(segment, layers["digs"], show),
             text_or_blank(segment.soil),
         ]
         for segment in segments.itertuples()
@@ -83,12 +86,15 @@ def _pf_with_bounds(segment: Any) -> str:
     return f"{probability(segment.pf)} ({bounds})"
 
 
-def _pressure_that_meets_target(segment: Any, show: Display) -> str:
-    if segment.status != "above target":
-        return "MAOP"
-    if pd.isna(segment.max_pressure_mpa):
-        return "none"
-    return show.pressure(segment.max_pressure_mpa)
+def _remedy(segment: Any, digs: pd.DataFrame, show: Display) -> str:
+    """Name a segment's first digs, and any lower pressure that would also meet the target."""
+    inside = digs["dig_id"][digs["chainage_m"].between(segment.from_m, segment.to_m, "left")]
+    if inside.empty:
+        return "no dig needed"
+    text = f"dig {listed(inside, _DIGS_NAMED)}"
+    if segment.status == "above target" and pd.notna(segment.max_pressure_mpa):
+        text += f"; meets target at {show.pressure_limit(segment.max_pressure_mpa)}"
+    return text
 
 
 def defect_table(layers: Layers, size: int) -> TextTable:
@@ -96,8 +102,11 @@ def defect_table(layers: Layers, size: int) -> TextTable:
     show = Display.of(layers)
     defects = layers["defects"]
     worst = defects.loc[~defects["repaired"], "pf"].nlargest(size).index
+    by_area = {title: name for title, name in _EFFECTIVE_AREA.items() if name in defects}
+    by_area = {title: name for title, name in by_area.items() if defects[name][worst].notna().any()}
     headers = [
-        "Defect", "Row", show.axis, "Side", "Clock", "Depth", "Length", "Burst", "ERF", "Pf", "HCA",
+        "Defect", "Row", show.axis, "Side", "Clock", "Depth", "Length", "Burst", *by_area, "ERF",
+        "Pf", "HCA",
     ]  # fmt: skip
     rows = [
         [
@@ -109,6 +118,7 @@ def defect_table(layers: Layers, size: int) -> TextTable:
             percent(defect.depth_pct / 100),
             show.size(defect.length_mm),
             show.pressure(defect.burst_mpa),
+            *(show.pressure(getattr(defect, name)) for name in by_area.values()),
             number(defect.erf, 2),
             probability(defect.pf),
             text_or_blank(defect.hca),

@@ -8,18 +8,22 @@ from typing import Any
 import pandas as pd
 
 from geocorr._core.phrases import count, probability
+from geocorr.report.answer import answer_of, dig_table
 from geocorr.report.display import Display, number
+from geocorr.report.meaning import pf_in_words, rates_in_words
 from geocorr.report.rankings import SCREENING_CAVEAT, network_table, screening_table
 from geocorr.report.summary import worst_segments
 from geocorr.report.tables import TextTable, hidden_table, score_table, soil_table
 from geocorr.report.trust import trust_of
 from geocorr.schema.layers import Layers, methods_in
-from geocorr.schema.record import conclusions_of, name_of
+from geocorr.schema.record import conclusions_of, name_of, notes_of
 from geocorr.segmentation.registry import by_soil, without_sides
 
 __all__ = [
     "TextTable",
+    "answer_of",
     "assessment_tables",
+    "closing_words",
     "comparison_tables",
     "conclusions_of",
     "headline",
@@ -29,7 +33,7 @@ __all__ = [
     "trust_of",
 ]
 
-_SEGMENTS_PER_METHOD = 3
+_DIGS = 5
 _SCREENED_STRETCHES = 10
 
 
@@ -47,21 +51,29 @@ def headline(layers: Layers) -> str:
 
 
 def assessment_tables(layers: Layers) -> dict[str, TextTable]:
-    """Show the worst segments of each method."""
+    """Show the first digs, and the worst segment of each method."""
+    n_digs = len(layers["digs"])
+    tables = {}
+    if n_digs:
+        title = f"The first of {n_digs:,} digs" if n_digs > _DIGS else "Digs"
+        tables[title] = dig_table(layers, _DIGS, in_full=False)
     show = Display.of(layers)
-    target = probability(show.scale.target)
-    title = f"Worst segments, by {show.axis} (* above the target of {target} per km)"
-    headers = ["segment", "from", "to", "defects", "lower", "Pf", "upper", "per km "]
+    headers = ["segment", "from", "to", "defects", "lower", "Pf", "upper"]
     rows = [
         _segment_row(method, segment, show)
         for method in without_sides(methods_in(layers))
-        for segment in worst_segments(layers, method, _SEGMENTS_PER_METHOD).itertuples()
+        for segment in worst_segments(layers, method, 1).itertuples()
     ]
-    return {title: TextTable(headers, rows)}
+    return tables | {f"Worst segments, by {show.axis}": TextTable(headers, rows)}
+
+
+def closing_words(layers: Layers) -> list[str]:
+    """Say what Pf means, what the field digs show, and whether soil explains the corrosion."""
+    meaning = f"{pf_in_words(layers)} {rates_in_words(layers)}".strip()
+    return [meaning, *notes_of(layers, "tool"), *notes_of(layers, "finding")[:1]]
 
 
 def _segment_row(method: str, segment: Any, show: Display) -> list[str]:
-    flag = "*" if segment.status == "above target" else " "
     return [
         f"{method}:{segment.segment_id}",
         show.chainage(segment.from_m),
@@ -70,7 +82,6 @@ def _segment_row(method: str, segment: Any, show: Display) -> list[str]:
         probability(segment.pf_lower),
         probability(segment.pf),
         probability(segment.pf_upper),
-        probability(segment.pf_per_km) + flag,
     ]
 
 

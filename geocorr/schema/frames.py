@@ -17,7 +17,11 @@ LISTING_ROWS = Frame(
         "clock_deg", "wall_mm", "smys_mpa", "smts_mpa", "problem", "joint_name",
         "nearby_wall_mm", "nearby_smys_mpa", "unclear_note",
     ),
-    optional=("id_key", "cluster_key", "unread_wall_mm", "unread_smys_mpa"),
+    optional=(
+        "id_key", "cluster_key", "unread_wall_mm", "unread_smys_mpa", "depth_tolerance_pct",
+        "added_tolerance_pct", "length_tolerance_mm", "seam_deg", "to_seam_mm", "height_m",
+        "says_seam", "says_girth_weld", "says_dent", "says_ovality", "says_loss", "says_crossing",
+    ),
     working={
         "label": "text: What the listing calls the row",
         "cluster": "bool: The row stands for several defects",
@@ -35,6 +39,16 @@ LISTING_ROWS = Frame(
         "unread_smys_mpa": "real: The same for the steel",
         "id_key": "text: The vendor's number for the row",
         "cluster_key": "text: The vendor's number for the row's cluster",
+        "added_tolerance_pct": "real: What the vendor added to the depth, in a column of the sum",
+        "seam_deg": "real: Position of the joint's seam round the pipe",
+        "to_seam_mm": "real: Distance round the pipe to the seam",
+        "height_m": "real: Elevation",
+        "says_seam": "bool: The row's text puts it on the seam",
+        "says_girth_weld": "bool: The row's text puts it on a girth weld",
+        "says_dent": "bool: The row's text names a dent",
+        "says_ovality": "bool: The row's text names an ovality",
+        "says_loss": "bool: The row's text names metal loss or a gouge",
+        "says_crossing": "bool: The row's text names the crossing of another pipeline",
     },
 )  # fmt: skip
 
@@ -48,10 +62,14 @@ PLACED_DEFECTS = FEATURES.extended(
     "placed defects",
     complete=(
         "depth_pct", "length_mm", "wall_mm", "diameter_mm", "smys_mpa", "smts_mpa", "maop_mpa",
-        "design_factor", "repaired", "counted", "joint",
+        "design_factor", "repaired", "counted", "joint", "pressure_mpa",
     ),
-    optional=("has_listed_steel",),
-    working={"has_listed_steel": "bool: The steel is the listing's own"},
+    optional=("has_listed_steel", "cluster_row", "can_leak", "vendor_effective_mpa"),
+    working={
+        "has_listed_steel": "bool: The steel is the listing's own",
+        "cluster_row": "int: The row of the listed cluster that stands for it",
+        "can_leak": "bool: Repaired, and still able to corrode through from the inside",
+    },
     sorted_by="chainage_m",
 )  # fmt: skip
 
@@ -61,7 +79,16 @@ ASSESSED_DEFECTS = PLACED_DEFECTS.extended(
     "assessed defects",
     complete=("burst_mpa", "in_range", "pf", "pf_leak", "pf_burst", "pf_rupture", "pf_sound"),
     nullable=("dimension_class", "erf", "beta"),
-    optional=("group_id", "group_depth_pct", "group_length_mm", "group_width_mm"),
+    optional=(
+        "group_id",
+        "group_depth_pct",
+        "group_length_mm",
+        "group_width_mm",
+        "depth_bias_pct",
+        "reported_depth_pct",
+        "is_measured",
+    ),
+    working={"is_measured": "bool: Its depth was measured in the ditch"},
 )
 
 DEFECTS_TO_CUT = Frame(
@@ -119,30 +146,66 @@ OUTLOOK_COLUMNS = Frame(
     "each defect's outlook",
     layer="defects",
     complete=("critical_depth_pct",),
-    optional=("rate_mm_yr", "rate_sd_mm_yr", "pf_final"),
+    optional=(
+        "rate_mm_yr",
+        "rate_sd_mm_yr",
+        "pf_final",
+        "pf_as_of",
+        "leak_per_year",
+        "burst_per_year",
+    ),
 )
 
 FORECAST_SEGMENTS = SEGMENT_ROWS.extended("segments with a forecast", nullable=("crosses_year",))
 
-FLAGGED_DEFECTS = ASSESSED_DEFECTS.extended(
-    "defects with their repair criteria", nullable=("response", "criterion")
-)
+FINDINGS = Frame(
+    "the defects and other findings, with their repair criteria",
+    layer="defects",
+    complete=(
+        "source_row", "chainage_m", "is_open", "is_immediate_alone", "reach_from_m", "reach_to_m",
+    ),
+    nullable=(
+        "defect_id", "odometer_m", "side", "clock_deg", "depth_pct", "length_mm", "joint_name",
+        "response", "criterion", "reason", "due_years", "reduced_pressure_mpa", "ratio",
+        "rule_depth_pct", "rule_burst_mpa", "burst_effective_mpa",
+    ),
+    working={
+        "is_open": "bool: Not repaired, or still able to leak through its repair",
+        "is_immediate_alone": "bool: Immediate even with no tolerance and no neighbours",
+        "reach_from_m": "real: Chainage of the first finding that must be repaired with it",
+        "reach_to_m": "real: The same for the last",
+        "reason": "text: The condition that it meets, in plain words",
+        "due_years": "real: Its deadline, in years from the inspection",
+        "reduced_pressure_mpa": "real: For an immediate condition, the pressure to hold",
+        "ratio": "real: The rules' failure pressure over the pressure that it must bear",
+    },
+    sorted_by="chainage_m",
+)  # fmt: skip
 
-PLANNED_DEFECTS = FLAGGED_DEFECTS.extended("defects with their digs", nullable=("dig_id",))
+PLANNED_DEFECTS = ASSESSED_DEFECTS.extended(
+    "defects with their repair criteria and digs",
+    nullable=(
+        "response", "criterion", "rule_depth_pct", "rule_burst_mpa", "burst_effective_mpa",
+        "dig_id",
+    ),
+)  # fmt: skip
 
 DIGS = Frame(
     "digs",
     layer="digs",
     complete=(
-        "dig_id", "year", "from_m", "to_m", "n_defects", "reason", "pf", "hca_m", "defect_id",
-        "chainage_m", "depth_pct", "length_mm",
+        "dig_id", "year", "due_years", "basis", "committed", "overdue", "from_m", "to_m",
+        "n_defects", "reason", "hca_m", "source_row", "chainage_m",
     ),
-    nullable=("criterion", "odometer_m", "side", "clock_deg", "joint_name"),
+    nullable=(
+        "due", "reduced_pressure_mpa", "pf", "defect_id", "criterion", "odometer_m", "side",
+        "clock_deg", "depth_pct", "length_mm", "joint_name",
+    ),
     optional=(
         "weld_name", "weld_odometer_m", "weld_offset_m", "marker_name", "marker_odometer_m",
         "marker_offset_m",
     ),
-    sorted_by="year",
+    sorted_by="due_years",
 )  # fmt: skip
 
 # Consequence. What is known depends on the layers and costs that the project gives.

@@ -28,8 +28,9 @@ def notes_of(layers: Layers, level: str) -> list[str]:
 
 
 def conclusions_of(layers: Layers) -> list[str]:
-    """Return the findings on segmentation, risk and growth."""
-    return [text for level in ("finding", "risk", "growth") for text in notes_of(layers, level)]
+    """Return the findings on the tool, segmentation, risk and growth."""
+    levels = ("tool", "finding", "risk", "growth")
+    return [text for level in levels for text in notes_of(layers, level)]
 
 
 def notes_by_level(layers: Layers) -> dict[str, list[str]]:

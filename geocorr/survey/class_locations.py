@@ -3,11 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from geocorr._core.arrays import Ints
+from geocorr._core.arrays import Floats, Ints
 from geocorr._core.intervals import Intervals
 from geocorr._core.notes import Notes
 from geocorr.consequence import rules
 from geocorr.consequence.counting import Reaches
+from geocorr.project.pipeline import Pipeline
 from geocorr.referencing.classes import Classes
 from geocorr.referencing.overlay import within_reach
 from geocorr.referencing.route import Route
@@ -16,11 +17,55 @@ from geocorr.survey.hca_layers import SITE_REASON, HcaRange
 from geocorr.survey.nearby_buildings import NearbyBuildings
 
 _CLASS_1 = "1 10 or fewer dwellings in a mile"
+_NOT_GIVEN = "1 no class is given here"
+_STATED = "as the project says"
 _CROWDED_REASON = f"{rules.HCA_BUILDINGS} or more dwellings lie within the potential impact circle"
 
 
-def find_classes(buildings: NearbyBuildings, route: Route, cluster_rule: bool) -> Classes:
-    """Return the class locations. Each label is the class's digit, a space and the reason."""
+def find_classes(
+    pipeline: Pipeline, buildings: NearbyBuildings | None, route: Route, cluster_rule: bool
+) -> Classes:
+    """Return the class locations: the higher of the project's and the buildings'.
+
+    Each label is the class's digit, a space and the reason.
+    """
+    found = _stated_classes(pipeline, route)
+    if buildings:
+        found += _classes_by_buildings(buildings, route, cluster_rule)
+    by_label = {_CLASS_1 if buildings else _NOT_GIVEN: Intervals.union([route.start], [route.end])}
+    for number, reason, stretches in sorted(found, key=lambda entry: entry[0]):
+        by_label[f"{number} {reason}"] = stretches
+    return Classes.layered(route.start, route.end, by_label)
+
+
+def _stated_classes(pipeline: Pipeline, route: Route) -> list[tuple[int, str, Intervals]]:
+    ends = [end for section in pipeline.section for end in (section.start, section.end)]
+    edges = np.unique(np.clip([route.start, route.end, *ends], route.start, route.end))
+    numbers = stated_class(pipeline, (edges[:-1] + edges[1:]) / 2)
+    return [
+        (
+            int(number),
+            _STATED,
+            Intervals.union(edges[:-1][numbers == number], edges[1:][numbers == number]),
+        )
+        for number in np.unique(numbers[numbers > 0])
+    ]
+
+
+def stated_class(pipeline: Pipeline, chainage: Floats) -> Ints:
+    """Return the project's class location at each chainage; 0 where it gives none."""
+    numbers = np.full(len(chainage), pipeline.class_location or 0)
+    for section in pipeline.section:
+        if section.class_location:
+            numbers[(chainage >= section.start) & (chainage <= section.end)] = (
+                section.class_location
+            )
+    return numbers
+
+
+def _classes_by_buildings(
+    buildings: NearbyBuildings, route: Route, cluster_rule: bool
+) -> list[tuple[int, str, Intervals]]:
     close = buildings.in_corridor
     chainage = buildings.nearby.abreast(route, close.owner, close.starts, close.ends)
     higher_classes = rules.class_locations(
@@ -30,10 +75,7 @@ def find_classes(buildings: NearbyBuildings, route: Route, cluster_rule: bool) -
         near_sites=within_reach(route, buildings.sites, buildings.crs, rules.SITE_REACH),
         clusters=cluster_rule,
     )
-    by_label = {_CLASS_1: Intervals.union([route.start], [route.end])}
-    for number, reason, stretches in higher_classes:
-        by_label[f"{number} {reason}"] = stretches
-    return Classes.layered(route.start, route.end, by_label)
+    return list(higher_classes)
 
 
 def class_numbers(classes: Classes) -> Ints:

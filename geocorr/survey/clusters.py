@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from geocorr._core.arrays import Bools
+from geocorr._core.arrays import Bools, Ints
 from geocorr._core.notes import Notes
 from geocorr._core.phrases import count
 from geocorr.reliability.interaction import arc_between
@@ -15,32 +15,39 @@ _DEPTH_SLACK_PCT = 0.5
 _CLOCK_SLACK_DEG = 5.0
 # A vendor who lists members does so for most clusters. A few that seem to have some are chance.
 _LEAST_SHARE_WITH_MEMBERS = 0.25
+_NONE = -1
 _NO_KEY = r"(?i)0|-\d*|n|no|none|null|false|n/?a"
 
 
-def cluster_members(defects: pd.DataFrame, label: str, notes: Notes) -> Bools:
-    """Mark the defects that a listed cluster already stands for."""
-    members = np.zeros(len(defects), bool)
+def cluster_rows(defects: pd.DataFrame, label: str, notes: Notes) -> pd.Series:
+    """Return the row of the listed cluster that stands for each defect; NaN where none does."""
     if not defects["cluster"].any():
-        return members
+        return pd.Series(np.nan, defects.index)
+    owners = np.full(len(defects), _NONE)
     is_cluster = (defects["cluster"] & ~defects["repaired"]).to_numpy()
     is_single = (~defects["cluster"] & ~defects["repaired"]).to_numpy()
     if "cluster_key" in defects:
-        members = _by_key(defects, is_cluster, is_single)
-    if not members.any():
-        members = _by_place(defects, is_cluster, is_single)
+        owners = _by_key(defects, is_cluster, is_single)
+    if np.all(owners == _NONE):
+        owners = _by_place(defects, is_cluster, is_single)
+    members = owners != _NONE
     if members.any():
         notes.assume(
             f"{label}: {count(members.sum(), 'defect')} belong to listed clusters. Segments count "
             "the cluster and not its members."
         )
-    return members
+    return pd.Series(defects.index[owners], defects.index).where(members)
 
 
-def _by_key(defects: pd.DataFrame, is_cluster: Bools, is_single: Bools) -> Bools:
-    """Find members by their cluster's number, which may start again on every joint."""
+def cluster_keys(defects: pd.DataFrame) -> pd.Series:
+    """Return the vendor's number for each row's cluster, without those that mean "none"."""
     keys = defects["cluster_key"]
-    keys = keys.mask(keys.str.fullmatch(_NO_KEY).fillna(False))
+    return keys.mask(keys.str.fullmatch(_NO_KEY).fillna(False))
+
+
+def _by_key(defects: pd.DataFrame, is_cluster: Bools, is_single: Bools) -> Ints:
+    """Find members by their cluster's number, which may start again on every joint."""
+    keys = cluster_keys(defects)
     if "id_key" in defects:  # members may point to their cluster's own number
         keys = keys.fillna(defects["id_key"].where(is_cluster))
     rows = pd.DataFrame(
@@ -51,19 +58,21 @@ def _by_key(defects: pd.DataFrame, is_cluster: Bools, is_single: Bools) -> Bools
         }
     )
     reach = defects["length_mm"].to_numpy() / 1000 + _KEY_SLACK_M
-    boxes = rows.assign(start=rows["along"], reach=reach).rename(columns={"depth": "deepest"})
+    boxes = rows.assign(start=rows["along"], reach=reach, owner=rows.index)
+    boxes = boxes.rename(columns={"depth": "deepest"})
     singles = rows[is_single].dropna().sort_values("along")
     clusters = boxes[is_cluster].dropna().sort_values("along")
-    members = np.zeros(len(defects), bool)
+    owners = np.full(len(defects), _NONE)
     if len(singles) and len(clusters):
         pairs = pd.merge_asof(singles, clusters, on="along", by="key", direction="nearest")
         is_near = (pairs["along"] - pairs["start"]).abs() <= pairs["reach"]
         # A cluster sized by its mean depth cannot stand for a deeper member.
-        members[singles.index] = is_near & (pairs["depth"] <= pairs["deepest"] + _DEPTH_SLACK_PCT)
-    return members
+        is_member = is_near & (pairs["depth"] <= pairs["deepest"] + _DEPTH_SLACK_PCT)
+        owners[singles.index] = pairs["owner"].where(is_member, _NONE)
+    return owners
 
 
-def _by_place(defects: pd.DataFrame, is_cluster: Bools, is_single: Bools) -> Bools:
+def _by_place(defects: pd.DataFrame, is_cluster: Bools, is_single: Bools) -> Ints:
     """Find members by place. One defect alone in a cluster's box is a neighbour, not a member."""
     start = defects["along_m"].to_numpy()
     end = start + defects["length_mm"].to_numpy() / 1000
@@ -76,7 +85,7 @@ def _by_place(defects: pd.DataFrame, is_cluster: Bools, is_single: Bools) -> Boo
     singles = np.flatnonzero(is_single)[np.argsort(start[is_single], kind="stable")]
     firsts = np.searchsorted(start[singles], start[clusters] - _BOX_SLACK_M)
     stops = np.searchsorted(start[singles], end[clusters], side="right")
-    members = np.zeros(len(defects), bool)
+    owners = np.full(len(defects), _NONE)
     n_with_members = 0
     for cluster, first, stop in zip(clusters, firsts, stops, strict=True):
         near = singles[first:stop]
@@ -86,6 +95,6 @@ def _by_place(defects: pd.DataFrame, is_cluster: Bools, is_single: Bools) -> Boo
         is_no_deeper = depth[near] <= depth[cluster] + _DEPTH_SLACK_PCT
         inside = near[ends_inside & is_no_deeper & ~is_aside & (side[near] == side[cluster])]
         if len(inside) >= 2:
-            members[inside] = True
+            owners[inside] = cluster
             n_with_members += 1
-    return members & (n_with_members >= _LEAST_SHARE_WITH_MEMBERS * len(clusters))
+    return np.where(n_with_members >= _LEAST_SHARE_WITH_MEMBERS * len(clusters), owners, _NONE)

@@ -62,6 +62,7 @@ def with_pipe(defects: pd.DataFrame, pipeline: Pipeline, questions: Questions) -
         raise InputError(f"{questions.label}: {problem}")
     return defects.assign(
         **stated[["diameter_mm", "maop_mpa", "design_factor"]],
+        pressure_mpa=stated["maop_mpa"],
         has_listed_steel=defects["smys_mpa"].notna(),
         wall_mm=wall,
         smys_mpa=smys,

@@ -5,14 +5,17 @@ import pandas as pd
 
 from geocorr._core.arrays import Bools, Floats
 from geocorr._core.intervals import Intervals
+from geocorr._core.notes import Notes
 from geocorr._core.phrases import count
 from geocorr.errors import listed
 from geocorr.inputs.listing.repair_notes import doubt_repair_words
 from geocorr.inputs.questions import Questions
 from geocorr.inputs.side_tables.repair_table import LONGEST_SLEEVE_M, RepairTable
+from geocorr.inputs.words.labels import places_in
 
 _ROUNDING_M = 0.001
 _BESIDE_M = 0.1
+_COVERS = {"steel_sleeve", "composite"}
 
 
 def repaired(
@@ -53,6 +56,34 @@ def repaired(
     doubt_repair_words(questions, unclear, len(unclear))
     questions.notes.read(questions.label, "repaired", count(is_repaired.sum(), "defect"))
     return is_repaired
+
+
+def leaks_through_repair(
+    defects: pd.DataFrame, features: pd.DataFrame, questions: Questions
+) -> Bools:
+    """Mark the internal corrosion whose repair is no steel sleeve, and would not hold a leak."""
+    is_corroding = defects["repaired"] & (defects["kind"] == "corrosion")
+    is_internal = (is_corroding & (defects["side"] == "internal")).to_numpy()
+    if not is_internal.any():
+        return is_internal
+    sleeves = features[features["kind"] == "sleeve"]
+    is_steel = [places_in(label) & _COVERS == {"steel_sleeve"} for label in sleeves["label"]]
+    unheard = Questions(questions.source, Notes(is_quiet=True))
+    steel = _listed_sleeves(sleeves[np.array(is_steel, bool)], unheard)
+    can_leak = is_internal & ~steel.contains(defects["along_m"].to_numpy())
+    if can_leak.any():
+        questions.notes.warn(
+            f"{questions.label}: a wrap does not stop internal corrosion. The forecast lets the "
+            f"repaired metal loss in row {listed(defects.index[can_leak], 3)} grow through the "
+            "wall."
+        )
+    if (is_internal & ~can_leak).any():
+        questions.notes.warn(
+            f"{questions.label}: the internal corrosion under the sleeve in row "
+            f"{listed(defects.index[is_internal & ~can_leak], 3)} goes on growing. Its Pf stays 0, "
+            "which holds only for a sleeve with welded ends."
+        )
+    return can_leak
 
 
 def _doubt_overhang(rows: pd.Index, questions: Questions) -> None:

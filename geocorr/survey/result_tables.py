@@ -48,28 +48,21 @@ def _centreline_table(survey: Survey, inspected: Intervals) -> pd.DataFrame:
     return pd.DataFrame([row])
 
 
-def run_tables(
-    survey: Survey, defects: pd.DataFrame, *more_columns: pd.DataFrame
-) -> dict[str, pd.DataFrame]:
-    """Return the defects with their surroundings, and the run's other rows.
-
-    Each frame of `more_columns` has one row for each defect, in their order.
-    """
-    run = survey.run
-    tables = {
-        "defects": _defect_table(survey, defects, more_columns),
-        "features": _feature_table(run),
-        "rejected": _rejected_table(run),
-    }
+def run_tables(run: Run, planned: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """Return the run's rows other than defects. `planned` has more columns for some of them."""
+    tables = {"features": _feature_table(run, planned), "rejected": _rejected_table(run, planned)}
     if len(run.control_points):
         tables["control_points"] = run.control_points
     return tables
 
 
-def _defect_table(
-    survey: Survey, defects: pd.DataFrame, more_columns: tuple[pd.DataFrame, ...]
+def defect_table(
+    survey: Survey, defects: pd.DataFrame, *more_columns: pd.DataFrame
 ) -> pd.DataFrame:
-    """Return the columns that the layer declares, and then the listing's other columns."""
+    """Return the columns that the layer declares, and then the listing's other columns.
+
+    Each frame of `more_columns` has one row for each defect, in their order.
+    """
     chainage = defects["chainage_m"].to_numpy()
     # Arrays are joined by position, whatever their frame's index.
     added = {name: column.array for table in more_columns for name, column in table.items()}
@@ -92,12 +85,15 @@ def _extra_columns(run: Run, defects: pd.DataFrame) -> pd.DataFrame:
     return extras.drop(columns="source_kind") if repeats_kind else extras
 
 
-def _feature_table(run: Run) -> pd.DataFrame:
+def _feature_table(run: Run, planned: pd.DataFrame) -> pd.DataFrame:
     rows = run.features.index
-    features = run.features.assign(source_row=rows.where(rows > 0))  # some welds have no row
+    features = run.features.join(planned).assign(
+        source_row=rows.where(rows > 0)
+    )  # some welds have no row
     features = features.sort_values("chainage_m", kind="stable")
     return features.reindex(columns=column_names("features"))
 
 
-def _rejected_table(run: Run) -> pd.DataFrame:
-    return pd.DataFrame({"source_row": run.rejected.index, "reason": run.rejected.to_numpy()})
+def _rejected_table(run: Run, planned: pd.DataFrame) -> pd.DataFrame:
+    rejected = pd.DataFrame({"source_row": run.rejected.index, "reason": run.rejected})
+    return rejected.join(run.findings.reindex(columns=["chainage_m", "depth_pct"])).join(planned)

@@ -1,7 +1,7 @@
 """One inspection, placed on the line."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -22,15 +22,19 @@ from geocorr.project.pipeline import Pipeline
 from geocorr.project.sources import Inspection
 from geocorr.referencing.route import Route
 from geocorr.schema.frames import FEATURES, PLACED_DEFECTS
-from geocorr.survey.clusters import cluster_members
+from geocorr.survey.clusters import cluster_rows
 from geocorr.survey.coverage import inspected_stretches
+from geocorr.survey.field_digs import matched_digs
+from geocorr.survey.findings import other_findings
 from geocorr.survey.joints import joint_numbers
 from geocorr.survey.pipe import with_pipe
 from geocorr.survey.pipe_checks import check_pipe
 from geocorr.survey.placing import placed_rows
-from geocorr.survey.repairs import repaired
+from geocorr.survey.repairs import leaks_through_repair, repaired
+from geocorr.survey.river_bottom import profile_boxes
 from geocorr.survey.stationed import usable_repairs
-from geocorr.survey.vendor_pressures import check_pressures
+from geocorr.survey.tolerances import with_settled_tolerance
+from geocorr.survey.vendor_pressures import check_pressures, vendor_effective
 
 # With no defect kept, this many bad rows point to the reading, and not to the rows.
 _TOO_MANY_TO_REJECT = 5
@@ -39,7 +43,17 @@ _HARMLESS = "depth of zero or less"
 
 @dataclass(frozen=True)
 class Run:
-    """A listing on the line. Its frames are indexed by the row's number in the file."""
+    """A listing on the line. Its frames are indexed by the row's number in the file.
+
+    Attributes
+    ----------
+    findings
+        The rows that have no Pf, and that a repair rule may still condemn.
+    is_clustered
+        Whether the vendor has already merged the defects that interact.
+    field_digs, profile_boxes
+        The depths that were measured in the ditch, and the river-bottom profiles as thin boxes.
+    """
 
     source: Inspection
     label: str
@@ -49,6 +63,10 @@ class Run:
     extras: pd.DataFrame
     inspected: Intervals
     control_points: pd.DataFrame
+    findings: pd.DataFrame = field(default_factory=pd.DataFrame)
+    is_clustered: bool = False
+    field_digs: pd.DataFrame = field(default_factory=pd.DataFrame)
+    profile_boxes: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     @cached_property
     def placement(self) -> tuple[Floats, Floats]:
@@ -95,10 +113,19 @@ def place_run(
     repairs = usable_repairs(repairs, listing)
     defects = defects.assign(repaired=repaired(defects, features, repairs, direction, questions))
     _warn_of_copies(defects, label, notes)
+    owners = cluster_rows(defects, label, notes)
     defects = defects.assign(
-        counted=~cluster_members(defects, label, notes),
+        counted=owners.isna(),
+        cluster_row=owners,
         joint=joint_numbers(defects, features, label, notes),
     )
+    if is_assessed:
+        defects = with_settled_tolerance(defects, listing.figures, questions)
+        defects = defects.assign(
+            can_leak=leaks_through_repair(defects, features, questions),
+            **vendor_effective(defects, listing.figures),
+        )
+    has_pressures = any(found.role in ("burst", "safe", "erf") for found in listing.figures)
     inspected = inspected_stretches(rows, len(defects), route, questions)
     _warn_of_uninspected(defects, inspected, label, notes)
     return Run(
@@ -110,6 +137,10 @@ def place_run(
         extras=listing.extras,
         inspected=inspected,
         control_points=control_points,
+        findings=other_findings(rows, rejected, features, repairs, direction, source),
+        is_clustered=has_pressures or bool(defects["cluster"].any()),
+        field_digs=matched_digs(source.field_digs, defects, is_assessed, notes),
+        profile_boxes=profile_boxes(source.river_bottom, defects, notes),
     )
 
 
@@ -155,11 +186,13 @@ def _assessable(
         reasons = defects["depth_mm"][too_deep].map("depth over 100% of the wall: {:g} mm".format)
         rejected = pd.concat([rejected, reasons]).sort_index()
         defects = defects[~too_deep]
-    _report_rejected(rejected, len(defects), questions)
+    _report_rejected(rejected, rows["depth_pct"], len(defects), questions)
     return defects.sort_values("chainage_m", kind="stable"), rejected
 
 
-def _report_rejected(rejected: pd.Series, n_kept: int, questions: Questions) -> None:
+def _report_rejected(
+    rejected: pd.Series, depths: pd.Series, n_kept: int, questions: Questions
+) -> None:
     label = questions.label
     questions.notes.read(label, "defects", f"{n_kept:,} assessed, {len(rejected):,} rejected")
     if rejected.empty:
@@ -172,6 +205,9 @@ def _report_rejected(rejected: pd.Series, n_kept: int, questions: Questions) -> 
             "Check its columns and units."
         )
     finding = f"{count(len(rejected), 'row')} cannot be assessed and add nothing to Pf: {reasons}."
+    known_depths = depths[rejected.index].dropna()
+    if known_depths.max() > 0:
+        finding += f" The deepest is {known_depths.max():g}% (row {known_depths.idxmax()})."
     if rejected.str.fullmatch(f'{_HARMLESS}: "0[.,]?0*"').all():
         questions.notes.warn(f"{label}: {finding} The rejected table lists them.")
     else:

@@ -21,6 +21,7 @@ from geocorr.referencing.route import Route
 from geocorr.survey.centreline import read_route
 from geocorr.survey.runs import Run, place_run
 from geocorr.survey.soils import read_soils
+from geocorr.survey.static_head import with_static_head
 from geocorr.survey.zones import Zones, read_zones
 
 
@@ -78,6 +79,8 @@ def read_survey(project: Project, notes: Notes) -> Survey:
         zones = read_zones(project, route, notes)
     failures.stop_if_any(about_the_line)
     runs = _without_copies(runs, notes)
+    if runs and project.pipeline.product == "liquid":
+        runs[-1] = with_static_head(runs[-1], route, project.pipeline, notes)
     notes.announce_doubts()
     if project.consequence.design_factor_by_class:
         runs = [_with_class_factors(run, zones) for run in runs]

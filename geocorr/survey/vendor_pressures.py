@@ -77,6 +77,20 @@ def check_pressures(
             _doubt_stricter_factor(defects, agreeing, questions)
 
 
+def vendor_effective(defects: pd.DataFrame, figures: list[Figures]) -> dict[str, pd.Series]:
+    """Return the column of the vendor's burst pressures by effective area, if it gives them."""
+    given = [found.values for found in figures if found.role == "burst" and _needs_profile(found)]
+    return {"vendor_effective_mpa": given[0].reindex(defects.index)} if given else {}
+
+
+def reproduces(defects: pd.DataFrame, figures: Figures) -> bool:
+    """Tell whether the defects' sizes give one of the vendor's columns."""
+    comparison = _compared(defects, figures, defects["maop_mpa"].to_numpy())
+    if comparison is None:
+        return False
+    return comparison.match.agrees and not comparison.match.recipe.depth_allowance
+
+
 def _burst_with_a_slip(comparisons: list[_Comparison]) -> _Comparison | None:
     """Find a burst pressure that one slip would explain, if no burst pressure agrees.
 
@@ -117,7 +131,7 @@ def _compared(defects: pd.DataFrame, figures: Figures, maop: Floats) -> _Compari
 def _match(flaws: Flaws, pressures: Pressures, figures: Figures) -> Match:
     """Try the usual recipes first, then any factor, and last a tolerance on the depths."""
     searches: list[tuple[tuple[float, ...] | None, tuple[float, ...]]]
-    if figures.role == "burst":
+    if figures.role.startswith("burst"):
         searches = [((1.0,), (0.0,)), ((1.0,), USUAL_ALLOWANCES)]
     else:
         searches = [(USUAL_FACTORS, (0.0,)), (None, (0.0,)), (USUAL_FACTORS, USUAL_ALLOWANCES)]

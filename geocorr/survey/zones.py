@@ -63,9 +63,10 @@ def read_zones(project: Project, route: Route, notes: Notes) -> Zones:
     if project.buildings:
         buildings = read_buildings(project.buildings, settings, circles, notes)
         tables["buildings"] = [buildings.table()]
-    if buildings and is_gas:
-        classes = find_classes(buildings, circles.route, settings.cluster_rule)
+    if is_gas and (buildings or project.pipeline.has_classes):
+        classes = find_classes(project.pipeline, buildings, circles.route, settings.cluster_rule)
         tables["class_locations"] = [class_table(classes)]
+    if is_gas and buildings:
         ranges += derive_hcas(buildings, classes, circles, settings.hca_method, notes)
 
     if is_gas:

@@ -5,6 +5,7 @@ route, the shapes and every defect are generated.
 """
 
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 
 import geopandas as gpd
@@ -15,6 +16,8 @@ import shapely
 from numpy.random import Generator
 
 from geocorr._core.arrays import Floats, Objects
+from geocorr.growth.welds import nearest
+from geocorr.reliability.interaction import arc_between
 from geocorr.screening.steps.user_records import records_of_table
 from geocorr.screening.store import store
 from geocorr.synthetic import terrain
@@ -36,7 +39,7 @@ SOILS = {
     26.07: None, 27.35: _USTANDS, 28.22: _URBAN, 30.52: _AERIC, 33.1: _USTANDS, 35.45: _ENDO,
     45.0: _URBAN,
 }  # fmt: skip
-# Its Table 3: each run's count, then mean and COV of depth, length and width in the first run.
+# Its Table 3: the counts in 2021 and 2023, then mean and COV of depth, length and width in 2021.
 SIZES = {
     "internal": ((23_708, 43_399), (11.54, 0.21), (26.07, 0.49), (22.5, 0.40)),
     "external": ((2_862, 4_264), (15.84, 0.46), (28.07, 0.48), (28.81, 0.67)),
@@ -46,7 +49,7 @@ PLANTED = {
     "internal": ((2.4, 4.1, 1.9), (12.3, 12.9, 2.6), (38.2, 41.5, 1.7)),
     "external": ((4.8, 5.7, 2.2), (19.5, 20.6, 2.4), (31.2, 32.3, 2.0), (42.6, 43.4, 2.2)),
 }
-# A few severe external defects: km, and depth in percent and length in mm at the first run.
+# A few severe external defects: km, and depth in percent and length in mm in 2021.
 SEVERE = (
     (5.214, 55, 96),
     (16.702, 58, 44),
@@ -57,9 +60,15 @@ SEVERE = (
 # Buildings: from km, to km, and how many. Identified sites: km, metres to the left, and people.
 SETTLEMENTS = ((0, 35.4, 110), (10.2, 10.9, 22), (27.35, 28.22, 150), (35.5, 44.99, 1100))
 SITES = ((5.26, 35, 140), (16.1, -130, 60), (27.8, 25, 220), (42.93, -40, 400))
-GROWTH = {"internal": 0.45, "external": 1.3}  # mean, in percent of the wall between the runs
+GROWTH = {"internal": 0.45, "external": 1.3}  # mean, in percent of the wall between two runs
 _WIDENING = 1.145  # the later tool reports wider defects
-_ODOMETERS = {2021: Odometer(0.0007, 5, 1.0), 2023: Odometer(-0.0011, 7, 2.5)}
+_ODOMETERS = {
+    2019: Odometer(-0.0004, 4, 4.0),
+    2021: Odometer(0.0007, 5, 1.0),
+    2023: Odometer(-0.0011, 7, 2.5),
+}
+_SEEN_EARLIER = 0.55  # of the defects of 2021, by the run of 2019
+_BESIDE_M = 0.25
 
 
 def _severity(side: str, chainage: Floats) -> Floats:
@@ -109,6 +118,42 @@ def _one_side(side: str, welds: Floats, rng: Generator) -> tuple[pd.DataFrame, p
     return first[:early], second.drop(range(early - missed, early))
 
 
+def _run_before(defects: pd.DataFrame, rng: Generator) -> pd.DataFrame:
+    """Return the defects of one wall side as a run two years earlier saw them."""
+    side = defects["side"].iloc[0]
+    is_seen = (rng.random(len(defects)) < _SEEN_EARLIER) | (defects["depth_pct"] > 20)
+    seen = defects[is_seen]
+    size = len(seen)
+    severity = _severity(side, seen["chainage_m"].to_numpy())
+    growth = rng.gamma(2, GROWTH[side] / 2, size) * severity / severity.mean()
+    return seen.assign(
+        chainage_m=seen["chainage_m"] + rng.normal(0, 0.015, size),
+        depth_pct=seen["depth_pct"] - growth + rng.normal(0, 0.5, size),
+        length_mm=seen["length_mm"] * lognormal(1, 0.1, size, rng),
+        clock_deg=(seen["clock_deg"] + rng.normal(0, 3, size)) % 360,
+    )
+
+
+def _turned_aside(internal: list[pd.DataFrame], external: pd.DataFrame) -> list[pd.DataFrame]:
+    """Move internal defects round the pipe from deep external ones, which they would add to."""
+    deep = external[external["depth_pct"] > 25].sort_values("chainage_m")
+    every = internal[0].combine_first(internal[1])
+    beside = deep.iloc[nearest(deep["chainage_m"].to_numpy(), every["chainage_m"].to_numpy())]
+    is_near = (every["chainage_m"] - beside["chainage_m"].to_numpy()).abs() < _BESIDE_M
+    is_in_line = arc_between(every["clock_deg"].to_numpy(), beside["clock_deg"].to_numpy()) < 90
+    turn = 180 * (is_near & is_in_line)
+    return [run.assign(clock_deg=(run["clock_deg"] + turn) % 360) for run in internal]
+
+
+def _runs(
+    welds: Floats, rng: Generator, early_rng: Generator
+) -> Iterator[tuple[pd.DataFrame, ...]]:
+    """Yield each run's internal and external defects, earliest first."""
+    internal, external = (list(_one_side(side, welds, rng)) for side in SIZES)
+    sides = (_turned_aside(internal, external[-1]), external)
+    return zip(*([_run_before(runs[0], early_rng), *runs] for runs in sides), strict=True)
+
+
 def _write_layer(path: Path, shapes: Objects | list[object], **fields: object) -> None:
     path.unlink(missing_ok=True)
     frame = gpd.GeoDataFrame(
@@ -156,7 +201,7 @@ def write_example(folder: Path, seed: int = 2020) -> None:
 
     welds = girth_welds(LENGTH, rng)
     markers = np.array([at for at in np.arange(1500, LENGTH, 2000) if not GAP[0] < at < GAP[1]])
-    runs = zip(*(_one_side(side, welds, rng) for side in SIZES), strict=True)
+    runs = _runs(welds, rng, np.random.default_rng(seed + 3))
     _write_buildings(folder / "buildings.gpkg", line, np.random.default_rng(seed + 1))
     for (year, odometer), sides in zip(_ODOMETERS.items(), runs, strict=True):
         defects = pd.concat(sides).round({"depth_pct": 0, "length_mm": 0, "width_mm": 0})

@@ -50,3 +50,20 @@ def test_the_stretch_before_the_run_is_unknown(real_result, method):
     assert len(before)
     assert before[["pf", "pf_lower", "pf_upper", "pf_per_km", "rank"]].isna().all(axis=None)
     assert segments["pf"][segments["inspected_m"] > 0].notna().all()
+
+
+def test_the_first_dig_is_the_one_condition_that_is_immediate_as_listed(real_result):
+    first = real_result.layers["digs"].iloc[0]
+    assert (first.basis, first.depth_pct, round(first.odometer_m)) == ("immediate", 64, 12_740)
+    assert 600 < first.reduced_pressure_mpa / PSI <= 952
+
+
+def test_the_tolerance_is_the_one_that_the_vendor_assessed_with(real_result):
+    sheet = pd.read_excel(real("real/ILIDataV2.xlsx"), "2022", engine="calamine")
+    rows = sheet.iloc[real_result.defects["source_row"] - 2]
+    added = (
+        rows.filter(like="Depth + Tolerance").iloc[:, 0] - real_result.defects["depth_pct"].array
+    )
+    np.testing.assert_allclose(real_result.defects["depth_tolerance_pct"], added.fillna(15))
+    vendor = rows["Effective Area Pburst [PSI]"]
+    np.testing.assert_allclose(real_result.defects["vendor_effective_mpa"] / PSI, vendor)

@@ -177,8 +177,8 @@ def test_target_design_factor_and_criteria_follow_class():
     settings = {"targets": {"class_3": 1e-5}, "design_factor_by_class": True}
     result = assessed(houses(46), defects([100, 4000], 45, 400), consequence=settings)
     assert list(result.defects["design_factor"]) == [0.72, 0.5]
-    assert list(result.defects["response"].fillna("")) == ["", "1 year"]
-    assert "unconfirmed" in result.defects["criterion"][1]
+    assert list(result.defects["response"].fillna("")) == ["9.0 years", "1 year"]
+    assert "192.933" in result.defects["criterion"][1]
     assert list(result.segments("static")["target_per_km"]) == [1e-3] * 2 + [1e-5] * 4 + [1e-3] * 2
 
 

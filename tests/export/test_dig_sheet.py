@@ -1,12 +1,10 @@
-import geopandas as gpd
 import pandas as pd
 import pytest
 
+import geocorr
 from geocorr.export import spreadsheet
-from geocorr.export.dig_sheet import write_dig_sheet
 
-from helpers import LOCAL
-from stored_layers import layers_with, stored
+from helpers import WHOLE_LINE, defects, project
 
 
 def read_sheets(path):
@@ -14,27 +12,23 @@ def read_sheets(path):
 
 
 @pytest.mark.parametrize(
-    ("year", "note"), [(2024, "inspection's anniversary"), (0, "year 0 is due now")]
+    ("date", "note"), [({"date": "2024-01-01"}, "due by its date"), ({}, "year 0 is due now")]
 )
-def test_a_dig_is_placed_at_its_worst_defect_in_the_projects_units(tmp_path, year, note):
-    defects = stored(
-        "defects", defect_id=[1, 2, 3, 4], dig_id=[1, 1, None, None], clock_deg=[30, 180, 0, 0],
-        criterion=[None, None, "immediate", None], burst_mpa=6.894757, wall_mm=6.35,
-    )  # fmt: skip
-    points = gpd.points_from_xy([-5, 0, 50, 90], [0] * 4, crs=LOCAL)
-    layers = layers_with(
-        "us",
-        defects=gpd.GeoDataFrame(defects, geometry=points),
-        digs=stored("digs", dig_id=[1], defect_id=2, from_m=30.48),
-        forecast=stored("forecast", year=[year, year + 1]),
-    )
-    write_dig_sheet(layers, tmp_path / "digs.xlsx")
-    sheets = read_sheets(tmp_path / "digs.xlsx")
+def test_a_dig_is_placed_at_its_worst_defect_in_the_projects_units(tmp_path, date, note):
+    rows = defects([30.98, 35, 500], [70, 85, 10], 20, clock=["1:00", "6:00", "3:00"])
+    settings = {"output": {"units": "us"}, "segmentation": {"methods": "whole"}}
+    result = geocorr.assess(project(rows, inspection=WHOLE_LINE | date, **settings))
+    sheets = read_sheets(result.write(tmp_path, only="digs")[0])
     dig = sheets["Digs"].iloc[0]
-    assert list(dig[["Latitude", "Longitude", "Clock", "From, ft"]]) == [45, 9, "6:00", 100]
-    in_digs = sheets["Defects in digs"][["Defect", "Burst, psi", "Wall, in"]]
-    assert in_digs.to_numpy().tolist() == [[1, 1000, 0.25], [2, 1000, 0.25]]
-    assert list(sheets["US repair criteria"]["Defect"]) == [3]
+    assert list(dig[["X", "Latitude", "From, ft"]]) == pytest.approx([35, 45, 100])
+    assert (dig["Clock"], dig["Hold pressure at, psi"]) == (
+        "6:00",
+        pytest.approx(0.8 * 1499.69, abs=0.01),
+    )
+    in_digs = sheets["Defects in digs"]
+    assert in_digs[["Defect", "Wall, in"]].to_numpy().tolist() == [[1, 0.25], [2, 0.25]]
+    assert in_digs[["Field depth, %", "Field length, in"]].isna().all(axis=None)
+    assert list(sheets["US repair criteria"]["Defect"]) == [2]
     assert note in " ".join(sheets["Notes"]["Note"])
 
 

@@ -5,7 +5,8 @@ import pytest
 from scipy import stats
 
 import geocorr
-from geocorr.planning.plan import plan_digs, repair_years
+from geocorr.planning.digs import Dig, repair_times
+from geocorr.planning.plan import plan_digs
 from geocorr.synthetic.listings import girth_welds, plain_defects
 
 from helpers import WHOLE_LINE, defects, project, straight
@@ -21,15 +22,24 @@ def test_as_few_digs_as_an_exhaustive_search(seed):
     allowed = rng.uniform(0.05, 0.6) * hazards[-1].sum()
     digs = plan_digs(chainage, hazards, np.zeros(11, int), np.array([allowed]), 10)
     assert np.all(
-        (hazards * (repair_years(digs, 11) > np.arange(4)[:, None])).sum(axis=1) <= allowed
+        (hazards * (repair_times(digs, chainage) > np.arange(4)[:, None])).sum(axis=1) <= allowed
     )
-    assert all(chainage[dig.stop - 1] - chainage[dig.first] <= 10 for dig in digs)
+    assert all(dig.end - dig.start <= 10 for dig in digs)
 
     def enough(starts):
         dug = np.any([(chainage >= a) & (chainage <= a + 10) for a in starts], axis=0)
         return hazards[-1, ~dug].sum() <= allowed
 
     assert len(digs) == next(n for n in range(1, 12) if any(map(enough, combinations(chainage, n))))
+
+
+@pytest.mark.parametrize(("due", "expected"), [(0.5, 0.5), (2.5, 2)])
+def test_a_dig_that_is_already_due_is_used_and_brought_forward_only_if_need_be(due, expected):
+    # Either of the two defects can go, and the second is the worse.
+    hazards = np.outer([0.1, 0.4, 0.55, 0.6], [1, 1.2])
+    already = [Dig(100, 100, due)]
+    digs = plan_digs(np.array([100.0, 500]), hazards, np.zeros(2, int), np.ones(1), 10, already)
+    assert digs == [Dig(100, 100, expected)]
 
 
 def test_after_the_plan_every_km_is_under_the_target_in_every_year():

@@ -2,14 +2,16 @@ import numpy as np
 import pytest
 
 from geocorr.reliability.burst import MODELS
-from geocorr.reliability.interaction import dimension_class, interact
+from geocorr.reliability.interaction import Boxes, dimension_class, interact
 
 from helpers import flaws
 
 
-def grouped(rule, start, clock, depth=0.3, length=20.0):
+def grouped(rule, start, clock, depth=0.3, length=20.0, side=1):
     flaw = flaws(np.broadcast_to(depth, len(start)), length, 20)
-    return interact(rule, MODELS["dnv"], flaw, np.array(start, float), np.array(clock, float))
+    side = np.broadcast_to(side, len(start))
+    boxes = Boxes(flaw, np.array(start, float), np.array(clock, float), side)
+    return interact(rule, MODELS["dnv"], boxes)
 
 
 @pytest.mark.parametrize(("rule", "gap"), [("6t", 38.1), ("3t", 19.05), ("1in_6t", 25.4)])

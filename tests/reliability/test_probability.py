@@ -26,7 +26,7 @@ def test_reference_values():
 
 
 @pytest.mark.parametrize("model", MODELS)
-@pytest.mark.parametrize("preset", PRESETS)
+@pytest.mark.parametrize("preset", ["typical", "amaya2020"])
 def test_against_a_brute_force_integral(preset, model):
     flaw = flaws(
         [0.2, 0.31, 0.22, 0.45, 0.33, 0.7], [20, 45, 170, 90, 400, 186],

@@ -159,7 +159,7 @@ def test_pages_fit_a_phone(visit, demo_folder, name):
 def test_the_report_opens_with_the_answer_and_has_every_figure(visit, demo_folder, demo):
     page = visit(demo_folder / "report.html")
     worst = demo.segments("risk").query("rank == 1").iloc[0]
-    assert f"The worst is km {worst['from_m'] / 1000:.3f}" in page.inner_text(".lead")
+    assert f"The worst stretch is km {worst['from_m'] / 1000:.3f}" in page.inner_text("header")
     titles = set(page.locator("figure h3").all_inner_texts())
     assert {
         "Calibration",
@@ -225,7 +225,9 @@ def test_the_year_slider_dig_flags_and_risk_switch(visit, tmp_path):
     assert drawn_colour(page, 1200) == Scale(1e-3).colour(forecast["pf_per_km"].iloc[1])
     x, y = script(page, "viewport.flagAt(dueDigs()[1])")
     page.locator(".folium-map").first.click(position={"x": x, "y": y})
-    assert f"Dig 2 · {result.layers['digs']['year'][1]}" in page.inner_text(".leaflet-popup")
+    assert f"Dig 2 · target\nDue\n{result.layers['digs']['due'][1]}" in page.inner_text(
+        ".leaflet-popup"
+    )
     page.check("#after")
     assert shown() == [0, 0]
 
@@ -236,6 +238,21 @@ def test_the_year_slider_dig_flags_and_risk_switch(visit, tmp_path):
     page.click("text=Estimate")
     assert page.inner_text("#year_shown") == "2020"
     assert shown() == pytest.approx(list(result.segments("static")["pf_per_km"]), rel=0.06)
+
+
+def test_the_map_leads_with_the_immediate_dig_and_goes_to_it(visit, tmp_path):
+    rows = defects([300, 1500], [70, 85], 20)
+    settings = {"inspection": {"date": "2020-01-01"}, "segmentation": {"methods": "static"}}
+    forecast = {"rate": "0.1 mm/year", "as_of": "2022-03-01"}
+    result = geocorr.assess(project(rows, forecast=forecast, **settings))
+    page = visit(result.write(tmp_path, only="map")[0])
+    assert page.inner_text("aside").startswith(
+        "Immediate repair: 1 place (dig 1, overdue), at km 1.500"
+    )
+    assert page.inner_text("#year_shown") == "2022"
+    page.click("#digs summary")
+    page.click("#dig_rows tr >> nth=0")
+    assert "Hold at\n8.27 MPa" in page.inner_text(".leaflet-popup")
 
 
 def test_the_report_names_targets_by_place_and_missing_soils(visit, tmp_path):

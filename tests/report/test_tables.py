@@ -1,6 +1,6 @@
 import numpy as np
 
-from geocorr.report import growth_tables, tables
+from geocorr.report import answer, growth_tables, tables
 
 from stored_layers import layers_with, stored
 
@@ -11,7 +11,8 @@ def test_a_segments_row():
         max_depth_pct=62, pf_lower=0.01, pf=0.02, pf_upper=0.03, pf_per_km=0.08,
         status="above target", max_pressure_mpa=6.5, soil="clay",
     )  # fmt: skip
-    table = tables.segment_table(layers_with(), segments)
+    digs = stored("digs", dig_id=[1, 2, 3], chainage_m=[1250, 1000, 1100])
+    table = tables.segment_table(layers_with(digs=digs), segments)
     assert dict(zip(table.headers, table.rows[0], strict=True)) == {
         "km": "1.000 to 1.250",
         "Pf per km": "0.080",
@@ -20,18 +21,20 @@ def test_a_segments_row():
         "Defects": "1,200",
         "Deepest": "62%",
         "Pf (bounds)": "0.020 (0.010 to 0.030)",
-        "Meets target at": "6.50 MPa",
+        "Remedy": "dig 2, 3; meets target at 6.50 MPa",
         "Soil": "clay",
     }
 
 
-def test_a_segment_that_no_pressure_saves_is_not_shown_as_fit_for_maop():
+def test_a_segment_that_no_pressure_saves_names_only_its_digs():
     segments = stored(
-        "segments", from_m=0, to_m=9, length_m=9, hca_m=0, status=["above target", "below target"]
+        "segments", from_m=[0, 9], to_m=[9, 18], length_m=9, hca_m=0, status="above target"
     )
-    table = tables.segment_table(layers_with(), segments)
-    column = table.headers.index("Meets target at")
-    assert [row[column] for row in table.rows] == ["none", "MAOP"]
+    table = tables.segment_table(
+        layers_with(digs=stored("digs", dig_id=[4], chainage_m=5)), segments
+    )
+    column = table.headers.index("Remedy")
+    assert [row[column] for row in table.rows] == ["dig 4", "no dig needed"]
 
 
 def test_the_worst_defects_leave_out_repaired_ones():
@@ -65,13 +68,26 @@ def test_hidden_stretches_come_worst_first():
     assert rows == [["km 0.500 to 0.600", "risk", "0.30", "soil", "1.0e-4"]]
 
 
-def test_a_digs_row():
+def test_a_digs_row_rounds_its_pressure_down():
     digs = stored(
-        "digs", dig_id=[1], year=2027, chainage_m=102, from_m=100, to_m=106, n_defects=3,
-        depth_pct=81, clock_deg=np.nan, pf=0.2, hca_m=6, criterion="immediate, 80% deep",
+        "digs", dig_id=[1], due="2027-03-01", overdue=True, basis="immediate", chainage_m=102,
+        from_m=100, to_m=106, depth_pct=81, clock_deg=np.nan, pf=0.2, reduced_pressure_mpa=6.489,
+        reason="deep",
     )  # fmt: skip
-    assert growth_tables.dig_table(layers_with(digs=digs)).rows == [
-        ["1", "2027", "0.102", "6.0 m", "3", "81%", "–", "0.20", "yes", "immediate"]
+    layers = layers_with(digs=digs, forecast=stored("forecast", year=[2027]))
+    assert answer.dig_table(layers, 5).rows == [
+        [
+            "1",
+            "immediate",
+            "2027-03-01, overdue",
+            "0.102",
+            "81%",
+            "–",
+            "0.20",
+            "6.48 MPa",
+            "6.0 m",
+            "deep",
+        ]
     ]
 
 

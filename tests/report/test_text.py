@@ -14,20 +14,16 @@ def test_the_headline_counts_defects():
     )
 
 
-def test_the_three_worst_segments_of_each_method_with_a_star_above_the_target():
+def test_the_worst_segment_of_each_method():
     segments = stored(
         "segments", segment_id=[1, 2, 3, 4, 5], rank=[4, 1, None, 3, 2], from_m=100, to_m=200,
         n_defects=6, pf_lower=0.1, pf=0.2, pf_upper=0.3, pf_per_km=0.9,
         status=["below target", "above target", "not inspected", "below target", "below target"],
     )  # fmt: skip
-    layers = layers_with(segments_static=segments, segments_static_external=segments)
+    layers = layers_with(segments_static=segments, segments_static_external=segments, digs=[])
     [(title, table)] = text.assessment_tables(layers).items()
-    assert title == "Worst segments, by km (* above the target of 1.0e-3 per km)"
-    assert table.rows[0] == ["static:2", "0.100", "0.200", "6", "0.10", "0.20", "0.30", "0.90*"]
-    assert [(row[0], row[-1]) for row in table.rows[1:]] == [
-        ("static:5", "0.90 "),
-        ("static:4", "0.90 "),
-    ]
+    assert title == "Worst segments, by km"
+    assert table.rows == [["static:2", "0.100", "0.200", "6", "0.10", "0.20", "0.30"]]
 
 
 def test_of_equal_screened_stretches_the_one_in_an_hca_comes_first():

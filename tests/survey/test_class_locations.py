@@ -28,7 +28,7 @@ def one_building(maop="1000 psi", **facts):
 
 def classes_of(cluster_rule=False, **facts):
     buildings, circles = one_building(**facts)
-    return class_table(find_classes(buildings, circles.route, cluster_rule))
+    return class_table(find_classes(Pipeline(**LARGE_PIPE), buildings, circles.route, cluster_rule))
 
 
 def hcas(method, classes=CLASS_1, **facts):

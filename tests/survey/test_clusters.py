@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from geocorr._core.notes import Notes
-from geocorr.survey.clusters import cluster_members
+from geocorr.survey.clusters import cluster_rows
 
 from small_survey import placed_defects
 
@@ -15,7 +15,7 @@ BOX = {
 
 def members(**changes):
     keys = {name: pd.array(changes[name], "string") for name in changes if name.endswith("_key")}
-    return list(cluster_members(placed_defects(**BOX | changes | keys), "run", Notes()))
+    return list(cluster_rows(placed_defects(**BOX | changes | keys), "run", Notes()).notna())
 
 
 @pytest.mark.parametrize(
@@ -56,7 +56,7 @@ def test_members_need_a_quarter_of_the_clusters_to_have_some(n_empty, expected):
     empty = placed_defects(range(100, 100 + n_empty), cluster=True)
     rows = pd.concat([placed_defects(**BOX), empty], ignore_index=True)
     notes = Notes()
-    assert cluster_members(rows, "run", notes).sum() == expected
+    assert cluster_rows(rows, "run", notes).count() == expected
     assert len(notes.rows) == bool(expected)
 
 

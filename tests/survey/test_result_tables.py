@@ -5,7 +5,7 @@ import pytest
 import shapely
 
 from geocorr.schema.layers import column_names
-from geocorr.survey.result_tables import line_tables, run_tables
+from geocorr.survey.result_tables import defect_table, line_tables, run_tables
 
 from small_survey import placed_defects, placed_features, small_survey, straight_route, stretches
 
@@ -57,7 +57,7 @@ def test_defects_gain_numbers_surroundings_and_other_steps_columns():
     defects = placed_defects([100, 900]).set_axis([7, 3])
     survey = small_survey(defects, soils={"Clay": (0, 500), "Sand": (500, 2000)}, hca=[(800, 950)])
     more_columns = pd.DataFrame({"pir_m": [1.0, 2.0]}), pd.DataFrame({"risk": [3.0, 4.0]})
-    table = run_tables(survey, defects, *more_columns)["defects"]
+    table = defect_table(survey, defects, *more_columns)
     assert list(table["defect_id"]) == [1, 2]
     assert list(table["source_row"]) == [7, 3]
     assert list(table["soil"]) == ["Clay", "Sand"]
@@ -70,7 +70,7 @@ def test_defects_gain_numbers_surroundings_and_other_steps_columns():
 def test_the_listings_other_columns_follow_their_rows_and_never_take_a_declared_name():
     defects = placed_defects([100, 900])
     extras = pd.DataFrame({"ERF": [0.9, 0.8, 0.7], "Tool speed": [1, 2, 3]}, index=[9, 3, 2])
-    table = run_tables(with_run(small_survey(defects), extras=extras), defects)["defects"]
+    table = defect_table(with_run(small_survey(defects), extras=extras), defects)
     assert table.iloc[:, -2:].to_dict("list") == {"source_erf": [0.7, 0.8], "tool_speed": [3, 2]}
 
 
@@ -78,17 +78,22 @@ def test_the_listings_other_columns_follow_their_rows_and_never_take_a_declared_
 def test_the_listings_kind_is_kept_only_if_it_says_more(second, is_kept):
     defects = placed_defects([100, 900])
     extras = pd.DataFrame({"kind": ["corrosion", second]}, index=defects.index)
-    table = run_tables(with_run(small_survey(defects), extras=extras), defects)["defects"]
+    table = defect_table(with_run(small_survey(defects), extras=extras), defects)
     assert ("source_kind" in table) == is_kept
 
 
 def test_features_rejected_rows_and_control_points():
     defects = placed_defects([])
     survey = small_survey(defects, features=placed_features([30, 10, 20]))
-    tables = run_tables(with_run(survey, rejected=pd.Series({8: "no depth"})), defects)
-    assert list(tables) == ["defects", "features", "rejected"]
+    tables = run_tables(with_run(survey, rejected=pd.Series({8: "no depth"})).run, pd.DataFrame())
+    assert list(tables) == ["features", "rejected"]
     assert list(tables["features"]) == column_names("features")
     assert list(tables["features"]["source_row"]) == [3, 4, 2]
-    assert tables["rejected"].to_dict("records") == [{"source_row": 8, "reason": "no depth"}]
+    assert tables["rejected"].dropna(axis=1).to_dict("records") == [
+        {"source_row": 8, "reason": "no depth"}
+    ]
     points = pd.DataFrame({"odometer_m": [5.0]})
-    assert run_tables(with_run(survey, control_points=points), defects)["control_points"] is points
+    assert (
+        run_tables(with_run(survey, control_points=points).run, pd.DataFrame())["control_points"]
+        is points
+    )

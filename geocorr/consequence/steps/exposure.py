@@ -163,5 +163,5 @@ def _segment_risks(
 def _dig_risks(digs: pd.DataFrame, dig_of_defect: pd.Series, risk: pd.Series) -> pd.DataFrame:
     """Add the risk that each dig takes away."""
     by_dig = risk.groupby(dig_of_defect.to_numpy()).sum()
-    removed = by_dig.reindex(digs["dig_id"]).to_numpy()
+    removed = by_dig.reindex(digs["dig_id"], fill_value=0.0).to_numpy()
     return RISK_DIGS.checked(digs.assign(risk=removed, risk_rank=ranks(removed)))

@@ -9,10 +9,10 @@ import pandas as pd
 from geocorr._core.arrays import Floats, Ints
 from geocorr._core.notes import Notes
 from geocorr._core.phrases import count
+from geocorr._core.units import DAYS_A_YEAR
 from geocorr.errors import ProjectError
 from geocorr.growth.rates import FEWEST_PAIRS, Fit, Rate, fit_rates, rate_classes
 from geocorr.growth.steps.measured_rates import (
-    DAYS_A_YEAR,
     Measured,
     hidden_rate,
     measure_rates,
@@ -171,7 +171,9 @@ def _from_age(survey: Survey, corrosion: Ints, installed: int, notes: Notes) -> 
         "one that started late, as under a coating that failed."
     )
     defects = survey.run.defects
-    rates = (defects["depth_pct"] / 100 * defects["wall_mm"] / age).to_numpy()[corrosion]
+    measured = survey.run.field_digs.reindex(index=defects.index, columns=["field_depth_pct"])
+    depth_pct = np.fmax(defects["depth_pct"], measured["field_depth_pct"])
+    rates = (depth_pct / 100 * defects["wall_mm"] / age).to_numpy()[corrosion]
     # Like rates share a class, since the forecast's work grows with the number of classes.
     _, classes = np.unique(np.ceil(np.log(rates) / _CLASS_WIDTH), return_inverse=True)
     means = np.bincount(classes, rates) / np.bincount(classes)

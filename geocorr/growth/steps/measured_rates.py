@@ -1,5 +1,6 @@
 """The growth that the latest two runs show: of each defect, and fitted by group."""
 
+import datetime
 from dataclasses import asdict, dataclass, fields
 from itertools import pairwise
 
@@ -10,7 +11,7 @@ from geocorr._core.arrays import Bools, Floats, Objects
 from geocorr._core.intervals import bin_of
 from geocorr._core.notes import Notes
 from geocorr._core.phrases import count
-from geocorr._core.units import factor
+from geocorr._core.units import DAYS_A_YEAR, factor
 from geocorr.growth.rates import FEWEST_PAIRS, Fit, fit_rates
 from geocorr.growth.steps.defect_pairs import pair_defects, values_at
 from geocorr.growth.steps.run_alignment import align_runs, weld_matches
@@ -18,7 +19,6 @@ from geocorr.schema.frames import MATCH_COLUMNS
 from geocorr.segmentation.registry import method_of, without_sides
 from geocorr.survey.survey import Survey
 
-DAYS_A_YEAR = 365.25
 _FEWEST_CONTROLS = 10
 _DEPTH_CLASSES = np.array([0, 20, 40, 60, 100])
 _UNSEEN_BIAS = 0.01  # of the wall
@@ -77,6 +77,16 @@ def years_between_runs(survey: Survey) -> float:
     assert old is not None
     assert new is not None
     return (new - old).days / DAYS_A_YEAR
+
+
+def years_since_run(survey: Survey, date: datetime.date | None) -> float:
+    """Return the time from the latest run to a date; 0 if either is not known."""
+    start = survey.run.source.date
+    if date is None or start is None:
+        return 0.0
+    if (date.month, date.day) == (start.month, start.day):
+        return float(date.year - start.year)
+    return (date - start).days / DAYS_A_YEAR
 
 
 def hidden_rate(survey: Survey) -> float:

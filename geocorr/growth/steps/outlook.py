@@ -10,7 +10,8 @@ from geocorr._core.arrays import Floats, Ints
 from geocorr._core.notes import Notes
 from geocorr.growth.critical import critical_depth, critical_moments, two_areas
 from geocorr.growth.steps.defect_rates import Growth
-from geocorr.growth.yearly_pf import Forecast
+from geocorr.growth.steps.forecasts import Forecasts, can_leak
+from geocorr.growth.steps.measured_rates import years_since_run
 from geocorr.reliability.bounds import hazard
 from geocorr.reliability.flaws import Flaws
 from geocorr.reliability.limit_state import LimitState
@@ -19,7 +20,6 @@ from geocorr.schema.frames import OUTLOOK_COLUMNS
 from geocorr.survey.survey import Survey
 
 _LISTED_FROM = 1e-3  # of the target
-_LEAK_DEPTH = 0.8  # of the wall
 _LEAST_COV = 0.01  # the two-area figure needs growth to have a density
 _LEAST_RATE = 1e-9  # keeps the gamma of a defect that does not grow finite
 
@@ -29,7 +29,7 @@ class Outlook:
     """The years ahead, and what they add to the result.
 
     `views` holds hazards as years by defects under each view of growth, the one to plan by first.
-    A defect that is repaired or not counted has none.
+    A defect that is repaired or not counted has none, unless it can leak through its repair.
     """
 
     calendar: Ints
@@ -52,9 +52,16 @@ def look_ahead(survey: Survey, defects: Assessed, growth: Growth, notes: Notes) 
     """Grow the defects year by year. With no known growth, the outlook is today alone."""
     settings = survey.project.forecast
     date = survey.run.source.date
-    years = settings.years if growth.is_known else 0
+    now = years_since_run(survey, settings.as_of)
+    years = int(now) + settings.years if growth.is_known else 0
     calendar = (date.year if date else 0) + np.arange(years + 1)
-    pf_by_view = _pf_by_view(survey, defects, growth, years, notes)
+    today = defects.table["pf"].to_numpy()
+    pf_by_view = {"Pf today": today[None]}
+    yearly_rates = {}
+    if years:
+        forecasts = Forecasts.of(defects, growth, notes)
+        pf_by_view = _pf_by_view(survey, defects, forecasts, years, notes)
+        yearly_rates = forecasts.yearly_rates(int(now), settings.distribution)
     pf = next(iter(pf_by_view.values()))
 
     flaws = defects.flaws
@@ -62,24 +69,29 @@ def look_ahead(survey: Survey, defects: Assessed, growth: Growth, notes: Notes) 
     tables = {}
     if years:
         columns = columns.assign(rate_mm_yr=growth.mean, rate_sd_mm_yr=growth.sd, pf_final=pf[-1])
+        columns = columns.assign(**yearly_rates)
+        if now:
+            columns = columns.assign(pf_as_of=_at_time(pf, now))
         listed = np.flatnonzero(pf[-1] > _LISTED_FROM * settings.target)
         tables["defect_forecast"] = _defect_forecast(flaws, growth, pf, listed, calendar)
-    views = {name: hazard(view) * defects.active for name, view in pf_by_view.items()}
+    counts = defects.active | can_leak(defects.table)
+    views = {name: hazard(view) * counts for name, view in pf_by_view.items()}
     return Outlook(calendar, views, OUTLOOK_COLUMNS.checked(columns), tables)
 
 
+def _at_time(pf: Floats, years: float) -> Floats:
+    """Interpolate between two years. Pf curves upwards at first, so a straight line errs high."""
+    before = int(years)
+    after = min(before + 1, len(pf) - 1)
+    return pf[before] + (years - before) * (pf[after] - pf[before])
+
+
 def _pf_by_view(
-    survey: Survey, defects: Assessed, growth: Growth, years: int, notes: Notes
+    survey: Survey, defects: Assessed, forecasts: Forecasts, years: int, notes: Notes
 ) -> dict[str, Floats]:
     """Return Pf as years by defects under each view of growth, the one to plan by first."""
     settings = survey.project.forecast
     today = defects.table["pf"].to_numpy()
-    if not years:
-        return {"Pf today": today[None]}
-    state = _with_leaks(defects.state, notes)
-    unrepaired = ~defects.table["repaired"].to_numpy()
-    growth = Growth(np.where(unrepaired, growth.classes, 0), growth.rates)
-
     views = {}
     if settings.method == "two_area":
         notes.warn(
@@ -87,21 +99,11 @@ def _pf_by_view(
             "exact integral, yet it leaves out sizing error and so can also be too low. Do not "
             "plan by it."
         )
-        views["two areas"] = _by_two_areas(state, defects.flaws, growth, today, years)
-    forecast = Forecast(state, defects.flaws)
+        by_areas = _by_two_areas(defects.state, defects.flaws, forecasts.unrepaired, today, years)
+        views["two areas"] = by_areas
     for family in dict.fromkeys((settings.distribution, "gamma", "normal")):
-        views[f"{family} growth"] = forecast.pf(today, growth.classes, growth.rates, years, family)
+        views[f"{family} growth"] = forecasts.pf(today, years, family)
     return views
-
-
-def _with_leaks(state: LimitState, notes: Notes) -> LimitState:
-    if state.uncertainty.leak_depth is not None:
-        return state
-    notes.assume(
-        f"In future years a depth past {_LEAK_DEPTH:.0%} of the wall also fails, or a pit could "
-        "grow through unnoticed."
-    )
-    return state.with_changes(leak_depth=_LEAK_DEPTH)
 
 
 def _by_two_areas(

@@ -44,7 +44,7 @@ def read_pipe(
     starts_joint = rows["starts_joint"].to_numpy()
     pipe = {}
     for name, values in stated.items():
-        pipe[name] = _along_joints(values, order, starts_joint | (is_change & np.isfinite(values)))
+        pipe[name] = along_joints(values, order, starts_joint | (is_change & np.isfinite(values)))
     return pipe | {
         "nearby_wall_mm": nearby_lowest(pipe["wall_mm"], order),
         "nearby_smys_mpa": nearby_lowest(pipe["smys_mpa"], order),
@@ -145,7 +145,8 @@ def _plausible(
     return np.where(is_odd, np.nan, values)
 
 
-def _along_joints(values: Floats, order: Floats, is_start: Bools) -> Floats:
+def along_joints(values: Floats, order: Floats, is_start: Bools) -> Floats:
+    """Fill each blank with the value that stands where its joint starts."""
     starts = np.flatnonzero(is_start & np.isfinite(order))
     if not np.isfinite(values[starts]).any():
         return values

@@ -30,6 +30,7 @@ from geocorr.inputs.listing.listed_stations import (
 )
 from geocorr.inputs.listing.odometer_checks import check_odometer
 from geocorr.inputs.listing.pipe_columns import read_pipe
+from geocorr.inputs.listing.places import read_places
 from geocorr.inputs.listing.positions import (
     find_distance,
     likeliest_distance,
@@ -49,6 +50,7 @@ from geocorr.inputs.listing.sizes import (
     read_width,
 )
 from geocorr.inputs.listing.tally import PipeTally, with_tally
+from geocorr.inputs.listing.tolerances import read_tolerances
 from geocorr.inputs.listing.unit_clues import distance_clue
 from geocorr.inputs.listing.unread_pipe import with_unread_pipe
 from geocorr.inputs.listing.vendor_figures import Figures, ProvenSize, proven_sizes, read_figures
@@ -155,6 +157,8 @@ def read_listing(questions: Questions, known: Background) -> Listing:
         rows = rows.assign(**read_repair_notes(columns, source.labels, rows, is_loss))
         points = None if positions.has_odometer else positions.coordinates
         is_placed = np.isfinite(rows["odometer_m"].to_numpy() if points is None else points.x)
+        rows = rows.assign(**read_tolerances(columns, rows, known.pipeline))
+        rows = rows.assign(**read_places(columns, rows))
         rows["problem"] = row_problems(columns, rows, is_placed)
         _doubt_the_rest(columns, rows, has_depth, known)
     lengths = joint_lengths(columns)
@@ -296,6 +300,7 @@ def _more_welds(rows: pd.DataFrame, lengths: Floats, tally: PipeTally | None) ->
     else:
         welds = implied_welds(rows, lengths)
     flags = {"cluster": False, "is_loss": False, "noted_repair": False, "lost_data": False}
+    flags |= dict.fromkeys(rows.filter(like="says_"), False)
     welds = welds.assign(kind="girth_weld", label="", starts_joint=True, **flags)
     kept = [name for name in LISTING_ROWS.column_types if name in welds]
     return welds[kept].set_axis(-1 - np.arange(len(welds)))

@@ -45,7 +45,7 @@ def read_figures(columns: Columns, pipeline: Pipeline) -> list[Figures]:
     results = [
         (role, name) for role in ("burst", "safe", "erf") for name in columns.candidates(role)
     ]
-    roles = ("maop", "diameter", "design_factor")
+    roles = ("maop", "diameter", "design_factor", "burst_with_tolerance")
     facts = [(role, name) for role in roles for name in columns.firm_candidates(role)[:1]]
     figures = (_figures(columns, role, name, pipeline) for role, name in results + facts)
     return [found for found in figures if found is not None]
@@ -73,7 +73,7 @@ def _scale(role: str, unit: str | None, middle: float, pipeline: Pipeline) -> fl
         return factor(unit, "mm") if unit in METRES else None
     if unit is not None:
         return MEGAPASCALS.get(unit)
-    expected = pipeline.maop * (2.0 if role == "burst" else 1.2)
+    expected = pipeline.maop * (2.0 if role.startswith("burst") else 1.2)
     scales = np.array([MEGAPASCALS[unit] for unit in ("mpa", "bar", "psi", "kpa")])
     return float(scales[np.argmin(np.abs(np.log(middle * scales / expected)))])
 

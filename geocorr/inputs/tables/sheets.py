@@ -22,6 +22,7 @@ from geocorr.inputs.words.headers import best_fit
 from geocorr.project.sources import TableSource
 
 _POSITIONS = {"distance", "weld_offset", "x", "from"}
+_DEPTHS = {"depth", "field_depth"}
 _YEAR = re.compile(r"(?:19|20)\d\d")
 _SAME_PLACE = 0.02  # in the sheets' own unit; one may hold its numbers in single precision
 
@@ -46,7 +47,7 @@ class _Sheet:
         roles = self.header.found
         if self.wanted.names:
             return sum(role.startswith("=") for role in roles) == len(set(self.wanted.names))
-        return bool(roles & _POSITIONS) and ("depth" in roles or "depth" not in self.wanted.roles)
+        return bool(roles & _POSITIONS) and _DEPTHS & set(self.wanted.roles) <= roles
 
     @cached_property
     def distances(self) -> Floats:

@@ -13,6 +13,8 @@ UNKNOWN = "unknown"
 
 # An event and its comment often share a cell.
 _BREAK = re.compile(r"\s[-–/]\s|[,;:|(\n]")
+_LOSSES = ("corrosion", "gouge")
+_BETWEEN = "(?:a|an|any|the|on|at|in|to|with|of|long|metal|associated|external|internal)"
 
 
 @dataclass(frozen=True)
@@ -150,6 +152,25 @@ def unknown_words(text: str, *more_groups: str) -> list[str]:
                 is_known[match.start() : match.end()] = [True] * len(match[0])
     found = re.finditer(r"[^\W\d]+", plain)
     return [match[0] for match in found if not is_known[match.start()]]
+
+
+@lru_cache(maxsize=65536)
+def places_in(text: str) -> frozenset[str]:
+    """Return the ``places`` that a text names, and "loss" if it tells of metal loss.
+
+    >>> sorted(places_in("EXT ML ( NEAR GW ON SW )")), sorted(places_in("Dent, no metal loss"))
+    (['loss', 'seam'], ['dent'])
+    """
+    findings = _patterns("findings")
+    patterns = [*_patterns("places").items(), *(("loss", findings[name]) for name in _LOSSES)]
+    denial = re.compile(rf"{_patterns('not_here')['not_here'].pattern}(?: {_BETWEEN})* $")
+    found = set()
+    for part in _BREAK.split(text):
+        plain = " ".join(words(part))
+        for tag, pattern in patterns:
+            if any(not denial.search(plain[: match.start()]) for match in pattern.finditer(plain)):
+                found.add(tag)
+    return frozenset(found)
 
 
 def changes_wall(label: str) -> bool:

@@ -63,5 +63,6 @@ def kilometre_table(kilometres: Kilometres, pf: Floats) -> pd.DataFrame:
             "pf_lower": lower,
             "pf_upper": upper,
             "pf_per_km": per_km(upper, kilometres.lengths),
+            "target_per_km": kilometres.targets,
         }
     )

@@ -1,49 +1,42 @@
 """The latest date for the next inspection."""
 
-import datetime
-
 import numpy as np
 import pandas as pd
 
 from geocorr._core.arrays import Floats
 from geocorr._core.notes import Notes
-from geocorr.growth.steps.measured_rates import DAYS_A_YEAR
-from geocorr.survey.survey import Survey
+from geocorr.planning.steps.timeline import Timeline
 
-_LIQUID_INTERVAL = 5  # years, by 49 CFR 195.452
 _SMALLEST = 1e-300  # keeps a logarithm finite
 _ROUNDING = 1e-9  # the plan may leave a kilometre exactly on its target
 
 
-def next_inspection(survey: Survey, share_used: Floats, notes: Notes) -> pd.DataFrame:
+def next_inspection(timeline: Timeline, share_used: Floats, notes: Notes) -> pd.DataFrame:
     """Date the next inspection, with today's digs only and with every planned dig.
 
     `share_used` is each kilometre's share of its allowance after today's digs, as years by
-    kilometres.
+    kilometres. With today's alone, only the legal interval can be given.
     """
-    latest = float(len(share_used) - 1)
-    reason = "the end of the forecast"
-    if survey.project.pipeline.product == "liquid" and latest > _LIQUID_INTERVAL:
-        latest = _LIQUID_INTERVAL
-        reason = "the interval in 49 CFR 195.452"
-    crossing = min(_years_to_cross(share_used.max(axis=1)), latest)
-
-    inspected_on = survey.run.source.date
+    latest = timeline.next_inspection
+    limits = {"every planned dig": (latest, timeline.reason)}
     text = (
-        f"With every planned dig, inspect again by {_deadline(inspected_on, latest)} at the "
-        f"latest, {reason}; new defects are not forecast."
+        f"With every planned dig, inspect again by {timeline.text(latest)} at the latest, "
+        f"{timeline.reason}; new defects are not forecast."
     )
-    if crossing < latest:
-        deadline = _deadline(inspected_on, crossing)
-        text += f" With today's digs only, the first km crosses the target by {deadline}."
+    if len(share_used) > 1:
+        crossing = _years_to_cross(share_used.max(axis=1))
+        sooner = (crossing, "the first km crosses the target")
+        limits = {"today's digs only": min(sooner, (latest, timeline.reason))} | limits
+        if crossing < latest:
+            deadline = timeline.text(crossing)
+            text += f" With today's digs only, the first km crosses the target by {deadline}."
+    else:
+        text += " With no rate of growth, nothing shows that the line is safe for so long."
     notes.find(text, "growth")
-    return pd.DataFrame(
-        {
-            "after": ["today's digs only", "every planned dig"],
-            "years_ahead": [crossing, latest],
-            "date": [_date(inspected_on, crossing), _date(inspected_on, latest)],
-        }
-    )
+    if latest < timeline.as_of:
+        notes.warn(f"The next inspection is overdue. It was due by {timeline.text(latest)}.")
+    rows = [(after, years, timeline.iso_date(years), why) for after, (years, why) in limits.items()]
+    return pd.DataFrame(rows, columns=["after", "years_ahead", "date", "reason"])
 
 
 def _years_to_cross(share_by_year: Floats) -> float:
@@ -54,13 +47,3 @@ def _years_to_cross(share_by_year: Floats) -> float:
         return np.inf
     rise = log_share[first_over] - log_share[first_over - 1]
     return first_over - log_share[first_over] / rise
-
-
-def _date(inspected_on: datetime.date | None, years: float) -> str | None:
-    if inspected_on is None:
-        return None
-    return str(inspected_on + datetime.timedelta(days=int(DAYS_A_YEAR * years)))
-
-
-def _deadline(inspected_on: datetime.date | None, years: float) -> str:
-    return _date(inspected_on, years) or f"year {years:.1f}"

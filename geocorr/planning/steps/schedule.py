@@ -1,4 +1,4 @@
-"""Which defects to dig in which year, and how many digs other views of growth would take."""
+"""One plan: the digs that the rules ask for, and then those that the Pf target needs."""
 
 from dataclasses import dataclass
 
@@ -6,27 +6,46 @@ import numpy as np
 import pandas as pd
 
 from geocorr._core.arrays import Floats
-from geocorr._core.notes import Notes
 from geocorr.growth.critical import critical_depth
 from geocorr.growth.steps.defect_rates import Growth
 from geocorr.growth.steps.outlook import Outlook
-from geocorr.planning.plan import Dig, digs_to_reach, plan_digs, repair_years
-from geocorr.planning.steps.kilometres import Kilometres, fixed_kilometres, kilometre_table
-from geocorr.planning.steps.next_inspection import next_inspection
+from geocorr.planning.digs import Dig, digs_to_reach, repair_times, with_whole_flaws
+from geocorr.planning.plan import plan_digs
+from geocorr.planning.steps.kilometres import Kilometres
+from geocorr.planning.steps.timeline import Timeline
 from geocorr.reliability.steps.defects import Assessed
-from geocorr.segmentation.line import Line
-from geocorr.survey.survey import Survey
 
 _LEAST_RATE = 1e-12  # puts a defect that does not grow beyond any forecast
 
 
 @dataclass(frozen=True)
+class Planner:
+    """What stays the same from one plan to another. `chainage` is the defects'."""
+
+    findings: pd.DataFrame
+    chainage: Floats
+    kilometres: Kilometres
+    dig_length: float
+
+    def plan(self, due_years: Floats, hazards: Floats) -> list[Dig]:
+        """Plan for the findings' deadlines, and for the defects' hazards by year."""
+        places = self.findings["chainage_m"].to_numpy()
+        reach = self.findings[["reach_from_m", "reach_to_m"]].to_numpy()
+        length = self.dig_length
+        by_rule = with_whole_flaws(digs_to_reach(places, due_years, length), places, reach, length)
+        of_defect = self.kilometres.of_defect
+        digs = plan_digs(
+            self.chainage, hazards, of_defect, self.kilometres.allowed, length, by_rule
+        )
+        return with_whole_flaws(digs, places, reach, length)
+
+
+@dataclass(frozen=True)
 class Schedule:
-    """The digs under each view of growth, the one to plan by first, and the tables on them."""
+    """The digs under each view of growth, the one to plan by first."""
 
     plans: dict[str, list[Dig]]
-    kilometres: Kilometres
-    tables: dict[str, pd.DataFrame]
+    planner: Planner
 
     @property
     def digs(self) -> list[Dig]:
@@ -35,36 +54,19 @@ class Schedule:
 
     @property
     def repair_years(self) -> Floats:
-        """How many years from now each defect is repaired; infinite if it never is."""
-        return repair_years(self.digs, len(self.kilometres.of_defect))
+        """How many years after the run each defect is repaired; infinite if it never is."""
+        return repair_times(self.digs, self.planner.chainage)
 
 
 def schedule_digs(
-    survey: Survey, line: Line, defects: Assessed, growth: Growth, outlook: Outlook, notes: Notes
+    planner: Planner, defects: Assessed, growth: Growth, outlook: Outlook
 ) -> Schedule:
-    """Plan the fewest digs that keep every kilometre under its target in every year."""
-    dig_length = survey.project.forecast.dig_length
-    kilometres = fixed_kilometres(survey, line)
-    plans = {
-        view: plan_digs(
-            line.chainage, hazards, kilometres.of_defect, kilometres.allowed, dig_length
-        )
-        for view, hazards in outlook.views.items()
-    }
-    digs = next(iter(plans.values()))
+    """Meet every deadline, and add the fewest digs that keep every kilometre under its target."""
+    due_years = planner.findings["due_years"].to_numpy()
+    plans = {view: planner.plan(due_years, hazards) for view, hazards in outlook.views.items()}
     due_by_b31g = _due_by_b31g(defects, growth, outlook.years)
-    plans["B31G alone"] = digs_to_reach(line.chainage, due_by_b31g, dig_length)
-
-    pf_today = defects.table["pf"].to_numpy() * defects.active
-    tables = {
-        "plan_comparison": _plan_comparison(plans, outlook),
-        "kilometres": kilometre_table(kilometres, pf_today),
-    }
-    if outlook.years:
-        left_today = repair_years(digs, len(pf_today)) > 0
-        used = [kilometres.share_used(of_year * left_today) for of_year in outlook.hazards]
-        tables["next_inspection"] = next_inspection(survey, np.array(used), notes)
-    return Schedule(plans, kilometres, tables)
+    plans["B31G alone"] = digs_to_reach(planner.chainage, due_by_b31g, planner.dig_length)
+    return Schedule(plans, planner)
 
 
 def _due_by_b31g(defects: Assessed, growth: Growth, years: int) -> Floats:
@@ -77,10 +79,11 @@ def _due_by_b31g(defects: Assessed, growth: Growth, years: int) -> Floats:
     return np.where(defects.active & (due <= years), due, np.nan)
 
 
-def _plan_comparison(plans: dict[str, list[Dig]], outlook: Outlook) -> pd.DataFrame:
+def plan_comparison(schedule: Schedule, outlook: Outlook, timeline: Timeline) -> pd.DataFrame:
+    """Count each plan's digs up to each year of the forecast."""
     counts = [
-        (basis, year, sum(dig.year <= years_ahead for dig in digs))
-        for basis, digs in plans.items()
+        (basis, year, sum(dig.due <= max(years_ahead, timeline.discovered) for dig in digs))
+        for basis, digs in schedule.plans.items()
         for years_ahead, year in enumerate(outlook.calendar)
     ]
     return pd.DataFrame(counts, columns=["basis", "year", "n_digs"])

@@ -1,6 +1,6 @@
 """Burst pressure and failure probability of each defect."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -10,13 +10,23 @@ from geocorr._core.notes import Notes
 from geocorr.project.reliability import Reliability
 from geocorr.reliability.bounds import modes, reliability_index
 from geocorr.reliability.flaws import Flaws
-from geocorr.reliability.interaction import dimension_class
+from geocorr.reliability.interaction import Boxes, dimension_class
 from geocorr.reliability.limit_state import FAILURE, LimitState
 from geocorr.reliability.probability import failure_probabilities
 from geocorr.reliability.sampling import sampled_probabilities
 from geocorr.reliability.steps.grouping import group_defects
 from geocorr.reliability.steps.model_notes import note_fit_to_defects, note_model
+from geocorr.reliability.steps.sizing import size_defects
+from geocorr.reliability.variables import TOLERANCE_IN_SDS
 from geocorr.schema.frames import ASSESSED_DEFECTS
+from geocorr.survey.runs import Run
+
+# Each of a flaw's sizing errors, its column, and the factor from that to it.
+_SIZING = {
+    "depth_bias": ("depth_bias_pct", 0.01),
+    "depth_sd": ("depth_tolerance_pct", 0.01 / TOLERANCE_IN_SDS),
+    "length_sd": ("length_tolerance_mm", 1 / TOLERANCE_IN_SDS),
+}
 
 
 @dataclass(frozen=True)
@@ -24,6 +34,7 @@ class Assessed:
     """Defects in chainage order: their columns, and the arrays that later steps need.
 
     `chances` are those of failure, burst and rupture. Only `active` defects add to a segment.
+    `tables` are those on the field digs.
     """
 
     table: pd.DataFrame
@@ -31,19 +42,24 @@ class Assessed:
     flaws: Flaws
     chances: Floats
     active: Bools
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
 
 
-def assess_defects(defects: pd.DataFrame, settings: Reliability, notes: Notes) -> Assessed:
+def assess_defects(run: Run, settings: Reliability, notes: Notes) -> Assessed:
     """Add burst pressure, ERF and Pf. A repaired defect keeps its burst pressure, and has Pf 0."""
-    state = settings.limit_state
+    sized = size_defects(run, settings, notes)
+    defects = sized.defects
+    state = sized.state
     flaws = flaws_of(defects)
-    chances = _chances(settings, flaws)
-    if settings.interaction != "none":
-        groups = group_defects(defects, flaws, _is_active(defects), settings, notes)
-        defects = defects.assign(**groups.columns)
+    rule = settings.interaction or ("none" if run.is_clustered else "touching")
+    chances = _chances(settings, state, flaws)
+    if rule != "none":
+        groups = group_defects(boxes_of(defects), _is_active(defects), rule, state.model, notes)
+        if len(groups.leads) or settings.interaction:
+            defects = defects.assign(**groups.columns, counted=defects["counted"] & groups.counts)
         flaws = groups.flaws
         # Under the DNV rule a group is shallower than its deepest pit, which can still leak.
-        as_group = _chances(settings, flaws[groups.leads])
+        as_group = _chances(settings, state, flaws[groups.leads])
         chances[:, groups.leads] = np.maximum(chances[:, groups.leads], as_group)
     chances[:, defects["repaired"].to_numpy()] = 0.0
 
@@ -56,12 +72,19 @@ def assess_defects(defects: pd.DataFrame, settings: Reliability, notes: Notes) -
     )
     note_model(settings, notes)
     note_fit_to_defects(settings, table, notes)
-    return Assessed(ASSESSED_DEFECTS.checked(table), state, flaws, chances, _is_active(table))
+    table = ASSESSED_DEFECTS.checked(table)
+    return Assessed(table, state, flaws, chances, _is_active(table), sized.tables)
 
 
 def flaws_of(defects: pd.DataFrame) -> Flaws:
     """Return defects as arrays. One with no width is taken to be as wide as it is long."""
+    sizing = {
+        name: defects[column] * scale
+        for name, (column, scale) in _SIZING.items()
+        if column in defects and defects[column].notna().any()
+    }
     return Flaws.of(
+        **sizing,
         depth=defects["depth_pct"] / 100,
         length=defects["length_mm"],
         width=defects["width_mm"].fillna(defects["length_mm"]),
@@ -69,24 +92,31 @@ def flaws_of(defects: pd.DataFrame) -> Flaws:
         wall=defects["wall_mm"],
         smys=defects["smys_mpa"],
         smts=defects["smts_mpa"],
-        maop=defects["maop_mpa"],
+        maop=defects.get("pressure_mpa", defects["maop_mpa"]),  # an older result has none
     )
+
+
+def boxes_of(defects: pd.DataFrame) -> Boxes:
+    """Return defects as arrays, with their places."""
+    side = defects["side"].map({"external": 1, "internal": -1}).to_numpy(float, na_value=0)
+    start_mm = 1000 * defects["along_m"].to_numpy()
+    return Boxes(flaws_of(defects), start_mm, defects["clock_deg"].to_numpy(), side.astype(int))
 
 
 def sound_pipe(flaws: Flaws) -> Flaws:
     """Return the same pipe with no metal loss."""
     zeros = np.zeros(len(flaws))
-    return flaws.with_changes(depth=zeros, length=zeros, width=zeros)
+    return flaws.without_sizing().with_changes(depth=zeros, length=zeros, width=zeros)
 
 
 def _is_active(defects: pd.DataFrame) -> Bools:
     return (defects["counted"] & ~defects["repaired"]).to_numpy()
 
 
-def _chances(settings: Reliability, flaws: Flaws) -> Floats:
+def _chances(settings: Reliability, state: LimitState, flaws: Flaws) -> Floats:
     if settings.method == "monte_carlo":
-        return sampled_probabilities(settings.limit_state, flaws, settings.samples, settings.seed)
-    return failure_probabilities(settings.limit_state, flaws)
+        return sampled_probabilities(state, flaws, settings.samples, settings.seed)
+    return failure_probabilities(state, flaws)
 
 
 def _strength_columns(

@@ -28,8 +28,13 @@ def note_model(settings: Reliability, notes: Notes) -> None:
     notes.assume(
         f"Variables (preset {settings.preset}: {PRESET_SOURCES[settings.preset]}), with any "
         f"overrides: {variables}. The first five are factors; depth error is a share of the wall, "
-        "and length error is in mm."
+        "and length error is in mm. A defect's own tolerance takes the place of either."
     )
+    if growth := uncertainty.error_growth:
+        notes.assume(
+            "That model error is the one of intact pipe. With a share s of the strength lost, its "
+            f"logarithm gains a mean of {growth.bias:g} s and an sd of {growth.spread:g} s."
+        )
     if model.caution:
         notes.warn(f"{model.title} {model.caution}")
     if settings.method == "monte_carlo":

@@ -6,10 +6,12 @@ Each function gives the template what one section of it shows. None leaves a par
 from typing import Any
 
 from geocorr._core.phrases import probability
-from geocorr.report import growth_tables, risk_view, tables
+from geocorr.report import growth_tables, meaning, risk_view, tables
+from geocorr.report.answer import answer_of, dig_table
 from geocorr.report.display import Display, title_of
 from geocorr.report.html import figures, growth_figures
 from geocorr.report.html.crops_figures import crops_figures
+from geocorr.report.html.unity_plot import unity_plot
 from geocorr.report.pages import render
 from geocorr.report.summary import worst_segments
 from geocorr.report.trust import trust_of
@@ -17,6 +19,7 @@ from geocorr.schema.layers import SEGMENTS, Layers, methods_in
 from geocorr.schema.record import name_of, notes_of, settings_of
 from geocorr.segmentation.registry import for_worst_spots
 
+_DIG_ROWS = 12
 _SEGMENT_ROWS = 8
 _DEFECT_ROWS = 10
 _ZONE_TABLES = {
@@ -38,7 +41,10 @@ def report_page(layers: Layers) -> str:
         probability=probability,
         trust=trust_of(layers),
         assumptions=notes_of(layers, "assumption"),
-        answer=_answer(layers, method),
+        answer=answer_of(layers),
+        line=_line(layers),
+        digs=dig_table(layers, _DIG_ROWS),
+        meaning=_meaning(layers),
         worst=_worst_stretches(layers, method),
         risk=_risk(layers, method),
         growth=_growth(layers),
@@ -51,11 +57,9 @@ def _has_rows(layers: Layers, name: str) -> bool:
     return name in layers and len(layers[name]) > 0
 
 
-def _answer(layers: Layers, method: str) -> dict[str, Any]:
+def _line(layers: Layers) -> dict[str, Any]:
     line = layers["centreline"].iloc[0]
     runs = settings_of(layers, "inspection").values()
-    segments = layers[SEGMENTS + method]
-    above_target = segments[segments["status"] == "above target"]
     defects = layers["defects"]
     passes_erf = defects["erf"] <= 1  # false for NULL, which means a burst pressure of 0
     return {
@@ -63,13 +67,21 @@ def _answer(layers: Layers, method: str) -> dict[str, Any]:
         "length_m": line["length_m"],
         "inspected_m": line["inspected_m"],
         "uninspected_m": line["length_m"] - line["inspected_m"],
-        "n_above": len(above_target),
-        "above_m": above_target["inspected_m"].sum(),
-        "n_above_in_hca": (above_target["hca_m"] > 0).sum(),
         "n_defects": len(defects),
         "n_repaired": defects["repaired"].sum(),
         "n_over_erf": (~defects["repaired"] & ~passes_erf).sum(),
         "targets": settings_of(layers, "consequence").get("targets", {}),
+    }
+
+
+def _meaning(layers: Layers) -> dict[str, Any]:
+    is_planned_by_rules = "failure_rates" in layers  # a result of version 0.1.0 has neither table
+    return {
+        "text": f"{meaning.pf_in_words(layers)} {meaning.rates_in_words(layers)}",
+        "rates": meaning.failure_rate_table(layers) if is_planned_by_rules else None,
+        "sensitivity": meaning.sensitivity_table(layers) if is_planned_by_rules else None,
+        "tool": notes_of(layers, "tool"),
+        "unity_plot": unity_plot(layers) if "field_pairs" in layers else None,
     }
 
 
@@ -116,7 +128,6 @@ def _growth(layers: Layers) -> dict[str, Any]:
     has_rates = _has_rows(layers, "growth_rates")
     return {
         "findings": notes_of(layers, "growth"),
-        "digs": growth_tables.dig_table(layers),
         "years_ahead": growth_figures.over_the_years(layers) if looks_ahead else None,
         "rate_figure": growth_figures.measured_rates(layers) if has_rates else None,
         "rates": growth_tables.rate_table(layers) if has_rates else None,

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from geocorr._core.intervals import segment_edges
 from geocorr._core.stationing import Stationing
 from geocorr._core.units import METRES
+from geocorr.report.answer import digs_of, due_text, is_dated
 from geocorr.report.display import Display, title_of
 from geocorr.report.palette import COLOURS, HCA, UNKNOWN, soil_colours
 from geocorr.report.risk_view import risk_scale, risk_unit
@@ -31,7 +32,22 @@ _DEFECT_COLUMNS = {
     "chainage_m": 0.01, "source_row": 1, "depth_pct": 0.1, "length_mm": 0.1, "width_mm": 0.1,
     "clock_deg": 0.5, "wall_mm": 0.01, "burst_mpa": 0.001, "erf": 0.001,
 }  # fmt: skip
-_DIG_COLUMNS = ["dig_id", "year", "from_m", "to_m", "chainage_m", "n_defects", "reason"]
+# These are left out where no defect has them.
+_RARE_DEFECT_COLUMNS = {
+    "burst_effective_mpa": 0.001, "vendor_effective_mpa": 0.001, "dig_id": 1,
+}  # fmt: skip
+_DIG_COLUMNS = [
+    "dig_id",
+    "year",
+    "from_m",
+    "to_m",
+    "chainage_m",
+    "n_defects",
+    "reason",
+    "basis",
+    "due",
+    "hold",
+]
 _SHOWN_FEATURES = ("valve", "marker", "dent", "crack", "gouge")
 
 
@@ -96,10 +112,21 @@ def map_data(layers: Layers) -> dict[str, Any]:
         "hcaAreas": _areas(layers.get("hca_areas"), "name"),
         "hca": records(layers["hca_ranges"][["name", "reason", "from_m", "to_m"]]),
         "years": layers["forecast"]["year"].unique().tolist(),
-        "digs": records(layers["digs"][_DIG_COLUMNS]),
+        "digs": _digs(layers),
         "inspected": records(layers["inspected"][["from_m", "to_m"]]),
         "features": records(shown_features[["kind", "label", "chainage_m"]]),
     }
+
+
+def _digs(layers: Layers) -> list[dict[str, Any]]:
+    digs = digs_of(layers)
+    show = Display.of(layers)
+    has_date = is_dated(layers)
+    texts = digs.assign(
+        due=[due_text(dig, has_date) for _, dig in digs.iterrows()],
+        hold=digs["reduced_pressure_mpa"].map(show.pressure_limit, na_action="ignore"),
+    )
+    return records(texts[_DIG_COLUMNS])
 
 
 def _stationing(show: Display) -> dict[str, Any]:
@@ -144,6 +171,9 @@ def _is_always_charted(method: str) -> bool:
 
 def _defects(defects: pd.DataFrame) -> dict[str, Any]:
     columns = {name: packed(defects[name], step) for name, step in _DEFECT_COLUMNS.items()}
+    for name, step in _RARE_DEFECT_COLUMNS.items():
+        if name in defects and defects[name].notna().any():
+            columns[name] = packed(defects[name], step)
     return {
         **columns,
         "log_pf": _packed_log(defects["pf"]),

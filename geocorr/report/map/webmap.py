@@ -5,8 +5,10 @@ from importlib.resources import files
 
 from markupsafe import Markup
 
+from geocorr.report.answer import answer_of
 from geocorr.report.display import Display, title_of
 from geocorr.report.map.map_data import map_data
+from geocorr.report.meaning import pf_in_words, rates_in_words
 from geocorr.report.pages import as_json, render
 from geocorr.report.palette import COLOURS
 from geocorr.report.risk_view import matrix
@@ -63,11 +65,18 @@ def _shown_methods(layers: Layers) -> tuple[str, str]:
     return first, others[0] if others else first
 
 
+def _first_year(layers: Layers, years: list[int]) -> int:
+    """Return the place among the years at which the map opens: that of any ``as_of``."""
+    as_of = settings_of(layers, "forecast").get("as_of")
+    return min(int(as_of[:4]) - years[0], len(years) - 1) if as_of else 0
+
+
 def map_page(layers: Layers) -> str:
     """Return the page."""
     show = Display.of(layers)
     methods = methods_in(layers)
     first, second = _shown_methods(layers)
+    years = layers["forecast"]["year"].unique().tolist()
     return render(
         "map.html.j2",
         name=name_of(layers),
@@ -77,11 +86,14 @@ def map_page(layers: Layers) -> str:
         titles={method: title_of(method) for method in methods},
         shown={"a": first, "b": second},
         legend=list(zip(show.scale.labels, COLOURS, strict=True)),
-        years=layers["forecast"]["year"].unique().tolist(),
+        years=years,
+        first_year=_first_year(layers, years),
+        answer=answer_of(layers),
+        n_digs=len(layers["digs"]),
         matrix=matrix(layers),
         own_tiles="tiles" in settings_of(layers, "output"),
         trust=trust_of(layers),
-        findings=conclusions_of(layers),
+        findings=[f"{pf_in_words(layers)} {rates_in_words(layers)}", *conclusions_of(layers)],
         data=as_json(map_data(layers)),
         maps=folium_maps("a", "b"),
         **leaflet(),

@@ -35,7 +35,7 @@ def aggregate(
     for (name, edges), pf in zip(cuts.edges.items(), pfs, strict=True):
         segments = describe_segments(survey, defects.table, edges)
         length = assessed_length(segments)
-        segments = with_pf(segments, pf)
+        segments = with_pf(segments, pf, _greatest_head(defects.table, edges))
         if name in cuts.sides:
             segments = _with_side(segments, defects, cuts.sides[name], edges)
         by_length = length_effect_columns(
@@ -83,14 +83,26 @@ def describe_segments(survey: Survey, defects: pd.DataFrame, edges: Floats) -> p
     )
 
 
-def with_pf(segments: pd.DataFrame, pf: SegmentPf) -> pd.DataFrame:
-    """Add Pf, and the status, rank and highest pressure that follow from it."""
+def _greatest_head(defects: pd.DataFrame, edges: Floats) -> Floats:
+    head = np.zeros(len(edges) - 1)
+    of_defects = (defects["pressure_mpa"] - defects["maop_mpa"]).to_numpy()
+    np.maximum.at(head, bin_of(edges, defects["chainage_m"].to_numpy()), of_defects)
+    return head
+
+
+def with_pf(segments: pd.DataFrame, pf: SegmentPf, head: Floats | float = 0.0) -> pd.DataFrame:
+    """Add Pf, and the status, rank and highest pressure that follow from it.
+
+    The static `head` stays when the operating pressure is lowered.
+    """
     failure = pf.failure
     length = assessed_length(segments)
     is_unknown = np.isnan(length)
     target = segments["target_per_km"].to_numpy()
     pf_per_km = per_km(failure.pf, length)
     allowed_pf = from_hazard(hazard(target) * np.nan_to_num(length) / 1000)
+    share = failure.highest_pressure(allowed_pf)
+    highest = share * segments["maop_mpa"].to_numpy() - (1 - share) * head
     columns = {
         "pf_lower": failure.lower,
         "pf": failure.pf,
@@ -99,7 +111,7 @@ def with_pf(segments: pd.DataFrame, pf: SegmentPf) -> pd.DataFrame:
         **pf.by_mode,
         "pf_sound": pf.sound,
         "beta": reliability_index(failure.pf),
-        "max_pressure_mpa": failure.highest_pressure(allowed_pf) * segments["maop_mpa"].to_numpy(),
+        "max_pressure_mpa": np.where(highest > 0, highest, np.nan),
     }
     status = np.select(
         [is_unknown, pf_per_km > target, pf_per_km > target / _NEAR_TARGET],

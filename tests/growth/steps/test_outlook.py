@@ -38,7 +38,9 @@ def test_a_pit_fails_as_one_that_is_deeper_by_its_growth():
     assert list(outlook.calendar) == [2020, 2021, 2022]
     assert list(outlook.views) == ["gamma growth", "normal growth"]
     assert outlook.hazards[:, 0] == pytest.approx(-np.log1p(-expected), rel=0.005)
-    assert outlook.columns.iloc[0].to_dict() == pytest.approx(
+    assert outlook.columns.iloc[0].drop(
+        ["leak_per_year", "burst_per_year"]
+    ).to_dict() == pytest.approx(
         {
             "critical_depth_pct": 80,
             "rate_mm_yr": 0.127,

@@ -176,7 +176,7 @@ def test_impossible_rows_and_unknown_labels_are_kept_in_sight():
     )
     result = assessed(rows)
     assert list(result.defects["source_row"]) == [1, 6]
-    assert dict(result.layers["rejected"].to_numpy()) == {
+    assert dict(result.layers["rejected"][["source_row", "reason"]].to_numpy()) == {
         2: "no depth", 3: 'depth over 100% of the wall: "130"', 4: 'no depth: "deep"',
         5: "no position",
     }  # fmt: skip

@@ -42,6 +42,7 @@ def test_the_table_bounds_pf_and_leaves_blank_what_is_not_known(kilometres):
         "pf_lower": [0.5, 0.1, np.nan, 0.2],
         "pf_upper": [0.55, 0.1, np.nan, 0.2],
         "pf_per_km": [0.55, 1 - 0.9**4, np.nan, 1 - 0.8**2],
+        "target_per_km": [1e-3, 1e-3, 1e-4, 1e-3],
     }
     assert list(table) == list(expected)
     np.testing.assert_allclose(table.T, list(expected.values()))

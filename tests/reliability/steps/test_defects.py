@@ -26,7 +26,7 @@ def test_flaws_are_in_shares_of_the_wall_and_a_missing_width_is_the_length():
     flaws = flaws_of(placed_defects([1, 2], depth_pct=[30, 45], width_mm=[20, np.nan]))
     assert list(flaws.depth) == [0.3, 0.45]
     assert list(flaws.width) == [20, 50]
-    assert tuple(vars(flaws[0]).values()) == (0.3, 50, 20, 273.1, 6.35, 358, 455, 10.34)
+    assert tuple(vars(flaws[0]).values())[:8] == (0.3, 50, 20, 273.1, 6.35, 358, 455, 10.34)
 
 
 def test_burst_pressure_erf_and_pf():
@@ -47,7 +47,7 @@ def test_the_dnv_safe_pressure_has_its_own_factor():
 
 
 def test_a_defect_with_no_strength_has_no_erf_and_one_with_little_has():
-    defects = placed_defects([1, 2], depth_pct=[95, 100], length_mm=[2000, 300])
+    defects = placed_defects([1, 5], depth_pct=[95, 100], length_mm=[2000, 300])
     table = assessed(defects, RANDOM_PRESSURE).table
     assert list(table["burst_mpa"]) == close([0, 0.3735], 0.01)
     assert list(table["erf"].isna()) == [True, False]

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from geocorr._core.notes import Notes
-from geocorr.project.reliability import Reliability
-from geocorr.reliability.steps.defects import flaws_of
+from geocorr.reliability.burst import MODELS
+from geocorr.reliability.steps.defects import boxes_of
 from geocorr.reliability.steps.grouping import group_defects
 
 from small_survey import placed_defects
@@ -11,8 +11,8 @@ from small_survey import placed_defects
 
 def grouped(defects, notes=None):
     active = defects["counted"].to_numpy()
-    settings = Reliability(interaction="6t")  # 38.1 mm
-    return group_defects(defects, flaws_of(defects), active, settings, notes or Notes())
+    model = MODELS["modified_b31g"]
+    return group_defects(boxes_of(defects), active, "6t", model, notes or Notes())  # 38.1 mm
 
 
 def test_a_group_is_carried_by_its_deepest_member():
@@ -32,7 +32,7 @@ def test_a_group_is_carried_by_its_deepest_member():
 
     table = defects.assign(**groups.columns)
     sizes = table[["group_depth_pct", "group_length_mm", "group_width_mm"]].dropna(how="all")
-    assert list(table["counted"]) == [False, False, True, False, True]
+    assert list(groups.counts) == [True, False, True, False, True]
     assert list(table["group_id"].fillna(0)) == [0, 3, 3, 3, 0]
     assert list(sizes.itertuples()) == [pytest.approx((table.index[2], 40, 170, width))]
     assert "6t rule, 3 defects interact in 1 group." in notes.rows[0][1]

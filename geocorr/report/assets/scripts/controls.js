@@ -4,6 +4,7 @@ import { clamp } from "./arrays.js";
 import { offerBaseMaps } from "./base_maps.js";
 import { Chart } from "./chart.js";
 import { DEFECT_COUNT, filterDefects } from "./defects.js";
+import { fillDigList } from "./dig_list.js";
 import { parseChainage, show } from "./format.js";
 import {
   closePopups,
@@ -137,5 +138,7 @@ const methodsDiffer = firstPane.methodName !== secondPane.methodName;
 byId("compare").checked = methodsDiffer && innerWidth > SIDE_BY_SIDE_WIDTH;
 applyFilters();
 applyLayout();
+if (Number(byId("year").value)) applyTime();
+fillDigList();
 setCursor(null);
 requestAnimationFrame(markReady);

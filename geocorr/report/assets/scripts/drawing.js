@@ -18,6 +18,7 @@ const CLOSEST_SCALE = 0.6; // every defect in full
 
 const MARGIN = 30; // pixels off the screen, from which a symbol may reach onto it
 const LINE_WIDTH = 9;
+const IMMEDIATE = "#d7191c"; // as in base.css
 
 const buildings = projected(unpackTable(data.buildings));
 
@@ -169,9 +170,10 @@ export class Drawing {
 
   drawDigs() {
     const [from, to] = this.span;
-    this.setStyle(INK, WHITE, 1.5);
-    for (const dig of dueDigs()) {
+    // The most urgent are drawn last, on top.
+    for (const dig of dueDigs().reverse()) {
       if (dig.to_m < from || dig.from_m > to) continue;
+      this.setStyle(dig.basis === "immediate" ? IMMEDIATE : INK, WHITE, 1.5);
       const [x, y] = this.viewport.flagAt(dig);
       const flag = new Path2D(`M${x - 4.5} ${y - 3}h9l-4.5 9z`);
       this.context.stroke(flag);

@@ -34,15 +34,21 @@ function segmentResultRows(method, i) {
   const perKm = pfPerKm(method, i, "pf");
   const aboveTarget = perKm > method.target_per_km[i];
   const pressure = method.max_pressure_mpa[i];
-  const remedy = Number.isNaN(pressure) ? "no workable pressure" : show.pressure(pressure);
+  const [from, to] = segmentSpan(method, i);
+  const digs = data.digs.filter((dig) => dig.chainage_m >= from && dig.chainage_m < to);
+  const isShort = method.inspected_m[i] < 999;
+  const remark = isShort
+    ? `, scaled up from ${show.length(method.inspected_m[i])}`
+    : ", above target";
   const risk = data.risk && `${method.risk_per_km[i].toExponential(1)} ${data.risk.unit} per km`;
   const crossingYear = method.crosses_year[i];
   return [
     ["Defects", show.number(count) + deepest],
     ["Pf", `${pf("pf")} (${pf("pf_lower")} to ${pf("pf_upper")})`],
-    ["Pf per km", show.probability(perKm) + (aboveTarget ? ", above target" : "")],
+    ["Pf per km", show.probability(perKm) + (aboveTarget ? remark : "")],
     ["Risk today", risk],
-    ["Meets target", isToday() && aboveTarget && `at ${remedy}`],
+    ["Digs", digs.length && `${digs.length}; the first is dig ${digs[0].dig_id}`],
+    ["Meets target", isToday() && aboveTarget && pressure > 0 && `at ${show.pressure(pressure)}`],
     ["Crosses target", crossingYear > data.years[0] && `by ${crossingYear}, with no digs`],
   ];
 }
@@ -65,22 +71,28 @@ export function defectCard(i) {
   const cause = defects.milled[i] ? "manufacturing" : "corrosion";
   const pf = defects.repaired[i] ? "0: repaired" : show.probability(10 ** defects.log_pf[i]);
   const hcas = hcasAt(chainage).map((area) => `${area.name}: ${area.reason}`);
+  const byArea = [
+    ["", defects.burst_effective_mpa?.[i]],
+    [" (vendor)", defects.vendor_effective_mpa?.[i]],
+  ].filter(([, mpa]) => mpa >= 0);
   return card(`Defect ${i + 1} · row ${defects.source_row[i]}`, [
     [POSITION, `${show.chainage(chainage)}, clock ${show.clock(defects.clock_deg[i])}`],
     ["Kind", side ? `${side} ${cause}` : cause],
     ["Depth", `${show.percent(defects.depth_pct[i])} of ${show.size(defects.wall_mm[i])}`],
     ["Length × width", `${show.size(defects.length_mm[i])} × ${show.size(defects.width_mm[i])}`],
     ["Burst", `${show.pressure(defects.burst_mpa[i])}, ERF ${show.number(defects.erf[i], 2)}`],
+    ["By effective area", byArea.map(([whose, mpa]) => show.pressure(mpa) + whose).join(", ")],
     ["Pf today", pf],
+    ["Dig", defects.dig_id?.[i] > 0 && String(defects.dig_id[i])],
     ["Soil", soilAt(chainage)],
     ["HCA", hcas.join("; ")],
   ]);
 }
 
 export function digCard(dig) {
-  // An undated run counts its years from 0.
-  const year = data.years[0] ? dig.year : `year ${dig.year}`;
-  return card(`Dig ${dig.dig_id} · ${year}`, [
+  return card(`Dig ${dig.dig_id} · ${dig.basis}`, [
+    ["Due", dig.due],
+    ["Hold at", dig.hold],
     spanRow(dig.from_m, dig.to_m),
     ["Defects", show.number(dig.n_defects)],
     ["Reason", dig.reason],
