@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.spatial import KDTree
 
-from geocorr._core.arrays import Floats, Ints
+from geocorr._core.arrays import Bools, Floats, Ints
 from geocorr._core.intervals import consecutive
 
 _WORD = 6  # successive joints that make a fingerprint
@@ -15,7 +15,15 @@ _SLACK_SHARE = 0.005
 _STRETCH_LIMITS = (0.97, 1.03)  # of one odometer against another
 _SLACK_LIMITS_M = (0.05, 0.4)
 _MOST_SLACK_M = 1.0
-_LONGEST_FILLED = 6  # joints between two matched welds
+_SHORT_GAP = 6  # joints between two matched welds
+_LONGEST_GAP = 25
+_JUMP_M = 2.0
+_MOST_DRIFT = 0.03
+_FIRM_BLOCK = 60  # welds in step with each other; chance does not make so many
+_SHORT_BLOCK = 15
+_AS_WELL = 0.8
+_FITTING_JOINTS = 4
+_MOSTLY = 0.6
 
 
 def nearest(sorted_values: Floats, points: Floats) -> Ints:
@@ -81,11 +89,72 @@ def extended(old: Floats, new: Floats, anchors: Ints) -> Ints:
     if not len(anchors):
         return anchors
     scale, slack = _scale_and_slack(old, new, anchors)
+    pairs = _walked(old, new, anchors, scale, slack)
+    pairs = _without_slips(old, new, pairs, scale, slack)
+    return _without_chance(old, new, _filled(old, new, pairs), scale, slack)
+
+
+def drift_jumps(old: Floats, new: Floats) -> Bools:
+    """Tell between which matched welds the odometers part by more than they can drift."""
+    steps = np.diff(new)
+    return np.abs(np.abs(np.diff(old)) - steps) > _JUMP_M + _MOST_DRIFT * steps
+
+
+def _walked(old: Floats, new: Floats, anchors: Ints, scale: float, slack: float) -> Ints:
     last = np.array([len(old) - 1, len(new) - 1])
     forwards = _walk(old, new, anchors, scale, slack)
     backwards = last - _walk(-old[::-1], -new[::-1], last - anchors[::-1], scale, slack)
-    pairs = np.unique(np.vstack([forwards, backwards]), axis=0)
-    return _filled(old, new, rising_chain(pairs))
+    return rising_chain(np.unique(np.vstack([forwards, backwards]), axis=0))
+
+
+def _without_slips(old: Floats, new: Floats, pairs: Ints, scale: float, slack: float) -> Ints:
+    """Match again, from the drift on both sides, each short block that is out of step with it.
+
+    Among equal joints, a weld that one run lacks can look like another, and the block then slips by
+    a joint. A longer one that matches clearly better where it is, as between two repairs, stays.
+    """
+    jumps = drift_jumps(old[pairs[:, 0]], new[pairs[:, 1]])
+    block = np.r_[0, np.cumsum(jumps)]
+    sizes = np.bincount(block)
+    is_firm = sizes[block] >= min(_FIRM_BLOCK, sizes.max())
+    parts = [pairs[is_firm]]
+    for first, stop in _runs_of(~is_firm):
+        ends = pairs[[at for at in (first - 1, stop) if 0 <= at < len(pairs)]]
+        low = ends[0] if first else np.zeros(2, int)
+        high = ends[-1] + 1 if stop < len(pairs) else np.array([len(old), len(new)])
+        again = _walked(old[low[0] : high[0]], new[low[1] : high[1]], ends - low, scale, slack)
+        fits_as_well = len(again) - len(ends) >= _AS_WELL * (stop - first)
+        is_short = stop - first < _SHORT_BLOCK
+        parts.append(again + low if fits_as_well or is_short else pairs[first:stop])
+    return rising_chain(np.unique(np.vstack(parts), axis=0))
+
+
+def _without_chance(old: Floats, new: Floats, pairs: Ints, scale: float, slack: float) -> Ints:
+    """Leave out the pairs in replaced pipe, where some new welds fall in step by chance.
+
+    Those outside a row of fitting joints stay only if the drift agrees across them, and most of
+    the welds there are matched.
+    """
+    old_at, new_at = old[pairs[:, 0]], new[pairs[:, 1]]
+    is_next = np.all(np.diff(pairs, axis=0) == 1, axis=1)
+    fits = is_next & (np.abs(np.diff(old_at) - scale * np.diff(new_at)) < slack)
+    is_kept = np.zeros(len(pairs), bool)
+    for first, stop in _runs_of(fits):
+        is_kept[first : stop + 1] |= stop - first >= _FITTING_JOINTS
+    if not is_kept.any():
+        return pairs
+    for first, stop in _runs_of(~is_kept):
+        ends = [max(first - 1, 0), min(stop, len(pairs) - 1)]
+        n_welds = np.diff(pairs[ends], axis=0).min()
+        is_dense = ends[1] - ends[0] >= _MOSTLY * n_welds
+        is_kept[first:stop] = is_dense and not drift_jumps(old_at[ends], new_at[ends])[0]
+    return pairs[is_kept]
+
+
+def _runs_of(mask: Bools) -> list[tuple[int, int]]:
+    """Return the first and the stop of each run of true values."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
+    return list(zip(edges[::2], edges[1::2], strict=True))
 
 
 def _scale_and_slack(old: Floats, new: Floats, anchors: Ints) -> tuple[float, float]:
@@ -138,12 +207,15 @@ def _walk(old: Floats, new: Floats, anchors: Ints, scale: float, least_slack: fl
 
 
 def _filled(old: Floats, new: Floats, pairs: Ints) -> Ints:
-    """Match lone welds that a slip of the wheel has moved, between matched neighbours."""
+    """Match the welds that a slip of the wheel has moved, by the drift on both sides of them."""
     gaps = np.diff(pairs, axis=0)
-    short = np.flatnonzero((gaps.min(axis=1) > 1) & (gaps.max(axis=1) <= _LONGEST_FILLED))
-    _, new_rows = consecutive(pairs[short, 1] + 1, gaps[short, 1] - 1)
+    is_in_step = ~drift_jumps(old[pairs[:, 0]], new[pairs[:, 1]])
+    is_short = gaps.max(axis=1) <= _SHORT_GAP
+    is_open = (gaps.min(axis=1) > 1) & (gaps.max(axis=1) <= _LONGEST_GAP) & is_in_step
+    gap, new_rows = consecutive(pairs[:-1][is_open, 1] + 1, gaps[is_open, 1] - 1)
     expected = np.interp(new[new_rows], new[pairs[:, 1]], old[pairs[:, 0]])
     old_rows = nearest(old, expected)
-    fits = (np.abs(old[old_rows] - expected) < _MOST_SLACK_M) & ~np.isin(old_rows, pairs[:, 0])
+    slack = np.where(is_short[is_open][gap], _MOST_SLACK_M, max(_SLACK_LIMITS_M))
+    fits = (np.abs(old[old_rows] - expected) < slack) & ~np.isin(old_rows, pairs[:, 0])
     between = np.column_stack([old_rows, new_rows])[fits]
     return rising_chain(np.vstack([pairs, between]))

@@ -12,7 +12,7 @@ from helpers import real
 NONE = np.empty(0)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(10))
 def test_replaced_pipe(seed):
     rng = np.random.default_rng(seed)
     welds = girth_welds(8000, rng)
@@ -22,7 +22,7 @@ def test_replaced_pipe(seed):
     i, j = align(Trace(old, NONE), Trace(new, NONE)).welds.T
     right = np.where(i <= 300, i == j, (i >= 340) & (len(old) - i == len(new) - j))
     assert right.sum() == len(welds) - 39
-    assert (~right).sum() <= 8  # new joints of the same length can fall in step by chance
+    assert (~right).sum() <= 2  # new joints of the same length can fall in step by chance
 
 
 def test_joints_all_alike_are_placed_by_markers():
@@ -44,13 +44,18 @@ def real_welds(sheet):
     return distance[welds].to_numpy() * 0.3048, table.iloc[:, 0][welds].to_numpy()
 
 
+@pytest.mark.parametrize("seed", range(20))
 @pytest.mark.parametrize("sheets", [("2007", "2015"), ("2015", "2022")])
-def test_real_welds_with_joint_numbers_hidden(sheets):
-    rng, runs = np.random.default_rng(0), []
+def test_real_welds_with_joint_numbers_hidden(sheets, seed):
+    rng, runs = np.random.default_rng(seed), []
     for at, number in map(real_welds, sheets):
         keep = rng.random(len(at)) > 0.03
         runs.append((at[keep], number[keep]))
     (old, old_numbers), (new, new_numbers) = runs
     i, j = align(Trace(old, NONE), Trace(new, NONE)).welds.T
-    right = np.sum(old_numbers[i] == new_numbers[j])
-    assert right >= 0.99 * len(np.intersect1d(old_numbers, new_numbers))
+    common = np.intersect1d(old_numbers, new_numbers)
+    is_right = old_numbers[i] == new_numbers[j]
+    # The vendors renumbered a few welds, so only the numbers that both runs use tell the truth.
+    is_known = np.isin(old_numbers[i], common) & np.isin(new_numbers[j], common)
+    assert is_right.sum() >= 0.993 * len(common)
+    assert np.sum(is_known & ~is_right) <= 0.001 * len(common)
