@@ -10,10 +10,14 @@ from threadpoolctl import threadpool_limits
 from geocorr._core.notes import Notes, log
 from geocorr._core.phrases import count
 from geocorr.comparison.steps.judging import compare_methods
+from geocorr.comparison.steps.next_run import back_test_rankings
 from geocorr.consequence.steps.exposure import defect_risks, with_risk
 from geocorr.errors import ProjectError
+from geocorr.growth.steps.backtest import back_test
 from geocorr.growth.steps.defect_rates import growth_rates
+from geocorr.growth.steps.joint_outlook import rank_joints
 from geocorr.growth.steps.outlook import look_ahead
+from geocorr.growth.steps.past import compare_runs
 from geocorr.growth.steps.segment_forecast import forecast_segments
 from geocorr.planning.steps.whole_plan import make_plan
 from geocorr.project import Project, load_project
@@ -96,13 +100,22 @@ def _analyse(survey: Survey, notes: Notes) -> dict[str, pd.DataFrame]:
     tables |= compare_methods(survey, cuts, tables, notes) | cuts.tables
 
     log.info("Looking ahead, and planning digs")
-    growth = growth_rates(survey, cuts.edges, notes)
+    past = compare_runs(survey, notes)
+    growth = growth_rates(survey, past, cuts.edges, notes)
+    tables |= back_test(survey, past, growth, notes) | back_test_rankings(survey, past, notes)
     outlook = look_ahead(survey, defects, growth, notes)
     plan = make_plan(survey, cuts.line, defects, growth, outlook, notes)
     tables |= forecast_segments(tables, cuts, outlook, plan.repair_years)
     tables |= defects.tables | growth.tables | plan.tables | outlook.tables
+    joints, next_run = rank_joints(survey, past, defects, growth, plan.next_run_years, notes)
 
     risks = defect_risks(survey, plan.defects, notes)
     tables |= with_risk(tables, plan.defects, risks)
-    of_defects = defect_table(survey, plan.defects, growth.columns, outlook.columns, risks)
-    return {"defects": of_defects} | run_tables(survey.run, plan.other_findings) | tables
+    of_defects = defect_table(
+        survey, plan.defects, growth.columns, outlook.columns, next_run, risks
+    )
+    return (
+        {"defects": of_defects, "joints": joints}
+        | run_tables(survey.run, plan.other_findings)
+        | tables
+    )

@@ -16,6 +16,7 @@ from geocorr.reliability.sensitivity import against_pressure, as_for, importance
 from geocorr.reliability.steps.defects import flaws_of
 from geocorr.reliability.variables import VARIABLES
 from geocorr.report.burst_working import burst_working
+from geocorr.report.defect_history import history_lines
 from geocorr.report.display import Display, clock, number
 from geocorr.result import Result, as_result
 from geocorr.schema.record import settings_of
@@ -39,8 +40,8 @@ def explain(result: Result | str | os.PathLike[str], item: int | str) -> str:
     Returns
     -------
     str
-        For a defect, the burst formula with its numbers, and what drives its Pf. For a segment,
-        its bounds and main contributors.
+        For a defect, the burst formula with its numbers, its readings and forecast, and what drives
+        its Pf. For a segment, its bounds and main contributors.
 
     Examples
     --------
@@ -99,17 +100,21 @@ def _defect_lines(result: Result, row: pd.DataFrame) -> list[str]:
             "  It carries a group of interacting defects, whose combined size is used below."
         )
     if pd.notna(defect.get("reported_depth_pct")):
-        lines.append(
-            f"  It was measured in the ditch. The listing gives {defect.reported_depth_pct:g}%."
-        )
+        lines.append(f"  Its depth was measured. The listing gives {defect.reported_depth_pct:g}%.")
     if not defect.counted:
         lines.append("  A cluster or group stands for it in segment Pf.")
     lines += ["", *burst_working(state.model, flaw[0])]
     lines += _burst_and_erf(defect, state, show)
     lines += _by_the_rules(defect, show)
     if defect.repaired:
-        return [*lines, "", "It is under a sleeve or wrap, so its Pf today is 0."]
+        return [
+            *lines,
+            "",
+            "It is under a sleeve or wrap, so its Pf today is 0.",
+            *history_lines(result.layers, defect),
+        ]
     lines += ["", *_probabilities(defect)]
+    lines += history_lines(result.layers, defect)
     lines += ["", *_drivers(state, flaw)]
     lines += ["", *_pressure_curve(state, flaw, show)]
     return lines

@@ -9,6 +9,9 @@ from geocorr._core.arrays import Bools, Floats
 from geocorr._core.intervals import bin_of, segment_edges
 
 WORST_SHARE = 0.1
+JOINTS = "joints"
+BY_PF = "Pf"
+BY_GROWTH = "expected deep readings"
 _FEWEST_JOINTS = 10
 _SIDES = 3  # internal, external and not given
 
@@ -26,6 +29,22 @@ def concentration(segments: pd.DataFrame, chainage: Floats, hazard: Floats) -> f
     lengths = np.r_[0, np.cumsum(segments["inspected_m"].to_numpy()[order])]
     hazards = np.r_[0, np.cumsum(by_segment[order])]
     return float(np.interp(WORST_SHARE * lengths[-1], lengths, hazards) / total)
+
+
+def share_in_worst(scores: Floats, lengths: Floats, counts: Floats) -> float:
+    """Return the share of some counts in the tenth of the length with the highest scores.
+
+    Stretches with the same score are taken together, and the last ones in proportion.
+
+    >>> share_in_worst(np.array([5.0, 1, 1]), np.array([4.0, 6, 90]), np.array([2.0, 8, 0]))
+    0.25
+    """
+    if not counts.sum() > 0 or not lengths.sum() > 0:
+        return np.nan
+    _, place = np.unique(-scores, return_inverse=True)
+    length_so_far = np.r_[0, np.cumsum(np.bincount(place, lengths))]
+    count_so_far = np.r_[0, np.cumsum(np.bincount(place, counts))]
+    return float(np.interp(WORST_SHARE * lengths.sum(), length_so_far, count_so_far) / counts.sum())
 
 
 def held_out_r2(defects: pd.DataFrame, cut: Callable[[Bools], Floats]) -> float:

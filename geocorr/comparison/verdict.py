@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from geocorr.comparison.scores import BY_GROWTH, BY_PF, JOINTS
 from geocorr.comparison.side_by_side import Agreement
 from geocorr.comparison.soil import FEWEST_DEFECTS, Evidence
 from geocorr.segmentation.registry import method_of
@@ -55,7 +56,24 @@ def on_methods(scores: pd.DataFrame) -> str | None:
     )
     return (
         "Share of the expected failures that each method puts in the worst 10% of the length: "
-        f"{ranked}."
+        f"{ranked}. That is not a prediction: the same defects made the segments and score them."
+    )
+
+
+def on_next_run(scores: pd.DataFrame, date: str) -> str:
+    """Say how much of the latest run's deep corrosion each ranking of the run before held."""
+    is_joints = scores["method"] == JOINTS
+    as_published = scores[scores["ranked_by"] == is_joints.map({True: BY_GROWTH, False: BY_PF})]
+    shares = as_published.set_index("method")["deep_share"].sort_values(ascending=False)
+    ranked = ", ".join(
+        f"{method} {share:.0%}"
+        for method, share in shares.items()
+        if method == JOINTS or method_of(method).makes_breaks
+    )
+    return (
+        f"Ranked by what was known on {date}, each method's worst 10% of the length held this "
+        f"share of the latest run's {scores['n_deep'].iloc[0]:,} deepest defects: {ranked}. "
+        "Chance would give 10%."
     )
 
 

@@ -94,15 +94,14 @@ _FOR_THE_CREW = {
 def write_dig_sheet(layers: Layers, path: Path) -> None:
     """Write the digs, the defects in them, and every finding that meets a repair rule."""
     show = Display.of(layers)
-    defects = layers["defects"]
-    in_digs = _with_places(
-        defects.dropna(subset="dig_id").sort_values("dig_id", kind="stable"), layers
-    )
+    in_digs = _with_places(_findings_with(layers, "dig_id"), layers)
     in_digs = in_digs.assign(**dict.fromkeys(_FOR_THE_CREW, np.nan))
     sheets = {
         "Digs": _sheet(_with_places(digs_of(layers), layers), _DIGS, show),
         "Defects in digs": _sheet(in_digs, _DEFECTS | _FOR_THE_CREW, show),
-        "US repair criteria": _sheet(_with_places(_meeting_a_rule(layers), layers), _DEFECTS, show),
+        "US repair criteria": _sheet(
+            _with_places(_findings_with(layers, "criterion"), layers), _DEFECTS, show
+        ),
         "Notes": pd.DataFrame({"Note": _notes(layers)}),
     }
     if settings_of(layers, "rules").get("code", "us") != "us":
@@ -116,11 +115,10 @@ def _without_us(title: str) -> str:
     return title.replace("US repair", "Repair")
 
 
-def _meeting_a_rule(layers: Layers) -> pd.DataFrame:
+def _findings_with(layers: Layers, column: str) -> pd.DataFrame:
+    """Return the defects, features and rejected rows that have a value in a column, by dig."""
     tables = [layers[name] for name in ("defects", "features", "rejected")]
-    met = [
-        pd.DataFrame(table).dropna(subset="criterion") for table in tables if "criterion" in table
-    ]
+    met = [pd.DataFrame(table).dropna(subset=column) for table in tables if column in table]
     others = [table.dropna(axis=1, how="all") for table in met[1:] if len(table)]
     return pd.concat([met[0], *others], ignore_index=True).sort_values("dig_id", kind="stable")
 
@@ -149,6 +147,7 @@ def _notes(layers: Layers) -> list[str]:
         "of chainage.",
         "Clock positions are as the tool reported them, looking the way it ran.",
         on_years,
+        'A dig with FALSE under "By next inspection" is indicative, and will be revised.',
         "Positions rest on the tool's odometer. Measure from a marker, and confirm the weld "
         "before cutting.",
         'Write each measured depth into "Defects in digs". Save the file outside the results '

@@ -1,6 +1,7 @@
 """Corrosion rates in mm per year, told apart from the noise of two sizings (Younsi et al. 2013)."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
@@ -28,6 +29,16 @@ class Rate:
         """One over the paper's beta."""
         return self.sd**2 / self.mean
 
+    def times(self, factor: float) -> "Rate":
+        """Return a rate so many times as fast."""
+        return Rate(factor * self.mean, factor * self.sd)
+
+    def quantile(self, shares: Floats) -> Floats:
+        """Return the values under which a gamma rate falls so often."""
+        if not self.mean > 0 or not self.sd > 0:
+            return np.full(shares.shape, self.mean)
+        return special.gammaincinv(self.shape, shares) * self.scale
+
     def excess(self, over: Floats, family: str) -> Floats:
         """Return the mean amount by which the rate exceeds each value."""
         if not self.mean > 0 or not self.sd > 0:
@@ -38,6 +49,24 @@ class Rate:
         x = over / self.scale
         mean_of_tail = self.mean * special.gammaincc(self.shape + 1, x)
         return mean_of_tail - over * special.gammaincc(self.shape, x)
+
+
+class Population(NamedTuple):
+    """The rows of some defects, and the place of each one's rate among `rates`."""
+
+    rows: Ints
+    classes: Ints
+    rates: list[Rate]
+
+
+def in_classes(means: Floats, width: float, cov: float) -> tuple[Ints, list[Rate]]:
+    """Let like rates share a class, since the forecast's work grows with the number of classes.
+
+    `width` is that of a class, in the logarithm of the rate.
+    """
+    _, classes = np.unique(np.ceil(np.log(means) / width), return_inverse=True)
+    class_means = np.bincount(classes, means) / np.bincount(classes)
+    return classes, [Rate(mean, mean * cov) for mean in class_means]
 
 
 @dataclass(frozen=True)

@@ -100,6 +100,21 @@ def drift_jumps(old: Floats, new: Floats) -> Bools:
     return np.abs(np.abs(np.diff(old)) - steps) > _JUMP_M + _MOST_DRIFT * steps
 
 
+def are_certain(old: Floats, new: Floats, pairs: Ints) -> Bools:
+    """Tell which matched welds are borne out by a joint beside them, and by the drift around."""
+    if len(pairs) < 2:
+        return np.zeros(len(pairs), bool)
+    old_at, new_at = old[pairs[:, 0]], new[pairs[:, 1]]
+    jumps = drift_jumps(old_at, new_at)
+    block = np.r_[0, np.cumsum(jumps)]
+    is_in_long_block = np.bincount(block)[block] >= min(_SHORT_BLOCK, len(pairs))
+    is_beside_jump = np.r_[jumps, False] | np.r_[False, jumps]
+    is_next = np.all(np.abs(np.diff(pairs, axis=0)) == 1, axis=1)
+    misfit = np.abs(np.abs(np.diff(old_at)) - np.diff(new_at))
+    fits = is_next & (misfit < _MOST_SLACK_M)
+    return is_in_long_block & ~is_beside_jump & (np.r_[fits, False] | np.r_[False, fits])
+
+
 def _walked(old: Floats, new: Floats, anchors: Ints, scale: float, slack: float) -> Ints:
     last = np.array([len(old) - 1, len(new) - 1])
     forwards = _walk(old, new, anchors, scale, slack)

@@ -4,10 +4,12 @@ Pf after growth is today's Pf at a greater depth, averaged over the growth (Eq 1
 tabulated once against depth and length, and every year is one more weighted sum down that table.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from geocorr._core.arrays import Floats, Ints
 from geocorr.growth.rates import Rate
@@ -20,26 +22,39 @@ from geocorr.reliability.quadrature import log_of
 
 STEP = 0.0025  # of the wall
 DEPTHS = STEP * np.arange(561)  # far enough past the wall that any sizing error leaves it failed
+_ALL_ROWS = np.arange(len(DEPTHS))
 _LENGTH_STEP = 0.05  # in the log of the length
 _LENGTH_OFFSET_MM = 20  # added before the log, so that very short defects need few columns
 _ALL_BUT_CERTAIN = 0.999  # the tables cannot resolve what a year adds beyond this
 _MOST_WALLS = 8  # more are rounded, to keep the tables few
 
 
-def after_growth(pf: Floats, rate: Rate, walls_per_mm: float, family: str = "gamma") -> Floats:
+def after_growth(
+    pf: Floats, rate: Rate, walls_per_mm: float, family: str = "gamma", rows: Ints = _ALL_ROWS
+) -> Floats:
     """Average Pf, tabulated at `DEPTHS` down its first axis, over the growth in some years.
 
-    `walls_per_mm` is those years over the wall thickness. Growth is shared between neighbouring
-    depths so that its mean stays exact; a normal rate below zero counts as none.
+    `walls_per_mm` is those years over the wall thickness, and `rows` are the depths to start from.
     """
+    masses, beyond = _growth_in_steps(rate, walls_per_mm, family)
     size = len(DEPTHS)
-    excess = rate.excess(STEP * np.arange(size + 1) / walls_per_mm, family) * walls_per_mm / STEP
-    beyond = np.r_[1.0, np.clip(-np.diff(excess), 0, 1)]
-    masses = np.maximum(-np.diff(beyond), 0.0)
-    ahead = np.arange(size) - np.arange(size)[:, None]
-    weights = np.where((ahead >= 0) & (masses[ahead] > 1e-100), masses[ahead], 0.0)
-    weights[:, -1] = beyond[size - 1 - np.arange(size)]
+    weights = sliding_window_view(np.r_[np.zeros(size), masses], size)[size - rows]
+    weights[:, -1] = beyond[size - 1 - rows]
     return np.minimum(weights @ pf, 1.0)
+
+
+@lru_cache(maxsize=4096)
+def _growth_in_steps(rate: Rate, walls_per_mm: float, family: str) -> tuple[Floats, Floats]:
+    """Return the chance of growing by each number of steps, and by at least so many.
+
+    Growth is shared between neighbouring steps so that its mean stays exact; a normal rate below
+    zero counts as none.
+    """
+    steps = STEP * np.arange(len(DEPTHS) + 1)
+    excess = rate.excess(steps / walls_per_mm, family) * walls_per_mm / STEP
+    beyond = np.r_[1.0, np.clip(-np.diff(excess), 0, 1)]
+    masses = -np.diff(beyond)
+    return np.where(masses > 1e-100, masses, 0.0), beyond
 
 
 @dataclass(frozen=True)
@@ -57,16 +72,27 @@ class _Table:
     down: Floats
     across: Floats
 
-    def grown(self, members: Ints, rate: Rate, years: int, family: str, event: int) -> Floats:
-        """Return the chance of an event for some of the table's flaws, after so many years."""
-        pf = self.chances[event]
-        log_pf = log_of(after_growth(pf, rate, years / self.wall, family) if years else pf)
-        row = self.row[members]
-        column = self.column[members]
+    def grown(
+        self, members: Ints, rate: Rate, years: Iterable[int], family: str, event: int
+    ) -> Iterator[Floats]:
+        """Yield the chance of an event for some of the table's flaws, after each time in years."""
+        rows, row = _with_next(self.row[members])
+        columns, column = _with_next(self.column[members])
         down = self.down[members]
-        shorter = log_pf[row, column] * (1 - down) + log_pf[row + 1, column] * down
-        longer = log_pf[row, column + 1] * (1 - down) + log_pf[row + 1, column + 1] * down
-        return np.exp(shorter + (longer - shorter) * self.across[members])
+        across = self.across[members]
+        pf = self.chances[event][:, columns]
+        for year in years:
+            grown = after_growth(pf, rate, year / self.wall, family, rows) if year else pf[rows]
+            log_pf = log_of(grown)
+            shorter = log_pf[row, column] * (1 - down) + log_pf[row + 1, column] * down
+            longer = log_pf[row, column + 1] * (1 - down) + log_pf[row + 1, column + 1] * down
+            yield np.exp(shorter + (longer - shorter) * across)
+
+
+def _with_next(indices: Ints) -> tuple[Ints, Ints]:
+    """Return the distinct indices and those just after them, and where each index is among them."""
+    is_used = np.bincount(np.r_[indices, indices + 1]) > 0
+    return np.flatnonzero(is_used), np.cumsum(is_used)[indices] - 1
 
 
 def _tabulated(state: LimitState, flaws: Flaws, rows: Ints) -> _Table:
@@ -108,8 +134,9 @@ class Forecast:
         """Return Pf as years by flaws. Year 0 is `today`, and Pf never falls after it."""
         pf = np.tile(today, (years + 1, 1))
         for table, members, rate in self._growing(classes, rates):
-            for year in range(1, years + 1):
-                pf[year, table.flaws[members]] = table.grown(members, rate, year, family, FAILURE)
+            by_year = table.grown(members, rate, range(1, years + 1), family, FAILURE)
+            for year, grown in enumerate(by_year, 1):
+                pf[year, table.flaws[members]] = grown
         return np.maximum.accumulate(pf, axis=0)
 
     def in_year(
@@ -121,8 +148,7 @@ class Forecast:
         """
         chance = np.zeros(len(classes))
         for table, members, rate in self._growing(classes, rates):
-            before = hazard(table.grown(members, rate, year, family, event))
-            after = hazard(table.grown(members, rate, year + 1, family, event))
+            before, after = map(hazard, table.grown(members, rate, (year, year + 1), family, event))
             is_certain = before >= hazard(np.array(_ALL_BUT_CERTAIN))
             added = from_hazard(np.maximum(after - before, 0))
             chance[table.flaws[members]] = np.where(is_certain, 1.0, added)

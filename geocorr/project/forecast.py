@@ -7,6 +7,7 @@ from pydantic import BeforeValidator
 
 from geocorr._core.fields import Date, Metres, Settings, Share, one_of, within, written_in
 from geocorr._core.units import quantity
+from geocorr.growth.pooled import Prior
 
 Target = Annotated[Share, within(1e-12, 0.5)]
 
@@ -36,6 +37,10 @@ class Forecast(Settings):
 
     years: Annotated[int, within(0, 100)] = 10
     target: Target = 1e-3
+    growth: Annotated[str, one_of(("pooled", "younsi"))] = "pooled"
+    prior_rate: Annotated[Share, within(0.001, 0.3)] = Prior.rate
+    prior_spread: Annotated[float, within(0.1, 3)] = Prior.spread
+    scale_error: Annotated[Share, within(0.005, 1)] = Prior.scale_error
     rate: PerYear | None = None
     rate_cov: Annotated[Share, within(0, 3)] = 0.5
     depth_bias: Annotated[Share, within(-0.3, 0.3)] | None = None
@@ -43,3 +48,4 @@ class Forecast(Settings):
     method: Annotated[str, one_of(("exact", "two_area"))] = "exact"
     dig_length: Annotated[Metres, within(0.1, 500, "m")] = 12.0
     as_of: Date | None = None
+    next_inspection: Date | None = None

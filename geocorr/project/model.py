@@ -123,7 +123,11 @@ class Project(Settings):
 
     @model_validator(mode="after")
     def _dates_follow_the_run(self) -> Self:
-        dates = {"forecast.as_of": self.forecast.as_of, "rules.discovered": self.rules.discovered}
+        dates = {
+            "forecast.as_of": self.forecast.as_of,
+            "forecast.next_inspection": self.forecast.next_inspection,
+            "rules.discovered": self.rules.discovered,
+        }
         for key, date in dates.items():
             if date is None or not self.inspection:
                 continue

@@ -140,7 +140,8 @@ class Source(Settings):
     @property
     def label(self) -> str:
         """What messages call this source."""
-        return self.path.name if self.path else f"the {type(self).__name__.lower()} data"
+        kind = self.nested_as or type(self).__name__.lower()
+        return self.path.name if self.path else f"the {kind} data"
 
 
 class TableSource(Source):

@@ -30,9 +30,15 @@ def digs_of(layers: Layers) -> pd.DataFrame:
     return digs.reindex(columns=column_names("digs"))
 
 
+def committed_digs(layers: Layers) -> pd.DataFrame:
+    """Return the digs that are due by the next inspection."""
+    digs = digs_of(layers)
+    return digs[digs["committed"].astype(bool)]
+
+
 def answer_of(layers: Layers) -> Answer:
     """Put a result's plan into words."""
-    digs = digs_of(layers)
+    digs = committed_digs(layers)
     is_immediate = digs["basis"] == "immediate"
     return Answer(
         n_immediate=int(is_immediate.sum()),
@@ -79,7 +85,7 @@ def _immediate(layers: Layers, digs: pd.DataFrame) -> str:
 
 
 def _digs_due(layers: Layers, digs: pd.DataFrame, follows_immediate: bool) -> str:
-    inspection = _next_inspection(layers)
+    inspection = next_inspection_text(layers)
     if digs.empty:
         none = "No other digs are due." if follows_immediate else "No digs are due."
         return f"{none} Inspect again by {inspection}." if inspection else none
@@ -87,9 +93,7 @@ def _digs_due(layers: Layers, digs: pd.DataFrame, follows_immediate: bool) -> st
     is_later = ~digs["overdue"] & ~is_now
     by_then = f"by the next inspection ({inspection})" if inspection else "later"
     parts = [f"{digs['overdue'].sum():,} overdue"] if digs["overdue"].any() else []
-    parts += [f"{is_now.sum():,} now", f"{(is_later & digs['committed']).sum():,} more {by_then}"]
-    if n_beyond := (is_later & ~digs["committed"]).sum():
-        parts.append(f"{n_beyond:,} after it")
+    parts += [f"{is_now.sum():,} now", f"{is_later.sum():,} more {by_then}"]
     as_of = settings_of(layers, "forecast").get("as_of")
     title = "Other digs due" if follows_immediate else "Digs due"
     return f"{title}{f' as of {as_of}' if as_of else ''}: {', '.join(parts)}."
@@ -104,7 +108,8 @@ def _is_due_now(layers: Layers, digs: pd.DataFrame) -> pd.Series:
     return (digs["due_years"] == 0) | (digs["due"].astype(object).fillna("9999") <= today)
 
 
-def _next_inspection(layers: Layers) -> str | None:
+def next_inspection_text(layers: Layers) -> str | None:
+    """Name the time of the next inspection, if the result has one."""
     if "next_inspection" not in layers:
         return None
     latest = layers["next_inspection"].iloc[-1]
@@ -126,9 +131,12 @@ def _over_target(layers: Layers) -> str:
 
 def due_text(dig: pd.Series, is_dated: bool) -> str:
     """Say when a dig is due."""
-    if not is_dated:
-        return f"in {math.floor(10 * dig.due_years) / 10:g} years" if dig.due_years else "now"
-    when = dig.due if pd.notna(dig.due) else str(dig.year)
+    if is_dated:
+        when = dig.due if pd.notna(dig.due) else str(dig.year)
+    else:
+        when = f"in {math.floor(10 * dig.due_years) / 10:g} years" if dig.due_years else "now"
+    if not dig.committed:
+        return f"{when}, indicative"
     return f"{when}, overdue" if dig.overdue else when
 
 
@@ -138,7 +146,7 @@ def is_dated(layers: Layers) -> bool:
 
 
 def dig_table(layers: Layers, size: int, *, in_full: bool = True) -> TextTable:
-    """Show the first digs."""
+    """Show the first of the committed digs."""
     show = Display.of(layers)
     headers = [
         "Dig",
@@ -167,7 +175,7 @@ def dig_table(layers: Layers, size: int, *, in_full: bool = True) -> TextTable:
             show.length(dig.to_m - dig.from_m),
             dig.reason,
         ]
-        for _, dig in digs_of(layers).head(size).iterrows()
+        for _, dig in committed_digs(layers).head(size).iterrows()
     ]
     n_columns = len(headers) if in_full else headers.index("Length")
     return TextTable(headers[:n_columns], [row[:n_columns] for row in rows])

@@ -24,6 +24,7 @@ _DIG_COLUMNS = [
     "reason",
     "basis",
     "due",
+    "committed",
     "reduced_pressure_mpa",
 ]
 _SCREENING_COLUMNS = ["segment_id", "rank", "from_m", "to_m", "soil", "hca_m", "pf", "basis"]
@@ -49,6 +50,7 @@ def assessment_summary(layers: Layers) -> dict[str, Any]:
         "segmentations": {method: _segmentation(layers, method) for method in methods_in(layers)},
         "worst_defects": _with_stations(defects.nlargest(_ROWS, "pf"), _DEFECT_COLUMNS),
         "n_digs": len(digs),
+        "n_committed": int(digs["committed"].sum()),
         "first_digs": _with_stations(digs.head(_ROWS), _DIG_COLUMNS),
         **notes_by_level(layers),
     }

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from geocorr._core.phrases import count, probability
-from geocorr.report.answer import answer_of, dig_table
+from geocorr.report.answer import answer_of, committed_digs, dig_table
 from geocorr.report.display import Display, number
 from geocorr.report.meaning import pf_in_words, rates_in_words
 from geocorr.report.rankings import SCREENING_CAVEAT, network_table, screening_table
@@ -52,7 +52,7 @@ def headline(layers: Layers) -> str:
 
 def assessment_tables(layers: Layers) -> dict[str, TextTable]:
     """Show the first digs, and the worst segment of each method."""
-    n_digs = len(layers["digs"])
+    n_digs = len(committed_digs(layers))
     tables = {}
     if n_digs:
         title = f"The first of {n_digs:,} digs" if n_digs > _DIGS else "Digs"
@@ -68,9 +68,10 @@ def assessment_tables(layers: Layers) -> dict[str, TextTable]:
 
 
 def closing_words(layers: Layers) -> list[str]:
-    """Say what Pf means, what the field digs show, and whether soil explains the corrosion."""
+    """Say what Pf means, what the field digs and back-test show, and whether soil matters."""
     meaning = f"{pf_in_words(layers)} {rates_in_words(layers)}".strip()
-    return [meaning, *notes_of(layers, "tool"), *notes_of(layers, "finding")[:1]]
+    verdict = notes_of(layers, "backtest")[-1:] if "backtest" in layers else []
+    return [meaning, *notes_of(layers, "tool"), *verdict, *notes_of(layers, "finding")[:1]]
 
 
 def _segment_row(method: str, segment: Any, show: Display) -> list[str]:

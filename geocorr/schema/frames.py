@@ -21,6 +21,7 @@ LISTING_ROWS = Frame(
         "id_key", "cluster_key", "unread_wall_mm", "unread_smys_mpa", "depth_tolerance_pct",
         "added_tolerance_pct", "length_tolerance_mm", "seam_deg", "to_seam_mm", "height_m",
         "says_seam", "says_girth_weld", "says_dent", "says_ovality", "says_loss", "says_crossing",
+        "says_deeper",
     ),
     working={
         "label": "text: What the listing calls the row",
@@ -48,6 +49,7 @@ LISTING_ROWS = Frame(
         "says_dent": "bool: The row's text names a dent",
         "says_ovality": "bool: The row's text names an ovality",
         "says_loss": "bool: The row's text names metal loss or a gouge",
+        "says_deeper": "bool: The depth is written as a lower bound, such as >80",
         "says_crossing": "bool: The row's text names the crossing of another pipeline",
     },
 )  # fmt: skip
@@ -149,14 +151,20 @@ OUTLOOK_COLUMNS = Frame(
     optional=(
         "rate_mm_yr",
         "rate_sd_mm_yr",
+        "rate_high_mm_yr",
+        "slowest_mm_yr",
+        "fastest_mm_yr",
         "pf_final",
+        "pf_final_high",
         "pf_as_of",
         "leak_per_year",
         "burst_per_year",
     ),
 )
 
-FORECAST_SEGMENTS = SEGMENT_ROWS.extended("segments with a forecast", nullable=("crosses_year",))
+FORECAST_SEGMENTS = SEGMENT_ROWS.extended(
+    "segments with a forecast", nullable=("crosses_year", "crosses_year_high")
+)
 
 FINDINGS = Frame(
     "the defects and other findings, with their repair criteria",

@@ -21,6 +21,11 @@ def settings_of(layers: Layers, table: str) -> dict[str, Any]:
     return settings
 
 
+def run_date(layers: Layers) -> str:
+    """Return the date of the latest run; empty if it has none."""
+    return max(str(run.get("date", "")) for run in settings_of(layers, "inspection").values())
+
+
 def notes_of(layers: Layers, level: str) -> list[str]:
     """Return the warnings, assumptions or findings."""
     notes = layers["notes"]
@@ -28,8 +33,8 @@ def notes_of(layers: Layers, level: str) -> list[str]:
 
 
 def conclusions_of(layers: Layers) -> list[str]:
-    """Return the findings on the tool, segmentation, risk and growth."""
-    levels = ("tool", "finding", "risk", "growth")
+    """Return the findings on the tool, segmentation, risk, growth and joints."""
+    levels = ("tool", "finding", "risk", "growth", "backtest", "joints")
     return [text for level in levels for text in notes_of(layers, level)]
 
 

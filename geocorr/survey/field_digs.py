@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from geocorr._core.arrays import Floats, Ints
+from geocorr._core.arrays import Bools, Floats, Ints
 from geocorr._core.notes import Notes
 from geocorr.errors import listed
 from geocorr.inputs.side_tables.measurements import Measurements, read_field_digs
@@ -15,6 +15,7 @@ from geocorr.reliability.interaction import arc_between
 _NEAR_M = 0.5
 _SAME_M = 0.006  # the rounding of a distance that is copied from the listing
 _NEAR_DEG = 30.0
+_FAR_PCT = 25.0  # over three standard deviations of a usual tool
 
 
 def matched_digs(
@@ -22,7 +23,8 @@ def matched_digs(
 ) -> pd.DataFrame:
     """Return the measurements by the row of their defect. Of several, the deepest is kept.
 
-    One that could belong to several defects goes to the deepest, with ``is_sure`` false.
+    One that could belong to several defects goes to the deepest. It has ``is_sure`` false, as has
+    one that disagrees with its defect, or whose depth is unsure.
     """
     if source is None:
         return pd.DataFrame()
@@ -34,56 +36,92 @@ def matched_digs(
         )
         measured.ledger.remainder = "of an earlier run"
         return pd.DataFrame()
-    rows = measured.rows.dropna(subset=["depth_pct", "depth_mm"], how="all")
+    rows = measured.rows.dropna(subset=["depth_pct", "depth_mm", "length_mm"], how="all")
     measured.ledger.record("not measured", len(measured.rows) - len(rows))
 
-    candidates = [_candidates(row, defects, measured.along) for row in rows.itertuples()]
-    n_candidates = np.array([len(found) for found in candidates], int)
+    matches = [_candidates(row, defects, measured.along) for row in rows.itertuples()]
+    n_candidates = np.array([len(found) for found, _ in matches], int)
+    disagrees = np.array([not agrees for _, agrees in matches], bool) & (n_candidates > 0)
     depths = defects["depth_pct"].to_numpy()
-    chosen = defects.iloc[[found[depths[found].argmax()] for found in candidates if len(found)]]
-    _report(measured, rows, n_candidates)
+    chosen = defects.iloc[[found[depths[found].argmax()] for found, _ in matches if len(found)]]
+    _report(measured, rows, n_candidates, disagrees)
 
-    rows = rows[n_candidates > 0]
+    is_sure = (n_candidates == 1) & ~disagrees & ~rows["is_unsure"]
+    rows = rows.assign(is_sure=is_sure)[n_candidates > 0]
     of_wall = 100 * rows["depth_mm"] / chosen["wall_mm"].to_numpy()
     pairs = pd.DataFrame(
         {
             "field_row": rows.index,
-            "field_depth_pct": rows["depth_pct"].fillna(of_wall).to_numpy(),
+            "field_depth_pct": np.fmax(rows["depth_pct"], of_wall).to_numpy(),
             "field_length_mm": rows["length_mm"].where(rows["length_mm"] > 0).to_numpy(),
-            "is_sure": n_candidates[n_candidates > 0] == 1,
+            "is_sure": rows["is_sure"].to_numpy(),
         },
         chosen.index,
     )
-    pairs = _without_impossible(pairs, measured).sort_values("field_depth_pct", kind="stable")
+    pairs = _deepest_of_each(_without_impossible(pairs, measured), measured)
+    _warn_of_far_shallower(pairs, defects, measured)
+    return pairs
+
+
+def _candidates(row: Any, defects: pd.DataFrame, along: str) -> tuple[Ints, bool]:
+    """Return the defects that a measurement could be of, and whether its other columns agree."""
+    is_named_row = defects.index == row.listing_row
+    has_place = not np.isnan(row.distance)
+    found = _at_place(row, defects, along) if has_place else np.flatnonzero(is_named_row)
+    if not np.isnan(row.listing_row) and not is_named_row[found].any():
+        return found[:0], False
+
+    is_alike = np.ones(len(defects), bool)
+    if pd.notna(row.side):
+        is_alike &= (defects["side"].isna() | (defects["side"] == row.side)).to_numpy()
+    if "id_key" in defects and pd.notna(row.id):
+        is_alike &= (defects["id_key"].fillna(row.id) == row.id).to_numpy(bool)
+    is_exact = (defects[along] - row.distance).abs().to_numpy() <= _SAME_M
+    for is_preferred in (is_alike, is_exact, is_named_row, defects["counted"].to_numpy()):
+        if is_preferred[found].any():
+            found = found[is_preferred[found]]
+    fits_row = np.isnan(row.listing_row) or is_named_row[found].all()
+    return found, bool(fits_row and is_alike[found].all())
+
+
+def _at_place(row: Any, defects: pd.DataFrame, along: str) -> Ints:
+    start: Floats = defects[along].to_numpy()
+    length = defects["length_mm"].to_numpy() / 1000
+    is_within = np.abs(start + length / 2 - row.distance) <= length / 2
+    found = np.flatnonzero((np.abs(start - row.distance) <= _NEAR_M) | is_within)
+    near = defects.iloc[found]
+    half_arc = np.degrees(near["width_mm"].fillna(0) / near["diameter_mm"])
+    is_aside = arc_between(near["clock_deg"], row.clock_deg) > half_arc + _NEAR_DEG
+    # A crew may find a defect that the listing names at another clock position.
+    return found[~is_aside | (near.index == row.listing_row)]
+
+
+def _deepest_of_each(pairs: pd.DataFrame, measured: Measurements) -> pd.DataFrame:
+    longest = pairs["field_length_mm"].groupby(level=0).transform("max")
+    pairs = pairs.assign(field_length_mm=longest.to_numpy())
+    pairs = pairs.sort_values("field_depth_pct", kind="stable", na_position="first")
     is_repeat = pairs.index.duplicated(keep="last")
     measured.ledger.record("shallower than another of the same defect", is_repeat.sum())
     return pairs[~is_repeat]
 
 
-def _candidates(row: Any, defects: pd.DataFrame, along: str) -> Ints:
-    """Return the positions of the defects that a measurement could belong to."""
-    start: Floats = defects[along].to_numpy()
-    away = np.abs(start - row.distance)
-    if not np.isnan(row.listing_row):
-        return np.flatnonzero((defects.index == row.listing_row) & ~(away > _NEAR_M))
-
-    length = defects["length_mm"].to_numpy() / 1000
-    found = np.flatnonzero(
-        (away <= _NEAR_M) | (np.abs(start + length / 2 - row.distance) <= length / 2)
-    )
-    near = defects.iloc[found]
-    half_arc = np.degrees(near["width_mm"].fillna(0) / near["diameter_mm"])
-    found = found[~(arc_between(near["clock_deg"], row.clock_deg) > half_arc + _NEAR_DEG)]
-    preferences = [away <= _SAME_M, defects["counted"].to_numpy()]
-    if "id_key" in defects and pd.notna(row.id):
-        preferences.insert(0, (defects["id_key"] == row.id).to_numpy(bool, na_value=False))
-    for is_preferred in preferences:
-        if is_preferred[found].any():
-            found = found[is_preferred[found]]
-    return found
+def _warn_of_far_shallower(
+    pairs: pd.DataFrame, defects: pd.DataFrame, measured: Measurements
+) -> None:
+    listed_depth = defects["depth_pct"][pairs.index]
+    far = pairs[pairs["is_sure"] & (listed_depth - pairs["field_depth_pct"] > _FAR_PCT)]
+    if len(far):
+        measured.questions.notes.warn(
+            f"{measured.questions.label}: row {listed(sorted(far['field_row']), 3)} is far "
+            f"shallower than the listing, such as {far['field_depth_pct'].iloc[0]:.0f}% against "
+            f"{listed_depth[far.index[0]]:.0f}%. The measurement is used. Check that the crew "
+            "found the same defect, and on the same side of the wall."
+        )
 
 
-def _report(measured: Measurements, rows: pd.DataFrame, n_candidates: Ints) -> None:
+def _report(
+    measured: Measurements, rows: pd.DataFrame, n_candidates: Ints, disagrees: Bools
+) -> None:
     lost = rows.index[n_candidates == 0]
     measured.ledger.record("matches no defect", len(lost))
     if len(lost):
@@ -95,7 +133,15 @@ def _report(measured: Measurements, rows: pd.DataFrame, n_candidates: Ints) -> N
             "Those measurements are not used. Add a defect that the tool missed to the listing.",
             len(lost),
         )
-    unsure = rows.index[n_candidates > 1]
+    if disagrees.any():
+        measured.questions.doubt(
+            "disagreeing",
+            f"Which defect was measured in row {listed(rows.index[disagrees], 3)}? The one at that "
+            "distance has another side, ID or listing row.",
+            "Such a measurement can only deepen that defect, and does not test the tool.",
+            disagrees.sum(),
+        )
+    unsure = rows.index[(n_candidates > 1) & ~disagrees]
     if len(unsure):
         measured.questions.doubt(
             "ambiguous",

@@ -42,9 +42,25 @@ def _stated(pipe: Pipeline | Section) -> dict[str, float | None]:
     }
 
 
-def with_pipe(defects: pd.DataFrame, pipeline: Pipeline, questions: Questions) -> pd.DataFrame:
+def _weaker_end(defects: pd.DataFrame, pipeline: Pipeline, direction: int) -> pd.DataFrame:
+    """Return the project's pipe at each defect. One that spans two sections takes the weaker."""
+    start = defects["chainage_m"].to_numpy()
+    at_start = pipe_at(pipeline, start)
+    if not pipeline.section:
+        return at_start
+    at_end = pipe_at(pipeline, start + direction * defects["length_mm"].to_numpy() / 1000)
+    start_stress, end_stress = (
+        pipe["maop_mpa"] * pipe["diameter_mm"] / (pipe["wall_mm"] * pipe["smys_mpa"])
+        for pipe in (at_start, at_end)
+    )
+    return at_start.mask(end_stress > start_stress, at_end, axis=0)
+
+
+def with_pipe(
+    defects: pd.DataFrame, pipeline: Pipeline, questions: Questions, direction: int = 1
+) -> pd.DataFrame:
     """Complete each defect's pipe, and its depth as a share of the wall."""
-    stated = pipe_at(pipeline, defects["chainage_m"].to_numpy()).set_axis(defects.index)
+    stated = _weaker_end(defects, pipeline, direction).set_axis(defects.index)
     wall = _listed_or_stated(defects, "wall_mm", stated["wall_mm"], questions)
     smys = _listed_or_stated(defects, "smys_mpa", stated["smys_mpa"], questions)
 

@@ -96,4 +96,5 @@ def _feature_table(run: Run, planned: pd.DataFrame) -> pd.DataFrame:
 
 def _rejected_table(run: Run, planned: pd.DataFrame) -> pd.DataFrame:
     rejected = pd.DataFrame({"source_row": run.rejected.index, "reason": run.rejected})
-    return rejected.join(run.findings.reindex(columns=["chainage_m", "depth_pct"])).join(planned)
+    known = run.findings.reindex(columns=["chainage_m", "odometer_m", "clock_deg", "depth_pct"])
+    return rejected.join(known).join(planned)

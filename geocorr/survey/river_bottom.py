@@ -57,8 +57,11 @@ def _defect_of(profile: pd.DataFrame, defects: pd.DataFrame, along: str) -> int 
 
 
 def _as_boxes(profile: pd.DataFrame, wall: float) -> pd.DataFrame:
-    position = 1000 * (profile["distance"] - profile["distance"].iloc[0]).to_numpy()
-    depth = profile["depth_pct"].fillna(100 * profile["depth_mm"] / wall).to_numpy()
+    readings = np.fmax(profile["depth_pct"], 100 * profile["depth_mm"] / wall).clip(upper=100)
+    offsets = (1000 * (profile["distance"] - profile["distance"].iloc[0])).round(3)
+    deepest = readings.groupby(offsets).max()  # a scan has several readings at each distance
+    position = deepest.index.to_numpy()
+    depth = deepest.to_numpy()
     return pd.DataFrame(
         {
             "offset_mm": position[:-1],

@@ -79,6 +79,19 @@ class Run:
         """1 if the odometer rises with the chainage, and -1 if it falls."""
         return _direction(self.placement[1], self.source)
 
+    def chainage_at(self, readings: Floats) -> Floats:
+        """Return the chainage at some readings of the odometer, even beyond the run's rows."""
+        along, chainage = self.placement
+        beyond_rows = readings - readings.clip(along[0], along[-1])
+        return np.interp(readings, along, chainage) + self.direction * beyond_rows
+
+    def along_at(self, places: Floats) -> Floats:
+        """Return the odometer's readings at some chainages, even beyond the run's rows."""
+        along, chainage = self.placement
+        rising = np.maximum.accumulate(self.direction * chainage)
+        turned = self.direction * places
+        return np.interp(turned, rising, along) + turned - turned.clip(rising[0], rising[-1])
+
     def positions(self, kind: str, column: str = "chainage_m") -> Floats:
         """Return where the features of one kind are, in rising order."""
         return np.sort(self.features[column][self.features["kind"] == kind].to_numpy())
@@ -102,14 +115,14 @@ def place_run(
     questions = listing.questions
     label = questions.label
     rows, control_points = placed_rows(listing, surveyed, route)
-    defects, rejected = _assessable(rows, pipeline, questions)
+    direction = _direction(_placement(rows)[1], source)
+    defects, rejected = _assessable(rows, pipeline, direction, questions)
     features = _placed_features(rows, questions)
     _record_fates(listing, len(defects), len(rejected), features)
 
     check_pressures(defects, listing.figures, is_assessed, questions)
     if is_assessed:
         check_pipe(defects, listing.figures, pipeline, questions)
-    direction = _direction(_placement(rows)[1], source)
     repairs = usable_repairs(repairs, listing)
     defects = defects.assign(repaired=repaired(defects, features, repairs, direction, questions))
     _warn_of_copies(defects, label, notes)
@@ -176,11 +189,13 @@ def _direction(chainage: Floats, source: Inspection) -> int:
 
 
 def _assessable(
-    rows: pd.DataFrame, pipeline: Pipeline, questions: Questions
+    rows: pd.DataFrame, pipeline: Pipeline, direction: int, questions: Questions
 ) -> tuple[pd.DataFrame, pd.Series]:
     """Return the defects with their pipe, in chainage order, and why the others are rejected."""
     rejected = rows["problem"].dropna()
-    defects = with_pipe(rows[rows["is_loss"] & rows["problem"].isna()], pipeline, questions)
+    defects = with_pipe(
+        rows[rows["is_loss"] & rows["problem"].isna()], pipeline, questions, direction
+    )
     too_deep = defects["depth_pct"] > 100
     if too_deep.any():
         reasons = defects["depth_mm"][too_deep].map("depth over 100% of the wall: {:g} mm".format)

@@ -6,6 +6,7 @@ import pytest
 import geocorr
 from geocorr._core.notes import Notes
 from geocorr.growth.steps.defect_rates import growth_rates
+from geocorr.growth.steps.past import compare_runs
 from geocorr.schema.record import notes_of
 from geocorr.survey.survey import read_survey
 from geocorr.synthetic.repeat_runs import Truth, precision_and_recall, two_runs
@@ -24,7 +25,7 @@ def two_run_project(old, new, length=20_000, first="2015-01-01", gaps=(), **tabl
 def growth_of(settings):
     notes = Notes()
     survey = read_survey(geocorr.load_project(settings), notes)
-    return growth_rates(survey, {}, notes), notes
+    return growth_rates(survey, compare_runs(survey, notes), {}, notes), notes
 
 
 def compared(old, new, **settings):

@@ -17,8 +17,8 @@ _SAME_WALL = 0.05  # allows for rounding, and for measured against nominal
 _DOUBTFUL_SHARE = 0.5  # of the pairs, that chance alone would give
 
 
-def pair_defects(runs: AlignedRuns, notes: Notes) -> pd.DataFrame:
-    """Return a row for each pair of defects, and for each defect that only one run lists."""
+def pair_defects(runs: AlignedRuns, notes: Notes) -> tuple[pd.DataFrame, bool]:
+    """Return a row for each pair and each lone defect, and whether the pairs are more than luck."""
     before = _sightings(runs.old.defects).mapped(runs.alignment)
     matches = match_defects(before, _sightings(runs.new.defects))
     pairs = _by_status(matches, len(runs.old.defects), len(runs.new.defects))
@@ -28,9 +28,11 @@ def pair_defects(runs: AlignedRuns, notes: Notes) -> pd.DataFrame:
         status=pairs["status"].mask(uncovered, "not covered by both"),
         confidence=pairs["confidence"].mask(uncovered),
     )
-    _report(matches, pairs["status"], runs.label, notes)
+    beats_chance = len(matches.new) > 0 and matches.false_share <= _DOUBTFUL_SHARE
+    is_sound = beats_chance or not runs.is_by_placement
+    _report(matches, pairs["status"], runs.label, is_sound, notes)
     _warn_of_other_walls(matches, runs, notes)
-    return DEFECT_PAIRS.checked(pairs)
+    return DEFECT_PAIRS.checked(pairs), is_sound
 
 
 def _sightings(defects: pd.DataFrame) -> Sightings:
@@ -105,14 +107,12 @@ def _outside_other_run(pairs: pd.DataFrame, runs: AlignedRuns) -> Bools:
 
 
 def _inspected(run: Run, odometer: Floats) -> Bools:
-    """Tell whether a run inspected some readings of its own odometer, even beyond its rows."""
-    along, chainage = run.placement
-    beyond_rows = odometer - odometer.clip(along[0], along[-1])
-    places = np.interp(odometer, along, chainage) + run.direction * beyond_rows
-    return run.inspected.contains(places)
+    return run.inspected.contains(run.chainage_at(odometer))
 
 
-def _report(matches: Matches, statuses: pd.Series, label: str, notes: Notes) -> None:
+def _report(
+    matches: Matches, statuses: pd.Series, label: str, is_sound: bool, notes: Notes
+) -> None:
     mirrored = ", mirrored" if matches.mirrored else ""
     notes.read(label, "clock offset", f"{matches.clock_offset:+.0f}°{mirrored}")
     counts = (f"{number:,} {status}" for status, number in statuses.value_counts().items())
@@ -120,7 +120,12 @@ def _report(matches: Matches, statuses: pd.Series, label: str, notes: Notes) -> 
     share = f"{matches.false_share:.0%}"
     n_pairs = count(len(matches.new), "pair")
     notes.read(label, "false matches", f"at most about {share} of {n_pairs}, by shifting one run")
-    if matches.false_share > _DOUBTFUL_SHARE:
+    if not is_sound:
+        notes.warn(
+            f"{label} cannot be matched: no more of their defects pair up than by chance. Growth "
+            "is not measured between them."
+        )
+    elif matches.false_share > _DOUBTFUL_SHARE:
         notes.warn(
             f"{label}: shifting one run by a few metres still pairs {share} as many defects, so "
             "single matches and their rates are doubtful."

@@ -1,46 +1,58 @@
-"""How fast each defect grows: as the user says, as two runs show, or by depth over age."""
+"""How fast each defect grows: as the user says, as the runs show, by its age, or by the prior."""
 
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
-from geocorr._core.arrays import Floats, Ints
+from geocorr._core.arrays import Bools, Floats, Ints
 from geocorr._core.notes import Notes
 from geocorr._core.phrases import count
-from geocorr._core.units import DAYS_A_YEAR
-from geocorr.errors import ProjectError
-from geocorr.growth.rates import FEWEST_PAIRS, Fit, Rate, fit_rates, rate_classes
-from geocorr.growth.steps.measured_rates import (
-    Measured,
-    hidden_rate,
-    measure_rates,
-    rate_text,
-    years_between_runs,
-)
+from geocorr.errors import ProjectError, listed
+from geocorr.growth.rates import FEWEST_PAIRS, Population, Rate, in_classes
+from geocorr.growth.steps import pooled_rates
+from geocorr.growth.steps.defect_pairs import values_at
+from geocorr.growth.steps.measured_rates import Measured, measure_rates, rate_text
+from geocorr.growth.steps.past import Past
+from geocorr.growth.steps.younsi_rates import younsi_populations
 from geocorr.survey.survey import Survey
 
-_SHORT_YEARS = 1.0
+# Where the rates come from. The back-test names its models so.
+STATED = "stated rate"
+POOLED = "pooled"
+YOUNSI = "younsi"
+BY_AGE = "depth over age"
+
 _CLASS_WIDTH = 0.1  # in the log of the rate
+# Beyond either of these, in percent of the wall, an earlier run's word earns a defect no credit.
+_MILL_FLAW_DEPTH = 40.0
+_MILL_FLAW_CHANGE = 15.0
 
 
 @dataclass(frozen=True)
 class Growth:
     """Each defect's class, the classes' rates, and what the comparison of runs adds to the result.
 
-    Class 0 does not grow.
+    Class 0 does not grow. The rates are those expected; the high case is `high_factor` times them.
     """
 
     classes: Ints
     rates: list[Rate]
     columns: pd.DataFrame = field(default_factory=pd.DataFrame)
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    source: str = STATED
+    high_factor: float = 1.0
 
     @property
     def is_known(self) -> bool:
-        """Whether anything shows how fast the corrosion grows."""
+        """Whether there are rates to look ahead by."""
         return len(self.rates) > 1
+
+    @property
+    def high(self) -> "Growth":
+        """The high case, on which digs are planned."""
+        rates = [rate.times(self.high_factor) for rate in self.rates]
+        return replace(self, rates=rates, high_factor=1.0)
 
     @property
     def mean(self) -> Floats:
@@ -52,44 +64,68 @@ class Growth:
         """The standard deviation of each defect's rate."""
         return np.array([rate.sd for rate in self.rates])[self.classes]
 
-
-class _Population(NamedTuple):
-    """The rows of some defects, and the place of each one's rate among `rates`."""
-
-    rows: Ints
-    classes: Ints | int
-    rates: list[Rate]
+    def quantile(self, share: float) -> Floats:
+        """Return the rate under which each defect's falls so often."""
+        return np.array([rate.quantile(np.array(share)) for rate in self.rates])[self.classes]
 
 
-def growth_rates(survey: Survey, segment_edges: dict[str, Floats], notes: Notes) -> Growth:
+def growth_rates(
+    survey: Survey, past: Past, segment_edges: dict[str, Floats], notes: Notes
+) -> Growth:
     """Find every defect's rate. Measured rates are also fitted within each layer's segments."""
-    if len(survey.runs) > 1:
-        measured = measure_rates(survey, segment_edges, notes)
-    else:
-        measured = Measured(rates=np.empty(0), columns=pd.DataFrame(), tables={})
+    measured = measure_rates(survey, past, segment_edges, notes)
+    source = _source(survey, past)
     classes = np.zeros(len(survey.run.defects), int)
     rates = [Rate(0.0, 0.0)]
-    for population in _populations(survey, measured.rates, notes):
+    for population in _populations(survey, past, source, measured, notes):
         classes[population.rows] = len(rates) + population.classes
         rates += population.rates
-    return Growth(classes, rates, measured.columns, measured.tables)
+
+    tables = measured.tables
+    high_factor = past.rate.high / past.rate.central if source == POOLED else 1.0
+    growth = Growth(classes, rates, measured.columns, tables, source, high_factor)
+    if not past.is_measured:
+        return growth
+    if source == POOLED:
+        pooled_rates.warn_of_faster_side(survey, tables["growth_rates"], growth.high.mean, notes)
+    return replace(growth, tables=tables | {"watch_list": pooled_rates.watch_list(past, notes)})
 
 
-def _populations(survey: Survey, measured: Floats, notes: Notes) -> list[_Population]:
-    """Take the corrosion's rates from the best source that the project has."""
-    corrosion = np.flatnonzero(survey.run.defects["kind"] == "corrosion")
+def _source(survey: Survey, past: Past) -> str:
+    """Choose the best source of rates that the project has."""
+    if survey.project.forecast.rate is not None:
+        return STATED
+    if not past.is_measured and survey.project.pipeline.installed is not None:
+        return BY_AGE
+    return survey.project.forecast.growth
+
+
+def _populations(
+    survey: Survey, past: Past, source: str, measured: Measured, notes: Notes
+) -> list[Population]:
     settings = survey.project.forecast
+    rows = np.flatnonzero(_can_grow(survey.run.defects))
     if settings.rate is not None:
         notes.assume(
             f"Corrosion grows at the project's {rate_text(survey, settings.rate)}, with a COV of "
             f"{settings.rate_cov:g}."
         )
-        return [_Population(corrosion, 0, [Rate(settings.rate, settings.rate * settings.rate_cov)])]
-    if np.isfinite(measured).sum() >= FEWEST_PAIRS:
-        return _from_runs(survey, corrosion, measured, notes)
-    if survey.project.pipeline.installed is not None:
-        return [_from_age(survey, corrosion, survey.project.pipeline.installed, notes)]
-    tell = notes.warn if len(survey.runs) > 1 else notes.assume
+        rate = Rate(settings.rate, settings.rate * settings.rate_cov)
+        return [Population(rows, np.zeros(len(rows), int), [rate])]
+
+    rows = rows[~_were_mill_flaws(past, notes)[rows]]
+    if source == BY_AGE:
+        return [_from_age(survey, rows, notes)]
+    if source == POOLED:
+        if not len(rows):
+            notes.find("No unrepaired corrosion is listed, so nothing is taken to grow.", "growth")
+            return []
+        population = pooled_rates.pooled_population(survey, past, rows)
+        pooled_rates.report_pooled(survey, past, population, notes)
+        return [population]
+    if past.is_measured:
+        return younsi_populations(survey, past, rows, measured.rates, notes)
+    tell = notes.warn if past.links else notes.assume
     tell(
         "Nothing shows how fast the corrosion grows, so the forecast and the digs cover today "
         f"only. It takes two runs with {FEWEST_PAIRS} defects in common, a rate such as "
@@ -98,69 +134,41 @@ def _populations(survey: Survey, measured: Floats, notes: Notes) -> list[_Popula
     return []
 
 
-def _from_runs(
-    survey: Survey, corrosion: Ints, measured: Floats, notes: Notes
-) -> list[_Population]:
-    years = years_between_runs(survey)
-    if years < _SHORT_YEARS:
+def can_leak(defects: pd.DataFrame) -> Bools:
+    """Mark the repaired defects that go on corroding from the inside."""
+    return defects.get("can_leak", pd.Series(False, defects.index)).to_numpy()
+
+
+def _can_grow(defects: pd.DataFrame) -> Bools:
+    return (
+        (defects["kind"] == "corrosion") & (~defects["repaired"] | can_leak(defects))
+    ).to_numpy()
+
+
+def _were_mill_flaws(past: Past, notes: Notes) -> Bools:
+    """Mark the shallow corrosion that the run before called a mill flaw, and read much alike."""
+    defects = past.runs[-1].defects
+    if not past.links or not past.links[-1].is_sound:
+        return np.zeros(len(defects), bool)
+    link = past.links[-1]
+    was_milled = values_at(link.runs.old.defects["kind"] == "manufacturing", link.forerunner) == 1
+    depth = pooled_rates.known_depth(past.runs[-1])
+    is_alike = (depth < _MILL_FLAW_DEPTH) & (depth - link.previous_depth < _MILL_FLAW_CHANGE)
+    is_still = _can_grow(defects) & was_milled & is_alike
+    if is_still.any():
+        old_name, new_name = link.runs.names
         notes.warn(
-            f"The latest two runs are only {count(round(DAYS_A_YEAR * years), 'day')} apart, so "
-            "any difference between the tools becomes a large rate. Check both dates, or give a "
-            "rate under [forecast]."
+            f"{old_name} lists {count(is_still.sum(), 'mill flaw')} where {new_name} has "
+            f"corrosion of much the same depth (row {listed(defects.index[is_still], 3)}). The "
+            "forecast gives those no growth. A rate under [forecast] would apply to them too."
         )
-    sides = survey.run.defects["side"].fillna("").iloc[corrosion]
-    return [
-        _of_side(survey, side, corrosion[rows], measured, notes)
-        for side, rows in sides.groupby(sides).indices.items()
-    ]
+    return is_still
 
 
-def _of_side(survey: Survey, side: str, rows: Ints, measured: Floats, notes: Notes) -> _Population:
-    """Fit one wall side's rates. A side with too few pairs takes the fit of all sides."""
-    is_measured = np.isfinite(measured)
-    has_enough = is_measured[rows].sum() >= FEWEST_PAIRS
-    fitted = rows[is_measured[rows]] if has_enough else np.flatnonzero(is_measured)
-    fit = fit_rates(measured[fitted], survey.run.defects["joint"].to_numpy()[fitted])
-
-    subject = f"{side} corrosion".strip().capitalize()
-    mean = rate_text(survey, fit.mean_mm_yr, fit.mean_error_mm_yr)
-    evidence = f"{mean}, from {fit.n_pairs:,} matched defects"
-    if not has_enough:
-        evidence += " of any side"
-    if not fit.above_noise:
-        return _Population(rows, 0, [_cautious_rate(survey, fit, subject, evidence, notes)])
-    notes.find(
-        f"{subject} grows at {evidence}. One defect's rate carries sizing noise of "
-        f"±{rate_text(survey, 2 * fit.noise_sd_mm_yr)}.",
-        "growth",
-    )
-    return _Population(rows, *rate_classes(fit, measured[rows]))
-
-
-def _cautious_rate(survey: Survey, fit: Fit, subject: str, evidence: str, notes: Notes) -> Rate:
-    """Return the fastest growth that runs which show none could be hiding."""
-    doubt = 2 * fit.mean_error_mm_yr + hidden_rate(survey)
-    if fit.mean_mm_yr < -doubt:
-        # Metal does not grow back: tools that disagree by this much could hide as much growth.
-        rate = doubt - fit.mean_mm_yr
-        notes.warn(
-            f"{subject} reads shallower in the later run ({evidence}), so the dates are swapped or "
-            f"the tools size differently. The forecast uses {rate_text(survey, rate)}, as large as "
-            "that error. Check the dates, or give depth_bias or a rate under [forecast]."
-        )
-    else:
-        rate = doubt + max(fit.mean_mm_yr, 0)
-        notes.warn(
-            f"{subject}: growth cannot be told from noise ({evidence}). The forecast uses "
-            f"{rate_text(survey, rate)}, which noise and a small bias could hide. Give a rate "
-            "under [forecast] if you know better."
-        )
-    return Rate(rate, rate)
-
-
-def _from_age(survey: Survey, corrosion: Ints, installed: int, notes: Notes) -> _Population:
+def _from_age(survey: Survey, rows: Ints, notes: Notes) -> Population:
     date = survey.run.source.date
-    if date is None or date.year <= installed:
+    installed = survey.project.pipeline.installed
+    if date is None or installed is None or date.year <= installed:
         raise ProjectError(
             "pipeline.installed gives an age only with a later date under [[inspection]]. Add or "
             "correct it."
@@ -170,12 +178,6 @@ def _from_age(survey: Survey, corrosion: Ints, installed: int, notes: Notes) -> 
         f"Each defect grows at its depth over the line's age of {age} years. That is too slow for "
         "one that started late, as under a coating that failed."
     )
-    defects = survey.run.defects
-    measured = survey.run.field_digs.reindex(index=defects.index, columns=["field_depth_pct"])
-    depth_pct = np.fmax(defects["depth_pct"], measured["field_depth_pct"])
-    rates = (depth_pct / 100 * defects["wall_mm"] / age).to_numpy()[corrosion]
-    # Like rates share a class, since the forecast's work grows with the number of classes.
-    _, classes = np.unique(np.ceil(np.log(rates) / _CLASS_WIDTH), return_inverse=True)
-    means = np.bincount(classes, rates) / np.bincount(classes)
+    depth_mm = pooled_rates.known_depth(survey.run) / 100 * survey.run.defects["wall_mm"].to_numpy()
     cov = survey.project.forecast.rate_cov
-    return _Population(corrosion, classes, [Rate(mean, mean * cov) for mean in means])
+    return Population(rows, *in_classes(depth_mm[rows] / age, _CLASS_WIDTH, cov))

@@ -3,11 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
-from geocorr._core.arrays import Bools, Floats
+from geocorr._core.arrays import Floats
 from geocorr._core.notes import Notes
-from geocorr.growth.steps.defect_rates import Growth
+from geocorr.growth.steps.defect_rates import Growth, can_leak
 from geocorr.growth.yearly_pf import Forecast
 from geocorr.reliability.burst import MODELS
 from geocorr.reliability.limit_state import BURST, FAILURE, LimitState
@@ -16,11 +15,6 @@ from geocorr.reliability.steps.defects import Assessed, flaws_of
 _LEAK_DEPTH = 0.8  # of the wall
 # A pipe that no pressure can burst, which leaves the depth as the only way to fail.
 _UNBURSTABLE = {"length": 1, "diameter": 500, "smys": 400, "smts": 500, "maop": 1e-3}
-
-
-def can_leak(defects: pd.DataFrame) -> Bools:
-    """Mark the repaired defects that go on corroding from the inside."""
-    return defects.get("can_leak", pd.Series(False, defects.index)).to_numpy()
 
 
 @dataclass(frozen=True)
@@ -49,9 +43,9 @@ class Forecasts:
             wrapped=Growth(np.where(can_leak(table), growth.classes, 0), growth.rates),
         )
 
-    def pf(self, today: Floats, years: int, family: str) -> Floats:
-        """Return Pf as years by defects."""
-        rates = self.unrepaired.rates
+    def pf(self, today: Floats, years: int, family: str, factor: float = 1.0) -> Floats:
+        """Return Pf as years by defects, at `factor` times the expected rates."""
+        rates = [rate.times(factor) for rate in self.unrepaired.rates]
         pf = self.failure.pf(today, self.unrepaired.classes, rates, years, family)
         if not self.wrapped.classes.any():
             return pf

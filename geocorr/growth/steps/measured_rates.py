@@ -13,8 +13,10 @@ from geocorr._core.notes import Notes
 from geocorr._core.phrases import count
 from geocorr._core.units import DAYS_A_YEAR, factor
 from geocorr.growth.rates import FEWEST_PAIRS, Fit, fit_rates
-from geocorr.growth.steps.defect_pairs import pair_defects, values_at
-from geocorr.growth.steps.run_alignment import align_runs, weld_matches
+from geocorr.growth.steps.defect_pairs import values_at
+from geocorr.growth.steps.links import Link
+from geocorr.growth.steps.past import Past, earlier_readings
+from geocorr.growth.steps.run_alignment import weld_matches
 from geocorr.schema.frames import MATCH_COLUMNS
 from geocorr.segmentation.registry import method_of, without_sides
 from geocorr.survey.survey import Survey
@@ -36,47 +38,63 @@ class Measured:
     tables: dict[str, pd.DataFrame]
 
 
-def measure_rates(survey: Survey, segment_edges: dict[str, Floats], notes: Notes) -> Measured:
-    """Match the latest two runs, and turn each defect's change of depth into a rate."""
+def measure_rates(
+    survey: Survey, past: Past, segment_edges: dict[str, Floats], notes: Notes
+) -> Measured:
+    """Turn each defect's change of depth since the run before into a rate."""
+    if not past.links:
+        return Measured(rates=np.empty(0), columns=pd.DataFrame(), tables={})
+    link = past.links[-1]
     defects = survey.run.defects
-    runs = align_runs(survey.runs[-2], survey.run, notes)
-    pairs = pair_defects(runs, notes)
-    history = _by_later_defect(pairs)
-
-    previous_depth = history["previous_depth_pct"].to_numpy()
-    change = defects["depth_pct"].to_numpy() - previous_depth
-    is_paired = np.isfinite(change)
-    if is_paired.any():
-        was_repaired = values_at(runs.old.defects["repaired"], history["old"]) == 1
-        controls = is_paired & _cannot_grow(defects, was_repaired)
-        change = change - _depth_bias(survey, change[controls], notes)
-    rates = change / 100 * defects["wall_mm"].to_numpy() / years_between_runs(survey)
+    change = defects["depth_pct"].to_numpy() - link.previous_depth
+    if np.isfinite(change).any():
+        change = change - _depth_bias(survey, past, change[_cannot_grow(link)], notes)
+    rates = _as_rates(change, link)
     columns = pd.DataFrame(
         {
-            "match": history["status"],
-            "match_confidence": history["confidence"],
-            "previous_depth_pct": previous_depth,
+            "match": link.by_later_defect["status"],
+            "match_confidence": link.by_later_defect["confidence"],
+            "previous_depth_pct": link.previous_depth,
             "measured_rate_mm_yr": rates,
         }
     )
+    for earlier in past.links[:-1]:
+        depth = earlier.runs.new.defects["depth_pct"].to_numpy()
+        _warn_of_shrinking(earlier, depth - earlier.previous_depth, notes)
+    _warn_of_shrinking(link, change, notes)
 
-    is_corroding = (defects["kind"] == "corrosion") & ~defects["repaired"] & defects["counted"]
-    corrosion_rates = np.where(is_corroding, rates, np.nan)
-    defect_matches = pairs.drop(columns=["old", "new"]).sort_values("chainage_m", kind="stable")
+    corrosion_rates = np.where(link.shows_growth, rates, np.nan)
+    pairs = link.pairs.drop(columns=["old", "new"])
     tables = {
-        "weld_matches": weld_matches(runs),
-        "defect_matches": defect_matches,
-        "growth_rates": _fits(survey, corrosion_rates, previous_depth, segment_edges),
+        "weld_matches": weld_matches(link.runs),
+        "defect_matches": pairs.sort_values("chainage_m", kind="stable"),
+        "earlier_readings": earlier_readings(past),
+        "growth_rates": _fits(survey, corrosion_rates, link.previous_depth, segment_edges),
     }
     return Measured(corrosion_rates, MATCH_COLUMNS.checked(columns), tables)
 
 
-def years_between_runs(survey: Survey) -> float:
-    """Return the time between the latest two runs."""
-    old, new = (run.source.date for run in survey.runs[-2:])
-    assert old is not None
-    assert new is not None
-    return (new - old).days / DAYS_A_YEAR
+def is_shrinking(fit: Fit, link: Link) -> bool:
+    """Tell whether defects read shallower, by more than noise and a small bias could explain."""
+    return fit.mean_mm_yr < -2 * fit.mean_error_mm_yr - hidden_rate(link)
+
+
+def _as_rates(change_pct: Floats, link: Link) -> Floats:
+    return change_pct / 100 * link.runs.new.defects["wall_mm"].to_numpy() / link.years
+
+
+def _warn_of_shrinking(link: Link, change_pct: Floats, notes: Notes) -> None:
+    rows = np.flatnonzero(link.shows_growth)
+    if len(rows) < FEWEST_PAIRS:
+        return
+    joints = link.runs.new.defects["joint"].to_numpy()
+    if is_shrinking(fit_rates(_as_rates(change_pct, link)[rows], joints[rows]), link):
+        notes.warn(
+            f"{link.runs.label}: {len(rows):,} matched defects read shallower in the later run, by "
+            f"{-change_pct[rows].mean():.1f}% of the wall on average. Metal does not grow back, so "
+            "the tools size differently or the dates are swapped, and real growth may be hidden. "
+            "Check the dates, or give depth_bias or a rate under [forecast]."
+        )
 
 
 def years_since_run(survey: Survey, date: datetime.date | None) -> float:
@@ -89,10 +107,9 @@ def years_since_run(survey: Survey, date: datetime.date | None) -> float:
     return (date - start).days / DAYS_A_YEAR
 
 
-def hidden_rate(survey: Survey) -> float:
+def hidden_rate(link: Link) -> float:
     """Return the rate that a bias too small to notice would fake or hide."""
-    wall = survey.run.defects["wall_mm"].median()
-    return float(_UNSEEN_BIAS * wall / years_between_runs(survey))
+    return float(_UNSEEN_BIAS * link.runs.new.defects["wall_mm"].median() / link.years)
 
 
 def rate_text(survey: Survey, rate: float, error: float | None = None) -> str:
@@ -108,34 +125,28 @@ def rate_text(survey: Survey, rate: float, error: float | None = None) -> str:
     return f"{text} {unit} a year"
 
 
-def _by_later_defect(pairs: pd.DataFrame) -> pd.DataFrame:
-    """Return one pair for each defect of the later run, with the depth to compare it with."""
-    is_own_row = pairs["defect_id"].notna() & (pairs["status"] != "merged")
-    history = pairs[is_own_row].set_index("new").sort_index()
-    # Where defects have merged, the deepest of them is the one to compare with.
-    forerunners = pairs[pairs["status"].isin(("matched", "merged"))]
-    deepest = forerunners.groupby("new")["previous_depth_pct"].max()
-    return history.assign(previous_depth_pct=deepest.reindex(history.index))
+def _cannot_grow(link: Link) -> Bools:
+    """Tell which pairs are mill flaws in both runs, or were sealed under a sleeve in both."""
+    old, new = link.runs.old.defects, link.runs.new.defects
+    was_milled = values_at(old["kind"] == "manufacturing", link.forerunner) == 1
+    was_repaired = values_at(old["repaired"], link.forerunner) == 1
+    is_sealed = new["repaired"] & was_repaired & (new["side"] == "external")
+    is_milled = (new["kind"] == "manufacturing") & was_milled
+    return (is_milled | is_sealed).to_numpy() & link.is_sound
 
 
-def _cannot_grow(defects: pd.DataFrame, was_repaired: Bools) -> Bools:
-    """Tell which defects are mill flaws, or were sealed under a sleeve in both runs."""
-    is_sealed = defects["repaired"] & was_repaired & (defects["side"] == "external")
-    return ((defects["kind"] == "manufacturing") | is_sealed).to_numpy()
-
-
-def _depth_bias(survey: Survey, control_changes: Floats, notes: Notes) -> float:
+def _depth_bias(survey: Survey, past: Past, control_changes: Floats, notes: Notes) -> float:
     """Return how much deeper the later tool reads, in percent of the wall."""
-    stated = survey.project.forecast.depth_bias
+    stated = past.depth_bias
     if stated is not None:
         notes.assume(f"The later tool reads {stated:+.1%} of the wall deeper, as the project says.")
         return 100 * stated
     n_controls = len(control_changes)
     if n_controls < _FEWEST_CONTROLS:
         notes.assume(
-            "The two tools are taken to size alike: too few mill flaws or sleeved defects, which "
-            "cannot grow, are in both runs to check it. A bias of 1% of the wall would move every "
-            f"rate by {rate_text(survey, hidden_rate(survey))}."
+            "Measured rates take the two tools to size alike: too few mill flaws or sleeved "
+            "defects, which cannot grow, are in both runs to check it. A bias of 1% of the wall "
+            f"would move every rate by {rate_text(survey, hidden_rate(past.links[-1]))}."
         )
         return 0.0
     mean = float(control_changes.mean())
@@ -145,7 +156,7 @@ def _depth_bias(survey: Survey, control_changes: Floats, notes: Notes) -> float:
         f"later tool reads {mean:+.1f} ± {margin:.1f}% of the wall deeper."
     )
     if abs(mean) > margin:
-        notes.assume(f"{evidence} That bias is taken off the rates.")
+        notes.assume(f"{evidence} That bias is taken off the measured rates.")
         return mean
     notes.assume(
         f"{evidence} That is no clear bias, so none is taken off, but it would move every rate."

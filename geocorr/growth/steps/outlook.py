@@ -1,16 +1,15 @@
 """Each defect's depth and Pf in the years to come, if nothing is repaired."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from geocorr._core.arrays import Floats, Ints
 from geocorr._core.notes import Notes
 from geocorr.growth.critical import critical_depth, critical_moments, two_areas
-from geocorr.growth.steps.defect_rates import Growth
-from geocorr.growth.steps.forecasts import Forecasts, can_leak
+from geocorr.growth.steps.defect_rates import Growth, can_leak
+from geocorr.growth.steps.forecasts import Forecasts
 from geocorr.growth.steps.measured_rates import years_since_run
 from geocorr.reliability.bounds import hazard
 from geocorr.reliability.flaws import Flaws
@@ -21,7 +20,7 @@ from geocorr.survey.survey import Survey
 
 _LISTED_FROM = 1e-3  # of the target
 _LEAST_COV = 0.01  # the two-area figure needs growth to have a density
-_LEAST_RATE = 1e-9  # keeps the gamma of a defect that does not grow finite
+CENTRAL = "central case"
 
 
 @dataclass(frozen=True)
@@ -43,6 +42,16 @@ class Outlook:
         return next(iter(self.views.values()))
 
     @property
+    def has_high_case(self) -> bool:
+        """Whether the plan allows for more growth than is expected."""
+        return CENTRAL in self.views
+
+    @property
+    def expected(self) -> Floats:
+        """The hazards at the expected rates."""
+        return self.views.get(CENTRAL, self.hazards)
+
+    @property
     def years(self) -> int:
         """How far it looks; 0 for today only."""
         return len(self.calendar) - 1
@@ -60,23 +69,37 @@ def look_ahead(survey: Survey, defects: Assessed, growth: Growth, notes: Notes) 
     yearly_rates = {}
     if years:
         forecasts = Forecasts.of(defects, growth, notes)
-        pf_by_view = _pf_by_view(survey, defects, forecasts, years, notes)
+        pf_by_view = _pf_by_view(survey, defects, forecasts, growth.high_factor, years, notes)
         yearly_rates = forecasts.yearly_rates(int(now), settings.distribution)
-    pf = next(iter(pf_by_view.values()))
+    planned_pf = next(iter(pf_by_view.values()))
+    pf = pf_by_view.get(CENTRAL, planned_pf)
 
     flaws = defects.flaws
     columns = pd.DataFrame({"critical_depth_pct": 100 * critical_depth(flaws) / flaws.wall})
     tables = {}
     if years:
-        columns = columns.assign(rate_mm_yr=growth.mean, rate_sd_mm_yr=growth.sd, pf_final=pf[-1])
-        columns = columns.assign(**yearly_rates)
+        columns = columns.assign(
+            **_rate_columns(growth), pf_final=pf[-1], pf_final_high=planned_pf[-1], **yearly_rates
+        )
         if now:
             columns = columns.assign(pf_as_of=_at_time(pf, now))
-        listed = np.flatnonzero(pf[-1] > _LISTED_FROM * settings.target)
-        tables["defect_forecast"] = _defect_forecast(flaws, growth, pf, listed, calendar)
+        listed = np.flatnonzero(planned_pf[-1] > _LISTED_FROM * settings.target)
+        tables["defect_forecast"] = _defect_forecast(flaws, columns, listed, calendar).assign(
+            pf=pf[:, listed].T.ravel(), pf_high=planned_pf[:, listed].T.ravel()
+        )
     counts = defects.active | can_leak(defects.table)
     views = {name: hazard(view) * counts for name, view in pf_by_view.items()}
     return Outlook(calendar, views, OUTLOOK_COLUMNS.checked(columns), tables)
+
+
+def _rate_columns(growth: Growth) -> dict[str, Floats]:
+    return {
+        "rate_mm_yr": growth.mean,
+        "rate_sd_mm_yr": growth.sd,
+        "rate_high_mm_yr": growth.high.mean,
+        "slowest_mm_yr": growth.quantile(0.05),
+        "fastest_mm_yr": growth.high.quantile(0.95),
+    }
 
 
 def _at_time(pf: Floats, years: float) -> Floats:
@@ -87,7 +110,12 @@ def _at_time(pf: Floats, years: float) -> Floats:
 
 
 def _pf_by_view(
-    survey: Survey, defects: Assessed, forecasts: Forecasts, years: int, notes: Notes
+    survey: Survey,
+    defects: Assessed,
+    forecasts: Forecasts,
+    high_factor: float,
+    years: int,
+    notes: Notes,
 ) -> dict[str, Floats]:
     """Return Pf as years by defects under each view of growth, the one to plan by first."""
     settings = survey.project.forecast
@@ -99,10 +127,15 @@ def _pf_by_view(
             "exact integral, yet it leaves out sizing error and so can also be too low. Do not "
             "plan by it."
         )
-        by_areas = _by_two_areas(defects.state, defects.flaws, forecasts.unrepaired, today, years)
-        views["two areas"] = by_areas
+        expected = forecasts.unrepaired
+        high = replace(expected, high_factor=high_factor).high
+        views["two areas"] = _by_two_areas(defects.state, defects.flaws, high, today, years)
     for family in dict.fromkeys((settings.distribution, "gamma", "normal")):
-        views[f"{family} growth"] = forecasts.pf(today, years, family)
+        views[f"{family} growth"] = forecasts.pf(today, years, family, high_factor)
+    if high_factor > 1 and settings.method == "two_area":
+        views[CENTRAL] = _by_two_areas(defects.state, defects.flaws, expected, today, years)
+    elif high_factor > 1:
+        views[CENTRAL] = forecasts.pf(today, years, settings.distribution)
     return views
 
 
@@ -122,29 +155,21 @@ def _by_two_areas(
     return np.maximum.accumulate(pf)
 
 
-def _defect_forecast(
-    flaws: Flaws, growth: Growth, pf: Floats, rows: Ints, calendar: Ints
-) -> pd.DataFrame:
-    """Return the depth and Pf of some defects, with a row for each defect and year."""
+def _defect_forecast(flaws: Flaws, rates: pd.DataFrame, rows: Ints, calendar: Ints) -> pd.DataFrame:
+    """Return the depth of some defects, with a row for each defect and year."""
     listed = flaws[rows]
-    mean = np.maximum(growth.mean[rows], _LEAST_RATE)
-    sd = np.maximum(growth.sd[rows], _LEAST_RATE)
     years_ahead = np.arange(len(calendar))[:, None]
 
-    def rate_at(share: float) -> Floats:
-        return special.gammaincinv((mean / sd) ** 2, share) * sd**2 / mean
-
-    def depth_pct(rate: Floats) -> Floats:
-        depth = listed.depth + years_ahead * rate / listed.wall
+    def depth_pct(rate: str) -> Floats:
+        depth = listed.depth + years_ahead * rates[rate].to_numpy()[rows] / listed.wall
         return np.minimum(100 * depth, 100).T.ravel()
 
     return pd.DataFrame(
         {
             "defect_id": np.repeat(rows + 1, len(calendar)),
             "year": np.tile(calendar, len(rows)),
-            "depth_pct": depth_pct(mean),
-            "depth_low_pct": depth_pct(rate_at(0.05)),
-            "depth_high_pct": depth_pct(rate_at(0.95)),
-            "pf": pf[:, rows].T.ravel(),
+            "depth_pct": depth_pct("rate_mm_yr"),
+            "depth_low_pct": depth_pct("slowest_mm_yr"),
+            "depth_high_pct": depth_pct("fastest_mm_yr"),
         }
     )

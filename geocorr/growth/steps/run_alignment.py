@@ -7,7 +7,10 @@ import pandas as pd
 
 from geocorr._core.arrays import Floats
 from geocorr._core.notes import Notes
+from geocorr._core.phrases import count
+from geocorr.errors import listed
 from geocorr.growth.alignment import BY_PLACEMENT, Alignment, Trace, align
+from geocorr.growth.welds import are_certain, drift_jumps
 from geocorr.survey.runs import Run
 
 # Two placements of the same pipe may differ by this much, and by this share of the run's length.
@@ -36,6 +39,11 @@ class AlignedRuns:
         """What messages call the pair."""
         return " and ".join(self.names)
 
+    @property
+    def is_by_placement(self) -> bool:
+        """Whether the alignment rests on the project's word, and on nothing that both runs saw."""
+        return self.alignment.basis.startswith(BY_PLACEMENT)
+
 
 def align_runs(old: Run, new: Run, notes: Notes) -> AlignedRuns:
     """Align two runs by what both saw, and say where that contradicts the project."""
@@ -46,6 +54,7 @@ def align_runs(old: Run, new: Run, notes: Notes) -> AlignedRuns:
     _warn_of_misplacing(runs, stated_sign, notes)
     notes.read(runs.label, "aligned by", alignment.basis)
     notes.read(runs.label, "welds", f"{len(alignment.welds):,} of {len(new_trace.welds):,} matched")
+    _warn_of_jumps(runs, notes)
     return runs
 
 
@@ -54,11 +63,16 @@ def weld_matches(runs: AlignedRuns) -> pd.DataFrame:
     welds = _readings(runs.new, "girth_weld")
     old_rows, new_rows = runs.alignment.welds.T
     previous = np.full(len(welds), np.nan)
-    previous[new_rows] = _readings(runs.old, "girth_weld")[old_rows]
+    old_welds = _readings(runs.old, "girth_weld")
+    previous[new_rows] = old_welds[old_rows]
+    is_certain = np.zeros(len(welds), bool)
+    if not runs.is_by_placement:
+        is_certain[new_rows] = are_certain(old_welds, welds, runs.alignment.welds)
     return pd.DataFrame(
         {
             "odometer_m": welds,
             "previous_odometer_m": previous,
+            "is_certain": is_certain,
             "chainage_m": np.interp(welds, *runs.new.placement),
         }
     )
@@ -84,13 +98,26 @@ def _stated_shift(old: Run, new: Run) -> float:
     return at_first_old_row - old.direction * new.direction * old_along[0]
 
 
+def _warn_of_jumps(runs: AlignedRuns, notes: Notes) -> None:
+    old, new = runs.alignment.old, runs.alignment.new
+    jumps = np.flatnonzero(drift_jumps(old, new))
+    if not len(jumps) or not len(runs.alignment.welds):
+        return
+    stretches = [f"{new[jump]:,.0f} to {new[jump + 1]:,.0f} m" for jump in jumps]
+    notes.warn(
+        f"{runs.label} give different lengths of pipe in {count(len(jumps), 'place')} (at "
+        f"{listed(stretches, 3)} on the later odometer). Pipe was replaced, or an odometer "
+        "slipped. The matches of welds and defects there are uncertain."
+    )
+
+
 def _warn_of_misplacing(runs: AlignedRuns, stated_sign: int, notes: Notes) -> None:
     alignment = runs.alignment
     old_name, new_name = runs.names
     in_old = np.interp(alignment.old, *runs.old.placement)
     in_new = np.interp(alignment.new, *runs.new.placement)
     apart = np.median(np.abs(in_new - in_old))
-    if alignment.basis.startswith(BY_PLACEMENT):
+    if runs.is_by_placement:
         notes.warn(
             f"{runs.label} share no sequence of welds, markers or defects, so they are compared "
             "where the project places them. Check that they are runs of the same pipe."

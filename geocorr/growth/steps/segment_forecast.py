@@ -27,11 +27,21 @@ def forecast_segments(
     for method, edges in cuts.edges.items():
         segments = tables[f"segments_{method}"]
         within = Partition.between(edges, cuts.line.chainage)
-        before = _by_year(segments, within, outlook.hazards, all_left)
-        after = _by_year(segments, within, outlook.hazards, left_after_digs)
+        before = _by_year(segments, within, outlook.expected, all_left)
+        after = _by_year(segments, within, outlook.expected, left_after_digs)
+        high, high_after = before, after
+        if outlook.has_high_case:
+            high = _by_year(segments, within, outlook.hazards, all_left)
+            high_after = _by_year(segments, within, outlook.hazards, left_after_digs)
         values = before | {f"{name}_after": column for name, column in after.items()}
+        values["pf_per_km_high"] = high["pf_per_km"]
+        values["pf_per_km_high_after"] = high_after["pf_per_km"]
         forecasts.append(_as_rows(method, segments, calendar, values))
-        layers[f"segments_{method}"] = _with_crossing(segments, calendar, before["pf_per_km"])
+        crossing = segments.assign(
+            crosses_year=_first_year_over(segments, calendar, before["pf_per_km"]),
+            crosses_year_high=_first_year_over(segments, calendar, high["pf_per_km"]),
+        )
+        layers[f"segments_{method}"] = FORECAST_SEGMENTS.checked(crossing)
     return layers | {"forecast": pd.concat(forecasts, ignore_index=True)}
 
 
@@ -72,7 +82,6 @@ def _as_rows(
     return pd.DataFrame(keys | {name: column.ravel() for name, column in values.items()})
 
 
-def _with_crossing(segments: pd.DataFrame, calendar: Ints, pf_per_km: Floats) -> pd.DataFrame:
+def _first_year_over(segments: pd.DataFrame, calendar: Ints, pf_per_km: Floats) -> Floats:
     is_over = pf_per_km > segments["target_per_km"].to_numpy()
-    crosses_year = np.where(is_over.any(axis=0), calendar[is_over.argmax(axis=0)], np.nan)
-    return FORECAST_SEGMENTS.checked(segments.assign(crosses_year=crosses_year))
+    return np.where(is_over.any(axis=0), calendar[is_over.argmax(axis=0)], np.nan)

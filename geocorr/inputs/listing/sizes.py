@@ -21,7 +21,7 @@ from geocorr.inputs.listing.unit_clues import (
 from geocorr.inputs.listing.vendor_figures import ProvenSize
 from geocorr.inputs.tables.cells import texts_of
 from geocorr.inputs.tables.columns import Columns
-from geocorr.inputs.tables.numbers import Numbers, parse_numbers
+from geocorr.inputs.tables.numbers import Numbers, parse_numbers, plain_numbers
 from geocorr.inputs.tables.quantities import UnitClue, read_quantity, rows_by_unit
 from geocorr.inputs.words.headers import fit, is_understood, parse_header
 
@@ -67,14 +67,14 @@ def _likeliest(columns: Columns, role: str) -> str | None:
     return names[0] if len(names) == 1 else None
 
 
-def depth_numbers(columns: Columns) -> Numbers:
+def depth_numbers(columns: Columns, role: str = "depth") -> Numbers:
     """Read the depth column, taking ">80" as 80 and "20-30" as 30: the worst must not drop out."""
-    if "depth" not in columns.used:
-        return parse_numbers(pd.Series(columns.values("depth")))
-    numbers = columns.shown_numbers(columns.used["depth"])
+    if role not in columns.used:
+        return parse_numbers(pd.Series(columns.values(role)))
+    numbers = columns.shown_numbers(columns.used[role])
     if not numbers.unreadable.any():
         return numbers
-    texts = texts_of(columns.cells("depth")).where(numbers.unreadable)
+    texts = texts_of(columns.cells(role)).where(numbers.unreadable)
     bounds = parse_numbers(texts.str.replace(_BOUND, "", regex=True), columns.source.decimal)
     is_bound = np.isfinite(bounds.values)
     units = numbers.units
@@ -87,6 +87,13 @@ def depth_numbers(columns: Columns) -> Numbers:
         below=numbers.below | is_bound,
         units=units,
     )
+
+
+def says_deeper(columns: Columns, role: str = "depth") -> Bools:
+    """Mark the cells such as ">80", whose defects are deeper than their number."""
+    if role not in columns.used or plain_numbers(columns.cells(role)) is not None:
+        return np.zeros(len(columns.table.cells), bool)
+    return texts_of(columns.cells(role)).str.match(r"\s*>(?!=)").to_numpy(bool, na_value=False)
 
 
 def read_depths(

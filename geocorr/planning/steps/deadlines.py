@@ -6,8 +6,7 @@ import pandas as pd
 from geocorr._core.notes import Notes
 from geocorr._core.phrases import count
 from geocorr.errors import listed
-from geocorr.growth.steps.defect_rates import Growth
-from geocorr.growth.steps.forecasts import can_leak
+from geocorr.growth.steps.defect_rates import Growth, can_leak
 from geocorr.planning.rules.conditions import IMMEDIATE, SCHEDULED, Rule
 from geocorr.planning.steps.failure_pressures import effective_pressures
 from geocorr.planning.steps.judge import Judge
@@ -17,6 +16,7 @@ from geocorr.reliability.variables import USUAL_TOLERANCES
 from geocorr.schema.frames import FINDINGS
 from geocorr.survey.survey import Survey
 
+_FAILING_RATIO = 1.1
 _WATCH_STEP = 0.5  # years
 _AS_LISTED = [
     "chainage_m",
@@ -41,7 +41,7 @@ def with_deadlines(
     table = defects.table
     today = judge.today
     verdicts = _described(judge, timeline)
-    rates = pd.Series(100 * growth.mean / table["wall_mm"].to_numpy(), table.index)
+    rates = pd.Series(100 * growth.high.mean / table["wall_mm"].to_numpy(), table.index)
     watched = _growing_into_conditions(judge, rates, timeline)
     is_sooner = ~(verdicts["due_years"].reindex(watched.index) <= watched["due_years"])
     verdicts = pd.concat(
@@ -121,11 +121,13 @@ def _reason(rule: Rule, reported: float, judged: float, ratio: float) -> str:
         figures.append(f"judged at {judged:.0f}%")
     if np.isfinite(ratio) and any("ratio" in key or "schedule" in key for key in rule.when):
         figures.append(f"pressure ratio {ratio:.2f}")
+    elif reported > 0 and np.isnan(ratio) and rule.response == IMMEDIATE:
+        figures.append("failure pressure not known")
     return f"{rule.text} ({', '.join(figures)})" if figures else rule.text
 
 
 def _growing_into_conditions(judge: Judge, rates: pd.Series, timeline: Timeline) -> pd.DataFrame:
-    """Date the watched defects that, at their mean rate, meet a rule before the next inspection."""
+    """Date the watched defects that grow to meet a rule before an inspection must come."""
     today = judge.today
     rules = tuple(rule for rule in judge.code.rules if rule.response not in (SCHEDULED, "monitor"))
     rates = rates.reindex(today.index, fill_value=0.0)
@@ -135,7 +137,7 @@ def _growing_into_conditions(judge: Judge, rates: pd.Series, timeline: Timeline)
     found: dict[int, tuple[str, str, str, float]] = {}
     rows = judge.with_whole_flaws(is_watched)
     # Going back in time, fewer defects meet a rule at each step.
-    last = timeline.next_inspection
+    last = timeline.latest_inspection
     for years in np.unique(np.r_[np.arange(_WATCH_STEP, last, _WATCH_STEP), last])[::-1]:
         if rows.empty:
             break
@@ -144,7 +146,7 @@ def _growing_into_conditions(judge: Judge, rates: pd.Series, timeline: Timeline)
         due = max(years - _WATCH_STEP, timeline.discovered)
         for row, number in later["rule"][meets].items():
             rule = rules[number]
-            reason = f"within {years:.1f} years it would grow to meet the rule: {rule.text}"
+            reason = f"soon after that it could grow to meet a rule ({rule.text})"
             found[row] = (_in_years(due), f"{_criterion(rule)}, after growth", reason, due)
         rows = judge.with_whole_flaws(meets)
     columns = ["response", "criterion", "reason", "due_years"]
@@ -187,6 +189,7 @@ def _report(survey: Survey, judge: Judge, notes: Notes) -> None:
         return
     if judge.findings.empty:
         return
+    _warn_of_vendors_pressures(survey.run.label, judge, notes)
     for text in code.assumptions(judge.today):
         notes.assume(text)
     notes.assume(f"For the repair rules, defects interact by the {judge.interaction} rule.")
@@ -197,6 +200,20 @@ def _report(survey: Survey, judge: Judge, notes: Notes) -> None:
         )
     elif code.adds_tolerance:
         _warn_of_no_tolerance(survey.run.label, judge, notes)
+
+
+def _warn_of_vendors_pressures(label: str, judge: Judge, notes: Notes) -> None:
+    if "vendor_effective_mpa" not in judge.findings:
+        return
+    ratio = judge.findings["vendor_effective_mpa"] / judge.findings["pressure_mpa"]
+    rows = ratio.index[(ratio <= _FAILING_RATIO) & (judge.today["years"] > 0)]
+    if len(rows):
+        notes.warn(
+            f"{label}: the vendor's effective-area pressure is at most {_FAILING_RATIO} times the "
+            f"operating pressure for {count(len(rows), 'defect')} that the listed sizes do not "
+            f"make immediate (row {listed(sorted(rows), 3)}). Treat them as immediate until the "
+            "vendor explains it, or gives their profiles for river_bottom."
+        )
 
 
 def _warn_of_no_tolerance(label: str, judge: Judge, notes: Notes) -> None:

@@ -43,26 +43,32 @@ def dig_list(
 ) -> tuple[pd.DataFrame, pd.Series]:
     """Return the digs, most urgent first, and the ``dig_id`` of each finding that is in one."""
     members = _members(schedule, outlook, survey.run.direction)
-    digs = _described(members, survey, schedule, timeline)
+    digs = _described(members, survey, schedule, timeline, outlook.has_high_case)
     digs = _sorted(digs, _MOST_URGENT_FIRST)
     _report_immediate(digs, notes)
     dig_ids = pd.Series(np.arange(1, len(digs) + 1), digs.index)
 
     digs = digs.drop(columns=["urgency", "ratio", "is_immediate_alone"])
     due_years = digs["due_years"].to_numpy(float)
-    committed_until = max(timeline.next_inspection, timeline.now) if timeline.reason else np.inf
     digs = digs.assign(
         dig_id=dig_ids,
         due=[timeline.iso_date(years) for years in due_years],
         year=[timeline.year(years) for years in due_years],
         overdue=due_years < timeline.as_of,
-        committed=due_years <= committed_until,
         hca_m=survey.any_hca.overlap(digs["from_m"].to_numpy(float), digs["to_m"].to_numpy(float)),
         **_landmarks(survey.run.features, digs["chainage_m"].to_numpy(float)),
     )
-    _report_counts(schedule, outlook.years, notes)
     _report_dates(survey, digs, timeline, notes)
-    return DIGS.checked(digs.reset_index(drop=True)), members["dig"].map(dig_ids)
+    return digs.reset_index(drop=True), members["dig"].map(dig_ids)
+
+
+def with_commitment(
+    digs: pd.DataFrame, schedule: Schedule, timeline: Timeline, forecast_years: int, notes: Notes
+) -> pd.DataFrame:
+    """Commit the digs that are due by the next inspection, and say how many there are."""
+    is_committed = digs["due_years"].to_numpy(float) <= timeline.committed_until
+    _report_counts(schedule, forecast_years, int(is_committed.sum()), notes)
+    return DIGS.checked(digs.assign(committed=is_committed))
 
 
 def _members(schedule: Schedule, outlook: Outlook, direction: int) -> pd.DataFrame:
@@ -96,7 +102,11 @@ def _members(schedule: Schedule, outlook: Outlook, direction: int) -> pd.DataFra
 
 
 def _described(
-    members: pd.DataFrame, survey: Survey, schedule: Schedule, timeline: Timeline
+    members: pd.DataFrame,
+    survey: Survey,
+    schedule: Schedule,
+    timeline: Timeline,
+    is_high_case: bool,
 ) -> pd.DataFrame:
     """Return each dig's date, extent, reason and worst finding."""
     by_dig = members.groupby("dig")
@@ -114,16 +124,19 @@ def _described(
         n_defects=by_dig["defect_id"].count(),
         reduced_pressure_mpa=by_dig["reduced_pressure_mpa"].min(),
         criterion=["; ".join(criteria.get(number, ())) or None for number in worst.index],
-        reason=[_reason(finding, kilometres, timeline) for finding in worst.itertuples()],
+        reason=[
+            _reason(finding, kilometres, timeline, is_high_case) for finding in worst.itertuples()
+        ],
         ratio=worst["ratio"].where(worst["response"] == IMMEDIATE),
     )
 
 
-def _reason(worst: Any, kilometres: Kilometres, timeline: Timeline) -> str:
+def _reason(worst: Any, kilometres: Kilometres, timeline: Timeline, is_high_case: bool) -> str:
     if worst.response == IMMEDIATE:
         return f"Immediate repair: {worst.reason}"
     over = _over_target(kilometres, worst.chainage_m)
-    state = f"would be {over} by {timeline.text(worst.planned)}" if worst.planned else f"is {over}"
+    when = timeline.text(worst.planned) + " on the high case of growth" * is_high_case
+    state = f"would be {over} by {when}" if worst.planned else f"is {over}"
     if np.isnan(worst.due_years):
         return f"Its kilometre {state}; the dig removes a Pf of {probability(worst.pf)}"
     by_rule = f"The rules allow {worst.response}: {worst.reason}"
@@ -175,15 +188,20 @@ def _report_immediate(digs: pd.DataFrame, notes: Notes) -> None:
     notes.find(f"{which} immediate only once tolerance and interaction are allowed for.", "plan")
 
 
-def _report_counts(schedule: Schedule, years: int, notes: Notes) -> None:
+def _report_counts(schedule: Schedule, years: int, n_committed: int, notes: Notes) -> None:
     _, *other_plans = schedule.plans.items()
-    others = " and ".join(f"{len(digs):,} by {basis}" for basis, digs in other_plans)
+    others = ", ".join(f"{basis} {len(digs):,}" for basis, digs in other_plans)
     period = f"for {count(years, 'year')}" if years else "today"
-    notes.find(
+    text = (
         f"It takes {count(len(schedule.digs), 'dig')} to meet the repair rules and keep every km "
-        f"under the target {period}; against {others}.",
-        "growth",
+        f"under the target {period}."
     )
+    if n_committed < len(schedule.digs):
+        text += (
+            f" Committed, up to the next inspection: {n_committed:,}. The rest are indicative, and "
+            "that inspection will revise them."
+        )
+    notes.find(f"{text} The count under other views: {others}.", "growth")
 
 
 def _report_dates(survey: Survey, digs: pd.DataFrame, timeline: Timeline, notes: Notes) -> None:

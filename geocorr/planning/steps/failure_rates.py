@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from geocorr._core.arrays import Bools
-from geocorr.growth.steps.forecasts import can_leak
+from geocorr.growth.steps.defect_rates import can_leak
 from geocorr.growth.steps.outlook import Outlook
 from geocorr.planning.steps.kilometres import Kilometres
 from geocorr.reliability.steps.defects import Assessed

@@ -12,11 +12,13 @@ from geocorr.planning.steps.failure_pressures import failure_pressures
 from geocorr.planning.steps.rule_facts import other_findings, place_facts, shape_facts
 from geocorr.reliability.steps.defects import Assessed, flaws_of
 from geocorr.reliability.variables import TOLERANCE_IN_SDS
+from geocorr.survey.findings import says
 from geocorr.survey.survey import Survey
 
 # Beyond both of these, another tenth of the wall cannot make a flaw immediate.
 _NEAR_RATIO = 1.55
 _NEAR_DEPTH_PCT = 60.0
+_JUST_OVER = 0.01  # percent of the wall, for a depth such as ">80"
 _SHAPE = ["length_mm", "width_mm", "wall_mm", "diameter_mm"]
 
 
@@ -45,6 +47,7 @@ class Judge:
         self._defects = defects.table[~defects.table["repaired"]]
         others = other_findings(survey).dropna(axis=1, how="all")
         self.findings = pd.concat([self._defects, others]) if len(others) else self._defects
+        self._depth = self.findings["depth_pct"] + _JUST_OVER * says(self.findings, "deeper")
         self._facts = place_facts(survey, self.findings)
 
         tolerance = self.findings["depth_tolerance_pct"].copy()
@@ -106,7 +109,7 @@ class Judge:
         `wider_tolerance` changes each stated tolerance. Both are in percent of the wall.
         """
         widened = wider_tolerance * (self.has_tolerance & self._takes_tolerance)
-        depth = self.findings["depth_pct"] + (self.allowance + widened).clip(lower=0) + deeper
+        depth = self._depth + (self.allowance + widened).clip(lower=0) + deeper
         tolerance = (self._tolerance + wider_tolerance).clip(lower=0)
         longer = self.findings["length_tolerance_mm"].fillna(0) * self._takes_tolerance
         defects = self._defects[self._defects.index.isin(rows)]
@@ -123,13 +126,12 @@ class Judge:
 
     def as_listed(self, rows: pd.Index) -> pd.DataFrame:
         """Return the verdicts on some findings, each alone and at its own size."""
-        depth = self.findings["depth_pct"]
         defects = self._defects[self._defects.index.isin(rows)]
         flaws = flaws_of(defects.assign(depth_tolerance_pct=self._tolerance[defects.index]))
         strengths = defects[[]].assign(
             rule_burst_mpa=self.code.strength(flaws), rule_depth_pct=np.nan
         )
-        return self._judged(rows, strengths, depth, self._tolerance, self.code.rules)
+        return self._judged(rows, strengths, self._depth, self._tolerance, self.code.rules)
 
     def _judged(
         self,

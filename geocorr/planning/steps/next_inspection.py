@@ -1,4 +1,6 @@
-"""The latest date for the next inspection."""
+"""The date of the next inspection, and what other dates would do to the count of digs."""
+
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -9,6 +11,29 @@ from geocorr.planning.steps.timeline import Timeline
 
 _SMALLEST = 1e-300  # keeps a logarithm finite
 _ROUNDING = 1e-9  # the plan may leave a kilometre exactly on its target
+_SHALLOW_PCT = 20
+
+
+def before_shallow_digs(timeline: Timeline, digs: pd.DataFrame, notes: Notes) -> Timeline:
+    """Bring the next inspection forward to the year before the target alone digs a shallow defect.
+
+    Such a dig rests on the far tails of sizing error and growth, which a new run settles for the
+    whole line. One that is due too soon for a run to come first stays committed.
+    """
+    is_shallow = (digs["basis"] == "target") & (digs["depth_pct"] < _SHALLOW_PCT)
+    year_before = digs["due_years"][is_shallow].astype(float) - 1
+    years = year_before[year_before >= timeline.now + 1].min()
+    if not years < timeline.next_inspection - 1 + _ROUNDING:
+        return timeline
+    notes.find(
+        f"From {timeline.text(years + 1)}, the high case would dig defects under {_SHALLOW_PCT}% "
+        f"deep, so the plan inspects again first. To wait until as late as "
+        f"{timeline.text(timeline.latest_inspection)} ({timeline.reason}), give that date as "
+        "next_inspection under [forecast].",
+        "growth",
+    )
+    reason = f"before the plan would dig defects under {_SHALLOW_PCT}% deep"
+    return replace(timeline, next_inspection=float(years), reason=reason)
 
 
 def next_inspection(timeline: Timeline, share_used: Floats, notes: Notes) -> pd.DataFrame:
@@ -21,7 +46,7 @@ def next_inspection(timeline: Timeline, share_used: Floats, notes: Notes) -> pd.
     limits = {"every planned dig": (latest, timeline.reason)}
     text = (
         f"With every planned dig, inspect again by {timeline.text(latest)} at the latest, "
-        f"{timeline.reason}; new defects are not forecast."
+        f"{timeline.reason}; new defects are not part of Pf."
     )
     if len(share_used) > 1:
         crossing = _years_to_cross(share_used.max(axis=1))
@@ -37,6 +62,21 @@ def next_inspection(timeline: Timeline, share_used: Floats, notes: Notes) -> pd.
         notes.warn(f"The next inspection is overdue. It was due by {timeline.text(latest)}.")
     rows = [(after, years, timeline.iso_date(years), why) for after, (years, why) in limits.items()]
     return pd.DataFrame(rows, columns=["after", "years_ahead", "date", "reason"])
+
+
+def inspection_dates(timeline: Timeline, due_years: Floats, forecast_years: int) -> pd.DataFrame:
+    """Count the digs that would be committed, for an inspection in each year that is left."""
+    whole_years = np.arange(int(timeline.now) + 1, forecast_years + 1)
+    times = np.union1d(whole_years, [timeline.next_inspection])
+    return pd.DataFrame(
+        {
+            "years_ahead": times,
+            "date": [timeline.iso_date(years) for years in times],
+            "n_digs": np.searchsorted(np.sort(due_years), times.clip(timeline.now), side="right"),
+            "is_allowed": times <= timeline.latest_inspection,
+            "is_planned": times == timeline.next_inspection,
+        }
+    )
 
 
 def _years_to_cross(share_by_year: Floats) -> float:

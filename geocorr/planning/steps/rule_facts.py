@@ -6,13 +6,13 @@ import pandas as pd
 from geocorr._core.arrays import Bools, Floats
 from geocorr._core.intervals import consecutive
 from geocorr.growth.welds import nearest
+from geocorr.inputs.listing.places import AT_WELD_M
 from geocorr.reliability.interaction import arc_between, dimension_class
 from geocorr.survey.class_locations import stated_class
 from geocorr.survey.findings import says
 from geocorr.survey.pipe import pipe_at
 from geocorr.survey.survey import Survey
 
-_AT_WELD_M = 0.05
 _ON_SEAM_MM = 12.7
 _AT_CROSSING_M = 5.0
 _BESIDE_DENT_MM = 50.0
@@ -42,13 +42,14 @@ def other_findings(survey: Survey) -> pd.DataFrame:
 
 def place_facts(survey: Survey, findings: pd.DataFrame) -> pd.DataFrame:
     """Return the facts that do not change with a finding's size."""
-    chainage = findings["chainage_m"].to_numpy()
+    start = findings["chainage_m"].to_numpy()
+    end = start + survey.run.direction * findings["length_mm"].fillna(0).to_numpy() / 1000
     in_dent, in_top_dent = _in_dents(findings, survey.run.features)
     hoop = findings["pressure_mpa"] * findings["diameter_mm"] / (2 * findings["wall_mm"])
     return findings[["pressure_mpa", "maop_mpa", "design_factor"]].assign(
         hoop_share=hoop / findings["smys_mpa"],
-        in_hca=survey.any_hca.contains(chainage),
-        location_class=_known_classes(survey, chainage),
+        in_hca=survey.any_hca.contains(start) | survey.any_hca.contains(end),
+        location_class=np.maximum(_known_classes(survey, start), _known_classes(survey, end)),
         at_weld=_at_weld(findings, survey.run.positions("girth_weld", "along_m")),
         on_seam=_on_seam(findings),
         at_crossing=_at_crossing(survey, findings),
@@ -90,7 +91,7 @@ def _is_near(findings: pd.DataFrame, column: str, places: Floats, margin: float)
 
 
 def _at_weld(findings: pd.DataFrame, welds: Floats) -> Bools:
-    return _is_near(findings, "along_m", welds, _AT_WELD_M) | says(findings, "girth_weld")
+    return _is_near(findings, "along_m", welds, AT_WELD_M) | says(findings, "girth_weld")
 
 
 def _at_crossing(survey: Survey, findings: pd.DataFrame) -> Bools:
@@ -108,7 +109,9 @@ def _on_seam(findings: pd.DataFrame) -> Bools:
         / 2
     )
     reach = findings["width_mm"].fillna(0) / 2 + _ON_SEAM_MM
-    return (np.fmin(arc, listed_gap) <= reach).to_numpy() | says(findings, "seam")
+    gap = np.fmin(arc, listed_gap)
+    could_be = np.isfinite(seam) & np.isnan(gap)  # the finding has no clock position
+    return ((gap <= reach) | could_be).to_numpy() | says(findings, "seam")
 
 
 def _in_dents(findings: pd.DataFrame, features: pd.DataFrame) -> tuple[Bools, Bools]:

@@ -1,7 +1,7 @@
 """The dates that a plan is made between."""
 
 import datetime
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -28,7 +28,9 @@ class Timeline:
     as_of
         The day for which the plan is made.
     next_inspection
-        The latest time for the next one, which `reason` explains; 0 if nothing sets one.
+        The time of the next one, which `reason` explains; 0 if nothing sets one.
+    latest_inspection
+        The latest that the law and the forecast allow, even if the project chooses a sooner one.
     """
 
     start: datetime.date | None
@@ -36,11 +38,17 @@ class Timeline:
     as_of: float = 0.0
     next_inspection: float = 0.0
     reason: str = ""
+    latest_inspection: float = 0.0
 
     @property
     def now(self) -> float:
         """The time up to which a dig is due at once."""
         return max(self.discovered, self.as_of)
+
+    @property
+    def committed_until(self) -> float:
+        """The time up to which digs are committed. The next run will revise the later ones."""
+        return max(self.next_inspection, self.now) if self.reason else np.inf
 
     def date(self, years: float) -> datetime.date | None:
         """Return an anniversary of the run, or else the day that is no later than a time."""
@@ -76,9 +84,30 @@ def plan_timeline(survey: Survey, forecast_years: int, notes: Notes) -> Timeline
     limits = [(float(forecast_years), "the end of the forecast")] if forecast_years else []
     if legal := rule_set(survey).interval(len(survey.any_hca) > 0, _highest_hoop_share(survey)):
         limits.append((float(legal.years), f"the interval in {legal.source}"))
-    next_inspection, reason = min(limits, key=lambda limit: limit[0], default=(0.0, ""))
+    latest, reason = min(limits, key=lambda limit: limit[0], default=(0.0, ""))
     as_of = years_since_run(survey, survey.project.forecast.as_of)
-    return Timeline(survey.run.source.date, discovered, as_of, next_inspection, reason)
+    timeline = Timeline(survey.run.source.date, discovered, as_of, latest, reason, latest)
+    chosen = survey.project.forecast.next_inspection
+    return timeline if chosen is None else _with_chosen_date(timeline, survey, chosen, notes)
+
+
+def _with_chosen_date(
+    timeline: Timeline, survey: Survey, chosen: datetime.date, notes: Notes
+) -> Timeline:
+    years = years_since_run(survey, chosen)
+    latest = timeline.latest_inspection
+    if timeline.reason and years > latest + _ROUNDING:
+        notes.warn(
+            f"forecast.next_inspection is later than {timeline.reason}, so the plan keeps to "
+            f"{timeline.text(latest)}."
+        )
+        return timeline
+    return replace(
+        timeline,
+        next_inspection=years,
+        reason="the date that the project chose",
+        latest_inspection=max(latest, years),
+    )
 
 
 def _highest_hoop_share(survey: Survey) -> float:

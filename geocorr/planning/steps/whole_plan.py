@@ -10,11 +10,15 @@ from geocorr._core.notes import Notes
 from geocorr.growth.steps.defect_rates import Growth
 from geocorr.growth.steps.outlook import Outlook
 from geocorr.planning.steps.deadlines import with_deadlines
-from geocorr.planning.steps.dig_list import dig_list
+from geocorr.planning.steps.dig_list import dig_list, with_commitment
 from geocorr.planning.steps.failure_rates import failure_rates
 from geocorr.planning.steps.judge import Judge
 from geocorr.planning.steps.kilometres import fixed_kilometres, kilometre_table
-from geocorr.planning.steps.next_inspection import next_inspection
+from geocorr.planning.steps.next_inspection import (
+    before_shallow_digs,
+    inspection_dates,
+    next_inspection,
+)
 from geocorr.planning.steps.schedule import Planner, plan_comparison, schedule_digs
 from geocorr.planning.steps.timeline import plan_timeline
 from geocorr.planning.steps.what_if import dig_sensitivity
@@ -39,11 +43,14 @@ class Plan:
         The same for the features and rejected rows, by their row in the listing.
     repair_years
         How many years after the run each defect is repaired; infinite if it never is.
+    next_run_years
+        How many years after it the next run is expected.
     """
 
     defects: pd.DataFrame
     other_findings: pd.DataFrame
     repair_years: Floats
+    next_run_years: float
     tables: dict[str, pd.DataFrame]
 
 
@@ -58,6 +65,9 @@ def make_plan(
     planner = Planner(findings, line.chainage, kilometres, survey.project.forecast.dig_length)
     schedule = schedule_digs(planner, defects, growth, outlook)
     digs, dig_ids = dig_list(survey, outlook, schedule, timeline, notes)
+    if outlook.has_high_case and survey.project.forecast.next_inspection is None:
+        timeline = before_shallow_digs(timeline, digs, notes)
+    digs = with_commitment(digs, schedule, timeline, outlook.years, notes)
 
     repair_years = schedule.repair_years
     is_left = repair_years > timeline.now
@@ -73,8 +83,11 @@ def make_plan(
     if timeline.reason:
         used = [kilometres.share_used(of_year * is_left) for of_year in outlook.hazards]
         tables["next_inspection"] = next_inspection(timeline, np.array(used), notes)
+        if outlook.years:
+            due_years = digs["due_years"].to_numpy(float)
+            tables["inspection_dates"] = inspection_dates(timeline, due_years, outlook.years)
 
     findings = findings.assign(dig_id=dig_ids)
     planned = PLANNED_DEFECTS.checked(defects.table.join(findings[_ASKED + _JUDGED]))
     others = findings.loc[findings["defect_id"].isna(), _ASKED]
-    return Plan(planned, others, repair_years, tables)
+    return Plan(planned, others, repair_years, max(timeline.next_inspection, timeline.now), tables)

@@ -1,12 +1,13 @@
 """How well each defect is sized: by the field digs, or else the project, listing or preset."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
 from geocorr._core.notes import Notes
 from geocorr._core.phrases import count
+from geocorr.errors import listed
 from geocorr.project.reliability import Reliability
 from geocorr.reliability.limit_state import LimitState
 from geocorr.reliability.validation import FEWEST_PAIRS, Validation, cautious_sd, validate
@@ -20,6 +21,7 @@ from geocorr.survey.runs import Run
 
 _MOST_TOLERANCES = 6  # Pf is tabulated for each, so more are rounded up
 _TOLERANCE_STEP = 1.2
+_ROUNDING_PCT = 0.5
 _VERDICTS = {
     "rejected": "reject the tool's stated tolerance",
     "not disproved": "do not disprove the tool's stated tolerance",
@@ -49,7 +51,27 @@ def size_defects(run: Run, settings: Reliability, notes: Notes) -> Sized:
         depth_bias_pct=100 * bias if bias else np.nan,
     )
     stated = Sized(defects, settings.limit_state)
-    return stated if run.field_digs.empty else _with_field_digs(stated, run, notes)
+    sized = stated if run.field_digs.empty else _with_field_digs(stated, run, notes)
+    return sized if run.profile_boxes.empty else _with_profiles(sized, run, notes)
+
+
+def _with_profiles(sized: Sized, run: Run, notes: Notes) -> Sized:
+    """Deepen the defects whose river-bottom profiles go deeper than they do."""
+    defects = sized.defects
+    peak = run.profile_boxes["peak_pct"].groupby(level=0).max().reindex(defects.index)
+    is_deeper = peak > defects["depth_pct"] + _ROUNDING_PCT
+    if not is_deeper.any():
+        return sized
+    notes.warn(
+        f"{run.label}: the river-bottom profile is deeper than the defect in row "
+        f"{listed(sorted(defects.index[is_deeper]), 3)}, so the profile's depth is used."
+    )
+    is_changed = is_deeper | defects.get("reported_depth_pct", np.nan * peak).notna()
+    deepened = defects.assign(
+        depth_pct=defects["depth_pct"].mask(is_deeper, peak),
+        reported_depth_pct=run.defects["depth_pct"].where(is_changed),
+    )
+    return replace(sized, defects=deepened)
 
 
 def _tolerances(defects: pd.DataFrame, size: str, settings: Reliability, notes: Notes) -> pd.Series:
@@ -57,30 +79,30 @@ def _tolerances(defects: pd.DataFrame, size: str, settings: Reliability, notes: 
         "depth": ("depth_tolerance_pct", "% of the wall", 100),
         "length": ("length_tolerance_mm", " mm", 1),
     }[size]
-    listed = defects.get(column, pd.Series(np.nan, defects.index))
+    stated = defects.get(column, pd.Series(np.nan, defects.index))
     override = getattr(settings, f"{size}_error")
     error = getattr(settings.limit_state.uncertainty, f"{size}_error")
     if override is not None and override.sets_spread:
         own = scale * error.sd * TOLERANCE_IN_SDS
-        if n_larger := (listed > own + 0.01).sum():
+        if n_larger := (stated > own + 0.01).sum():
             notes.warn(
                 f"The project's {size} tolerance of {own:.3g}{unit} is used, though the listing "
                 f"states a larger one for {count(n_larger, 'defect')}."
             )
         return pd.Series(own, defects.index)
-    if listed.isna().all():
-        return listed
+    if stated.isna().all():
+        return stated
 
-    for_blanks = max(listed.median(), USUAL_TOLERANCES[size])
-    shown = " to ".join(dict.fromkeys(f"{end:.3g}" for end in (listed.min(), listed.max())))
+    for_blanks = max(stated.median(), USUAL_TOLERANCES[size])
+    shown = " to ".join(dict.fromkeys(f"{end:.3g}" for end in (stated.min(), stated.max())))
     confidence = f"{USUAL_CONFIDENCE:.0%} confidence"
     text = f"The listing's {size} tolerance of {shown}{unit} is taken at {confidence}."
-    if listed.hasnans:
-        text += f" Rows with none ({listed.isna().sum():,}) take {for_blanks:.3g}{unit}."
+    if stated.hasnans:
+        text += f" Rows with none ({stated.isna().sum():,}) take {for_blanks:.3g}{unit}."
     if error.is_fixed:
         text += " The preset has no sizing error, so only the repair rules use it."
     notes.assume(text)
-    return _few(listed.fillna(for_blanks).round(2))
+    return _few(stated.fillna(for_blanks).round(2))
 
 
 def _few(tolerances: pd.Series) -> pd.Series:
@@ -116,7 +138,9 @@ def _with_field_digs(stated: Sized, run: Run, notes: Notes) -> Sized:
 
 
 def _pairs(defects: pd.DataFrame, field_digs: pd.DataFrame) -> pd.DataFrame:
-    sure = field_digs[field_digs["is_sure"]].sort_values("field_row")
+    sure = (
+        field_digs[field_digs["is_sure"]].dropna(subset="field_depth_pct").sort_values("field_row")
+    )
     dug = defects.loc[sure.index]
     return pd.DataFrame(
         {
@@ -134,7 +158,8 @@ def _as_measured(
 ) -> pd.DataFrame:
     """Put the measured sizes in place of the reported ones. A doubtful match can only deepen."""
     found = field_digs.reindex(defects.index)
-    is_sure = found["is_sure"].eq(True)
+    is_sure = found["is_sure"].eq(True) & found["field_depth_pct"].notna()
+    length = found["field_length_mm"]
     is_replaced = is_sure | (found["field_depth_pct"] > defects["depth_pct"])
     notes.assume(
         f"The depth measured in the ditch is used for {count(is_replaced.sum(), 'defect')}. To be "
@@ -144,7 +169,9 @@ def _as_measured(
         reported_depth_pct=defects["depth_pct"].where(is_replaced),
         is_measured=is_sure,
         depth_pct=defects["depth_pct"].mask(is_replaced, found["field_depth_pct"]),
-        length_mm=found["field_length_mm"].where(is_sure).fillna(defects["length_mm"]),
+        length_mm=length.where(is_sure | (length > defects["length_mm"])).fillna(
+            defects["length_mm"]
+        ),
         depth_bias_pct=defects["depth_bias_pct"].mask(is_sure, 0.0),
         depth_tolerance_pct=defects["depth_tolerance_pct"].mask(is_sure, field_tolerance),
     )

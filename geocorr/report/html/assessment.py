@@ -7,7 +7,7 @@ from typing import Any
 
 from geocorr._core.phrases import probability
 from geocorr.report import growth_tables, meaning, risk_view, tables
-from geocorr.report.answer import answer_of, dig_table
+from geocorr.report.answer import answer_of, committed_digs, dig_table
 from geocorr.report.display import Display, title_of
 from geocorr.report.html import figures, growth_figures
 from geocorr.report.html.crops_figures import crops_figures
@@ -16,12 +16,13 @@ from geocorr.report.pages import render
 from geocorr.report.summary import worst_segments
 from geocorr.report.trust import trust_of
 from geocorr.schema.layers import SEGMENTS, Layers, methods_in
-from geocorr.schema.record import name_of, notes_of, settings_of
+from geocorr.schema.record import name_of, notes_of, run_date, settings_of
 from geocorr.segmentation.registry import for_worst_spots
 
 _DIG_ROWS = 12
 _SEGMENT_ROWS = 8
 _DEFECT_ROWS = 10
+_JOINT_ROWS = 10
 _ZONE_TABLES = {
     "hca_ranges": ("High-consequence areas", {"name": "Name", "source": "Source", "reason": "Why"}),
     "hca_differences": ("Where derived and supplied HCAs differ", {"only_in": "Only in"}),
@@ -44,10 +45,12 @@ def report_page(layers: Layers) -> str:
         answer=answer_of(layers),
         line=_line(layers),
         digs=dig_table(layers, _DIG_ROWS),
+        n_committed=len(committed_digs(layers)),
         meaning=_meaning(layers),
         worst=_worst_stretches(layers, method),
         risk=_risk(layers, method),
         growth=_growth(layers),
+        joints=_joints(layers),
         details=_details(layers),
         figures=_figures(layers),
     )
@@ -59,11 +62,10 @@ def _has_rows(layers: Layers, name: str) -> bool:
 
 def _line(layers: Layers) -> dict[str, Any]:
     line = layers["centreline"].iloc[0]
-    runs = settings_of(layers, "inspection").values()
     defects = layers["defects"]
     passes_erf = defects["erf"] <= 1  # false for NULL, which means a burst pressure of 0
     return {
-        "date": max(run.get("date", "") for run in runs),
+        "date": run_date(layers),
         "length_m": line["length_m"],
         "inspected_m": line["inspected_m"],
         "uninspected_m": line["length_m"] - line["inspected_m"],
@@ -126,11 +128,26 @@ def _zone_tables(layers: Layers) -> list[tuple[str, tables.TextTable]]:
 def _growth(layers: Layers) -> dict[str, Any]:
     looks_ahead = bool(layers["forecast"]["years_ahead"].max())
     has_rates = _has_rows(layers, "growth_rates")
+    is_watching = _has_rows(layers, "watch_list")
     return {
         "findings": notes_of(layers, "growth"),
         "years_ahead": growth_figures.over_the_years(layers) if looks_ahead else None,
         "rate_figure": growth_figures.measured_rates(layers) if has_rates else None,
         "rates": growth_tables.rate_table(layers) if has_rates else None,
+        "verdicts": notes_of(layers, "backtest"),
+        "backtest": growth_tables.backtest_table(layers) if "backtest" in layers else None,
+        "counts": growth_tables.count_table(layers) if "backtest" in layers else None,
+        "dates": growth_tables.inspection_table(layers) if "inspection_dates" in layers else None,
+        "watched": growth_tables.watch_table(layers, _DEFECT_ROWS) if is_watching else None,
+    }
+
+
+def _joints(layers: Layers) -> dict[str, Any]:
+    has_test = "ranking_backtest" in layers
+    return {
+        "findings": notes_of(layers, "joints"),
+        "worst": growth_tables.joint_table(layers, _JOINT_ROWS) if "joints" in layers else None,
+        "rankings": growth_tables.ranking_table(layers) if has_test else None,
     }
 
 

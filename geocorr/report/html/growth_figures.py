@@ -14,7 +14,7 @@ from geocorr.report.palette import ALERT, BLUE, INK, UNKNOWN
 from geocorr.schema.layers import Layers
 from geocorr.segmentation.registry import for_overview
 
-_PLAN_COLOURS = (ALERT, BLUE, UNKNOWN, INK)
+_PLAN_COLOURS = (ALERT, BLUE, UNKNOWN, INK, "#e69f00")
 _FIT_COLOURS = {"gamma": ALERT, "normal": BLUE}
 _MOST_BARS = 30
 
@@ -75,10 +75,11 @@ def over_the_years(layers: Layers) -> Figure:
     plans = layers["plan_comparison"]
     key = dict(zip(plans["basis"].unique(), _PLAN_COLOURS, strict=False))
     plots = [_worst_pf_plot(layers, x), _digs_plot(plans, x, key)]
-    caption = (
-        "Left: with no digs (black), with the plan (red), and the target (dashed). Right: the plan "
-        "under each view of growth."
-    )
+    has_high_case = "central case" in key
+    caption = "Left: with no digs (black), with the plan (red), and the target (dashed)."
+    if has_high_case:
+        caption += " Both are on the high case, as are the digs under gamma and normal growth."
+    caption += " Right: the plan under each view of growth."
     return Figure("The years ahead", caption, plots, key)
 
 
@@ -90,11 +91,12 @@ def _worst_pf_plot(layers: Layers, x: Axis) -> Plot:
     forecast = layers["forecast"]
     method = for_overview(forecast["method"].unique())[0]
     by_year = forecast[forecast["method"] == method].groupby("year")
-    worst = by_year[["pf_per_km", "pf_per_km_after"]].max()
+    column = "pf_per_km_high" if "pf_per_km_high" in forecast else "pf_per_km"
+    worst = by_year[[column, f"{column}_after"]].max()
     title = f"Highest Pf per km of any {method} segment"
     plot = Plot(title, x, probability_axis(layers), height=190, columns=2)
-    plot.line(worst.index, worst["pf_per_km"], INK)
-    plot.line(worst.index, worst["pf_per_km_after"], ALERT)
+    plot.line(worst.index, worst[column], INK)
+    plot.line(worst.index, worst[f"{column}_after"], ALERT)
     plot.level(Display.of(layers).scale.target, INK)
     return plot
 

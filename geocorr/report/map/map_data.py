@@ -11,19 +11,20 @@ from numpy.typing import ArrayLike
 
 from geocorr._core.intervals import segment_edges
 from geocorr._core.stationing import Stationing
-from geocorr._core.units import METRES
+from geocorr._core.units import DAYS_A_YEAR, METRES
 from geocorr.report.answer import digs_of, due_text, is_dated
 from geocorr.report.display import Display, title_of
+from geocorr.report.growth_tables import worst_joints
 from geocorr.report.palette import COLOURS, HCA, UNKNOWN, soil_colours
 from geocorr.report.risk_view import risk_scale, risk_unit
 from geocorr.report.summary import records
 from geocorr.schema.layers import SEGMENTS, Layers, methods_in
-from geocorr.schema.record import settings_of
+from geocorr.schema.record import run_date, settings_of
 from geocorr.segmentation.registry import method_of, name_and_side
 
 _SEGMENT_COLUMNS = (
     "inspected_m", "n_defects", "max_depth_pct", "pf_lower", "pf", "pf_upper", "rank", "hca_m",
-    "max_pressure_mpa", "pf_sound", "target_per_km", "crosses_year",
+    "max_pressure_mpa", "pf_sound", "target_per_km", "crosses_year", "crosses_year_high",
     "risk_per_km", "consequence",
 )  # fmt: skip
 _FORECAST_COLUMNS = ("pf_lower", "pf_lower_after", "pf", "pf_after", "pf_upper", "pf_upper_after")
@@ -35,6 +36,7 @@ _DEFECT_COLUMNS = {
 # These are left out where no defect has them.
 _RARE_DEFECT_COLUMNS = {
     "burst_effective_mpa": 0.001, "vendor_effective_mpa": 0.001, "dig_id": 1,
+    "rate_mm_yr": 0.0002, "slowest_mm_yr": 0.0002, "fastest_mm_yr": 0.0002,
 }  # fmt: skip
 _DIG_COLUMNS = [
     "dig_id",
@@ -47,7 +49,13 @@ _DIG_COLUMNS = [
     "basis",
     "due",
     "hold",
+    "committed",
 ]
+_JOINT_COLUMNS = [
+    "rank", "joint_name", "from_m", "to_m", "has_welds", "n_defects", "max_depth_pct", "pf",
+    "expected_deep", "expected_new",
+]  # fmt: skip
+_MOST_JOINTS = 200
 _SHOWN_FEATURES = ("valve", "marker", "dent", "crack", "gouge")
 
 
@@ -113,6 +121,8 @@ def map_data(layers: Layers) -> dict[str, Any]:
         "hca": records(layers["hca_ranges"][["name", "reason", "from_m", "to_m"]]),
         "years": layers["forecast"]["year"].unique().tolist(),
         "digs": _digs(layers),
+        "joints": _joints(layers),
+        "earlierRuns": _earlier_runs(layers),
         "inspected": records(layers["inspected"][["from_m", "to_m"]]),
         "features": records(shown_features[["kind", "label", "chainage_m"]]),
     }
@@ -127,6 +137,28 @@ def _digs(layers: Layers) -> list[dict[str, Any]]:
         hold=digs["reduced_pressure_mpa"].map(show.pressure_limit, na_action="ignore"),
     )
     return records(texts[_DIG_COLUMNS])
+
+
+def _joints(layers: Layers) -> list[dict[str, Any]]:
+    if "joints" not in layers:
+        return []
+    return records(worst_joints(layers, _MOST_JOINTS)[_JOINT_COLUMNS])
+
+
+def _earlier_runs(layers: Layers) -> list[dict[str, Any]]:
+    """Return each earlier run's time, and its depth for every defect of the latest."""
+    if "earlier_readings" not in layers:
+        return []
+    ids = layers["defects"]["defect_id"]
+    latest = pd.Timestamp(run_date(layers))
+    return [
+        {
+            "year": pd.Timestamp(date).year,
+            "years": (pd.Timestamp(date) - latest).days / DAYS_A_YEAR,
+            "depth_pct": packed(rows.set_index("defect_id")["depth_pct"].reindex(ids), 0.1),
+        }
+        for date, rows in layers["earlier_readings"].groupby("date")
+    ]
 
 
 def _stationing(show: Display) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from importlib.resources import files
 
 from markupsafe import Markup
 
-from geocorr.report.answer import answer_of
+from geocorr.report.answer import answer_of, committed_digs
 from geocorr.report.display import Display, title_of
 from geocorr.report.map.map_data import map_data
 from geocorr.report.meaning import pf_in_words, rates_in_words
@@ -77,6 +77,7 @@ def map_page(layers: Layers) -> str:
     methods = methods_in(layers)
     first, second = _shown_methods(layers)
     years = layers["forecast"]["year"].unique().tolist()
+    data = map_data(layers)
     return render(
         "map.html.j2",
         name=name_of(layers),
@@ -90,11 +91,13 @@ def map_page(layers: Layers) -> str:
         first_year=_first_year(layers, years),
         answer=answer_of(layers),
         n_digs=len(layers["digs"]),
+        n_committed=len(committed_digs(layers)),
+        has_joints=bool(data["joints"]),
         matrix=matrix(layers),
         own_tiles="tiles" in settings_of(layers, "output"),
         trust=trust_of(layers),
         findings=[f"{pf_in_words(layers)} {rates_in_words(layers)}", *conclusions_of(layers)],
-        data=as_json(map_data(layers)),
+        data=as_json(data),
         maps=folium_maps("a", "b"),
         **leaflet(),
     )

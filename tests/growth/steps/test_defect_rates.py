@@ -4,6 +4,7 @@ import pytest
 from geocorr._core.notes import Notes
 from geocorr.errors import ProjectError
 from geocorr.growth.steps.defect_rates import growth_rates
+from geocorr.growth.steps.past import compare_runs
 
 from small_outlook import said
 from small_survey import placed_defects, placed_features, small_survey
@@ -13,7 +14,9 @@ FOUR_YEARS = ["2016-01-01", "2020-01-01"]  # with a wall of 8 mm, 1% is 0.02 mm 
 
 def rates_of(*runs, **settings):
     notes = Notes()
-    return growth_rates(small_survey(*runs, **settings), {}, notes), notes
+    forecast = {"growth": "younsi"} | settings.pop("forecast", {})
+    survey = small_survey(*runs, forecast=forecast, **settings)
+    return growth_rates(survey, compare_runs(survey, notes), {}, notes), notes
 
 
 def from_changes(changes, dates=FOUR_YEARS, columns=None, **settings):

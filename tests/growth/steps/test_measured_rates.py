@@ -6,8 +6,8 @@ from geocorr.growth.steps.measured_rates import (
     hidden_rate,
     measure_rates,
     rate_text,
-    years_between_runs,
 )
+from geocorr.growth.steps.past import compare_runs
 
 from small_outlook import said
 from small_survey import placed_defects, small_survey
@@ -25,7 +25,9 @@ def run(depths, **columns):
 def measured(*runs, edges=None, dates=FOUR_YEARS, **settings):
     notes = Notes()
     survey = small_survey(*runs, dates=dates, **settings)
-    return measure_rates(survey, edges or {}, notes), said(notes, "assumption")
+    return measure_rates(survey, compare_runs(survey, notes), edges or {}, notes), said(
+        notes, "assumption"
+    )
 
 
 def test_a_rate_is_the_change_of_depth_over_the_years_between_the_latest_two_runs():
@@ -139,8 +141,9 @@ def test_the_outer_depth_classes(depth, name):
 
 def test_the_hidden_rate_is_a_hundredth_of_the_usual_wall_over_the_interval():
     survey = small_survey(run([]), run([1, 1, 1], wall_mm=[6, 8, 20]), dates=FOUR_YEARS)
-    assert years_between_runs(survey) == 4
-    assert hidden_rate(survey) == pytest.approx(0.02)
+    (link,) = compare_runs(survey, Notes()).links
+    assert link.years == 4
+    assert hidden_rate(link) == pytest.approx(0.02)
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ import { Chart } from "./chart.js";
 import { DEFECT_COUNT, filterDefects } from "./defects.js";
 import { fillDigList } from "./dig_list.js";
 import { parseChainage, show } from "./format.js";
+import { fillJointList } from "./joint_list.js";
 import {
   closePopups,
   follow,
@@ -140,5 +141,6 @@ applyFilters();
 applyLayout();
 if (Number(byId("year").value)) applyTime();
 fillDigList();
+fillJointList();
 setCursor(null);
 requestAnimationFrame(markReady);

@@ -9,7 +9,7 @@ import { END, START, projected, verticesBetween } from "./route.js";
 import { methods, segmentAt, segmentLength, segmentLevel, segmentSpan } from "./segments.js";
 import { state } from "./state.js";
 import { hasStations } from "./stations.js";
-import { dueDigs, inspected, spansOf, uninspected } from "./stretches.js";
+import { dueDigs, inspected, markedJoints, spansOf, uninspected } from "./stretches.js";
 
 // Metres per pixel, under which more is drawn.
 const BUILDINGS_SCALE = 25;
@@ -18,6 +18,8 @@ const CLOSEST_SCALE = 0.6; // every defect in full
 
 const MARGIN = 30; // pixels off the screen, from which a symbol may reach onto it
 const LINE_WIDTH = 9;
+const BADGE_RADIUS = 8;
+const BADGE_OFFSET = 34;
 const IMMEDIATE = "#d7191c"; // as in base.css
 
 const buildings = projected(unpackTable(data.buildings));
@@ -32,6 +34,7 @@ export class Drawing {
     this.span = viewport.span(MARGIN);
     this.dots = []; // the defects that are drawn in full, worst last
     this.features = [];
+    this.joints = []; // each with the point of its badge
   }
 
   draw() {
@@ -52,6 +55,7 @@ export class Drawing {
     }
     if (layers.defects) this.drawDefects();
     this.drawDigs();
+    this.drawJoints();
     if (cursor !== null) this.disc(this.viewport.pointAt(cursor), 9, "#ffffff55", INK, 2);
   }
 
@@ -174,10 +178,33 @@ export class Drawing {
     for (const dig of dueDigs().reverse()) {
       if (dig.to_m < from || dig.from_m > to) continue;
       this.setStyle(dig.basis === "immediate" ? IMMEDIATE : INK, WHITE, 1.5);
+      if (!dig.committed) this.setStyle(WHITE, INK, 1.5);
       const [x, y] = this.viewport.flagAt(dig);
       const flag = new Path2D(`M${x - 4.5} ${y - 3}h9l-4.5 9z`);
       this.context.stroke(flag);
       this.context.fill(flag);
+    }
+  }
+
+  /** Mark the worst joints with their rank, across the line from the posts. The first win a place. */
+  drawJoints() {
+    const { context } = this;
+    const [from, to] = this.span;
+    context.textAlign = "center";
+    for (const joint of markedJoints()) {
+      if (joint.to_m < from || joint.from_m > to) continue;
+      const middle = (joint.from_m + joint.to_m) / 2;
+      const [x, y] = this.viewport.pointAt(middle);
+      const angle = this.directionAt(middle) - Math.PI / 2;
+      const point = [x + BADGE_OFFSET * Math.cos(angle), y + BADGE_OFFSET * Math.sin(angle)];
+      const gap = (other) => Math.hypot(other.point[0] - point[0], other.point[1] - point[1]);
+      if (this.joints.some((other) => gap(other) < 2 * BADGE_RADIUS)) continue;
+      this.setStyle(INK, INK, 1);
+      context.stroke(new Path2D(`M${x} ${y}L${point}`));
+      this.disc(point, BADGE_RADIUS, WHITE, INK, 1.2);
+      context.fillStyle = INK;
+      context.fillText(joint.rank, ...point);
+      this.joints.push({ joint, point });
     }
   }
 

@@ -12,12 +12,12 @@ export function element(tag, properties = {}, ...children) {
 }
 
 /** Return the content of a popup, from pairs of name and text. A row with no text is left out. */
-export function card(title, rows) {
+export function card(title, rows, ...more) {
   const list = element("dl");
   for (const [name, text] of rows) {
     if (text) list.append(element("dt", {}, name), element("dd", {}, text));
   }
-  return element("div", { className: "popup" }, element("h3", {}, title), list);
+  return element("div", { className: "popup" }, element("h3", {}, title), list, ...more);
 }
 
 /** Let a click on a table's row, or Enter, run an action. */

@@ -5,7 +5,7 @@ import { INK, WHITE } from "./colours.js";
 import { defects } from "./defects.js";
 import { Drawing } from "./drawing.js";
 import { data, element } from "./page.js";
-import { defectCard, digCard, featureCard } from "./popups.js";
+import { defectCard, digCard, featureCard, jointCard } from "./popups.js";
 import { latLngAt } from "./route.js";
 import { listeners, state, viewChanged } from "./state.js";
 import { dueDigs } from "./stretches.js";
@@ -96,13 +96,15 @@ export class Pane {
 
   /** Describe what is drawn topmost under a click. */
   click(point) {
-    const { viewport, dots, features } = this.drawing;
+    const { viewport, dots, features, joints } = this.drawing;
     const isNear = ([x, y]) => Math.hypot(x - point.x, y - point.y) <= SYMBOL_REACH;
     const dig = dueDigs().find((due) => isNear(viewport.flagAt(due)));
     const dot = dots.findLast((i) => isNear(viewport.pointOf(defects, i)));
     const feature = features.find((drawn) => isNear(viewport.pointAt(drawn.chainage_m)));
+    const { joint } = joints.find((badge) => isNear(badge.point)) ?? {};
     const chainage = viewport.chainageAt(point);
-    if (dig) this.popup(dig.chainage_m, digCard(dig));
+    if (joint) this.popup((joint.from_m + joint.to_m) / 2, jointCard(joint));
+    else if (dig) this.popup(dig.chainage_m, digCard(dig));
     else if (dot !== undefined) this.popup(defects.chainage_m[dot], defectCard(dot));
     else if (feature) this.popup(feature.chainage_m, featureCard(feature));
     else if (chainage !== null) this.onPick(this, this.methodName, chainage);

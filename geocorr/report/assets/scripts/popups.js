@@ -2,6 +2,7 @@
 
 import { defects } from "./defects.js";
 import { show } from "./format.js";
+import { historyChart, historyRows } from "./history.js";
 import { hasStations } from "./stations.js";
 import { card, data } from "./page.js";
 import { methods, pfOf, pfPerKm, segmentLength, segmentSpan } from "./segments.js";
@@ -42,6 +43,7 @@ function segmentResultRows(method, i) {
     : ", above target";
   const risk = data.risk && `${method.risk_per_km[i].toExponential(1)} ${data.risk.unit} per km`;
   const crossingYear = method.crosses_year[i];
+  const highYear = method.crosses_year_high?.[i];
   return [
     ["Defects", show.number(count) + deepest],
     ["Pf", `${pf("pf")} (${pf("pf_lower")} to ${pf("pf_upper")})`],
@@ -50,6 +52,10 @@ function segmentResultRows(method, i) {
     ["Digs", digs.length && `${digs.length}; the first is dig ${digs[0].dig_id}`],
     ["Meets target", isToday() && aboveTarget && pressure > 0 && `at ${show.pressure(pressure)}`],
     ["Crosses target", crossingYear > data.years[0] && `by ${crossingYear}, with no digs`],
+    [
+      "On high case",
+      highYear > data.years[0] && highYear !== crossingYear && `crosses by ${highYear}`,
+    ],
   ];
 }
 
@@ -75,7 +81,8 @@ export function defectCard(i) {
     ["", defects.burst_effective_mpa?.[i]],
     [" (vendor)", defects.vendor_effective_mpa?.[i]],
   ].filter(([, mpa]) => mpa >= 0);
-  return card(`Defect ${i + 1} · row ${defects.source_row[i]}`, [
+  const joint = data.joints.find(({ from_m, to_m }) => from_m <= chainage && chainage < to_m);
+  const rows = [
     [POSITION, `${show.chainage(chainage)}, clock ${show.clock(defects.clock_deg[i])}`],
     ["Kind", side ? `${side} ${cause}` : cause],
     ["Depth", `${show.percent(defects.depth_pct[i])} of ${show.size(defects.wall_mm[i])}`],
@@ -86,6 +93,24 @@ export function defectCard(i) {
     ["Dig", defects.dig_id?.[i] > 0 && String(defects.dig_id[i])],
     ["Soil", soilAt(chainage)],
     ["HCA", hcas.join("; ")],
+    ["Joint", joint && `rank ${joint.rank}`],
+    ...historyRows(i),
+  ];
+  return card(`Defect ${i + 1} · row ${defects.source_row[i]}`, rows, ...historyChart(i));
+}
+
+export function jointCard(joint) {
+  const name = joint.joint_name ? `Joint ${joint.joint_name}` : "Joint";
+  const [axis, span] = spanRow(joint.from_m, joint.to_m);
+  const deepest = show.percent(joint.max_depth_pct);
+  const digs = data.digs.filter((dig) => dig.from_m < joint.to_m && dig.to_m > joint.from_m);
+  return card(`${name} · rank ${joint.rank}`, [
+    [axis, joint.has_welds ? span : `about ${span}`],
+    ["Defects", `${show.number(joint.n_defects)}, deepest ${deepest}`],
+    ["Pf today", show.probability(joint.pf)],
+    ["Next run", `${show.number(joint.expected_deep, 2)} readings of 40% or more`],
+    ["New by then", joint.expected_new !== null && show.number(joint.expected_new, 1)],
+    ["Digs", digs.map((dig) => dig.dig_id).join(", ")],
   ]);
 }
 

@@ -6,7 +6,15 @@ export const state = {
   value: "pf", // or "pf_lower", "pf_upper" or "risk"
   year: 0, // years ahead
   afterDigs: false,
-  layers: { defects: true, soils: true, hca: true, corridor: true, posts: true, digs: true },
+  layers: {
+    defects: true,
+    soils: true,
+    hca: true,
+    corridor: true,
+    posts: true,
+    digs: true,
+    joints: true,
+  },
   shown: new Uint32Array(), // the defects that pass the filters
   range: [START, END], // what the chart spans
   cursor: null, // a chainage

@@ -39,6 +39,11 @@ export function hcasAt(chainage) {
   return data.hca.filter((area) => area.from_m <= chainage && chainage <= area.to_m);
 }
 
+const MARKED_JOINTS = 10;
+
+/** Return the joints that the map marks with their rank. */
+export const markedJoints = () => (state.layers.joints ? data.joints.slice(0, MARKED_JOINTS) : []);
+
 /** Return the digs that are due by the year shown. */
 export function dueDigs() {
   if (!state.layers.digs) return [];
