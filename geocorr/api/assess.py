@@ -67,9 +67,9 @@ def assess(project: ProjectLike, *, crs: str | None = None) -> Result:
     >>> result = geocorr.assess(
     ...     {"pipeline": pipe, "centreline": {"data": line}, "inspection": [{"data": run}]}
     ... )
-    >>> result.layers["digs"][["from_m", "to_m", "depth_pct"]]
-       from_m    to_m  depth_pct
-    0   949.5  950.59       70.0
+    >>> result.layers["digs"][["from_m", "to_m", "depth_pct", "year"]].head(1)
+       from_m    to_m  depth_pct  year
+    0   949.5  950.59       70.0     0
     """
     project = as_project(project)
     if not project.inspection:

@@ -28,7 +28,7 @@ def copy_demo(folder: str | os.PathLike[str] = "geocorr-demo") -> Path:
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     project = geocorr.load_project(geocorr.copy_demo(folder))
     >>> [run.path.name for run in project.runs]
-    ['run_2021.csv', 'run_2023.csv']
+    ['run_2019.csv', 'run_2021.csv', 'run_2023.csv']
     """
     folder = Path(folder)
     contents = {folder / name: content for name, content in _example_files().items()}

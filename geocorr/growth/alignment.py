@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from geocorr._core.arrays import Floats, Ints
-from geocorr.growth.knots import landmark_knots, pattern_knots
+from geocorr.growth.knots import landmark_knots, most_pattern_knots, pattern_knots
 from geocorr.growth.welds import extended, nearest, rising_chain, seed_pairs
 
 BY_WELDS = "girth welds"
@@ -75,12 +75,15 @@ def align(old: Trace, new: Trace, sign: int = 1, shift: float = 0.0) -> Alignmen
     if len(seeds[best]):
         return _by_welds(turned[best], new, seeds[best], best, BY_WELDS)
 
-    shifts = {sign: shift, -sign: shift + sign * _sum_of_ends(old)}
     for basis in (BY_LANDMARKS, BY_PATTERNS):
-        knots = {way: _knots(basis, turned[way], new, shifts[way]) for way in turned}
-        best = -sign if len(knots[-sign]) > _TURNING_HANDICAP * len(knots[sign]) else sign
-        if len(knots[best]):
-            return _from_knots(turned[best], new, knots[best], best, basis)
+        stated = _knots(basis, turned[sign], new, shift)
+        needed = _TURNING_HANDICAP * len(stated)
+        if basis == BY_LANDMARKS or needed < most_pattern_knots(len(old.defects)):
+            other = _knots(basis, turned[-sign], new, shift + sign * _sum_of_ends(old))
+            if len(other) > needed:
+                return _from_knots(turned[-sign], new, other, -sign, basis)
+        if len(stated):
+            return _from_knots(turned[sign], new, stated, sign, basis)
     return _from_knots(turned[sign], new, np.array([[0.0, shift]]), sign, BY_PLACEMENT)
 
 

@@ -80,6 +80,11 @@ def pattern_knots(old: Floats, new: Floats, shift: float) -> Floats:
     return knots if len(knots) >= fewest else knots[:0]
 
 
+def most_pattern_knots(n_defects: int) -> int:
+    """Return how many knots `pattern_knots` can find at best."""
+    return min(max(n_defects // _PATTERN, 1), _MOST_WINDOWS)
+
+
 def _followed(windows: list[Floats], new: Floats, shift: float) -> Floats:
     """Seek each window near the last one's offset, or widely round `shift` once that is lost."""
     knots: list[tuple[float, float]] = []

@@ -73,7 +73,7 @@ def line_rate(history: History, prior: Prior) -> LineRate:
     >>> one_run = History(years=np.zeros(1), depths=np.array([[20.0, 30.0]]), floor=20.0)
     >>> rate = line_rate(one_run, Prior())
     >>> print(f"{rate.central:.1%} {rate.high:.1%}")
-    3.2% 7.2%
+    3.3% 7.2%
     """
     log_scales = [0.0]
     for later, earlier in zip(history.depths, history.depths[1:], strict=False):

@@ -57,11 +57,15 @@ def seed_pairs(old: Floats, new: Floats) -> Ints:
     """Find welds that start the same unmistakable sequence of joints in both runs."""
     if min(len(old), len(new)) < _WORD + 4:
         return np.empty((0, 2), int)
-    old_joints = np.diff(old)
-    new_joints = np.diff(new)
-    stretch = float(np.clip(np.median(new_joints) / np.median(old_joints), *_STRETCH_LIMITS))
-    old_words = sliding_window_view(old_joints * stretch, _WORD)
-    new_words = sliding_window_view(new_joints, _WORD)
+    # The medians show a stretch only if the joints are much alike, so none is tried as well.
+    by_medians = np.median(np.diff(new)) / np.median(np.diff(old))
+    stretches = dict.fromkeys((float(np.clip(by_medians, *_STRETCH_LIMITS)), 1.0))
+    return max((_seeds_at(old, new, stretch) for stretch in stretches), key=len)
+
+
+def _seeds_at(old: Floats, new: Floats, stretch: float) -> Ints:
+    old_words = sliding_window_view(np.diff(old) * stretch, _WORD)
+    new_words = sliding_window_view(np.diff(new), _WORD)
     # A long line needs anchors only here and there, so it is tried in blocks of 20 welds.
     blocks = np.arange(len(new_words)) // 20
     tried = np.flatnonzero(blocks % (1 + len(new_words) // _MOST_TRIED) == 0)

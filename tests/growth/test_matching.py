@@ -82,7 +82,7 @@ def test_no_growth_is_not_told_from_noise_and_bias_is_taken_off():
     assert growth.tables["growth_rates"]["mean_mm_yr"][0] == pytest.approx(0.04 * 6.35 / 5, rel=0.1)
     for run in (old, new):
         run.loc[run["true_number"] % 3 == 0, "kind"] = "manufacturing metal loss"
-    growth, notes = compared(old, new)
+    growth, notes = compared(old, new, forecast={"growth": "younsi"})
     assert abs(growth.tables["growth_rates"]["mean_mm_yr"][0]) < 0.008
     assert "cannot be told from noise" in said(notes, "warning")
 
@@ -98,10 +98,11 @@ def test_real_defects_beat_a_plain_gate():
     assert (growth.columns["match"] == "matched").sum() > 640
 
 
-def test_swapped_dates_do_not_pass_for_slow_growth():
-    growth, notes = compared(LATE, EARLY, length=2100)
-    assert "shallower in the later run" in said(notes, "warning")
-    assert Truth.rate <= growth.mean.min() <= growth.mean.max() <= 1.6 * Truth.rate
+@pytest.mark.parametrize("model", ["pooled", "younsi"])
+def test_swapped_dates_are_pointed_out_and_are_not_read_as_growth(model):
+    growth, notes = compared(LATE, EARLY, length=2100, forecast={"growth": model})
+    assert "the dates are swapped" in said(notes, "warning")
+    assert 0 < growth.mean.min() <= growth.mean.max() < Truth.rate
 
 
 def test_runs_close_in_time_are_doubted():
@@ -118,7 +119,9 @@ def test_a_run_with_no_defects_gives_no_figure_for_bias():
 
 
 def test_rates_are_told_in_the_display_units():
-    growth, notes = compared(EARLY, LATE, length=2100, output={"units": "us"})
+    growth, notes = compared(
+        EARLY, LATE, length=2100, output={"units": "us"}, forecast={"growth": "younsi"}
+    )
     text = next(text for level, text in notes.rows if level == "growth")
     mean = growth.tables["growth_rates"].query("name == 'external'")["mean_mm_yr"].item()
     assert "mils a year" in text

@@ -71,7 +71,9 @@ def test_depth_over_age_and_no_rate_at_all():
     dated = {"pipeline": {"installed": 2000}, "inspection": {"date": "2020-01-01"}}
     aged = one_defect(40, forecast={"years": 1}, **dated)
     assert aged.defects["rate_mm_yr"][0] == pytest.approx(0.4 * 6.35 / 20)
-    assert set(one_defect(40).layers["forecast"]["years_ahead"]) == {0}
+    assert set(one_defect(40, forecast={"growth": "younsi"}).layers["forecast"]["years_ahead"]) == {
+        0
+    }
 
 
 def test_the_two_area_option_is_labelled():

@@ -23,7 +23,7 @@ def bases(result):
 def test_loss_on_both_sides_of_the_wall_adds(interaction):
     rows = defects([500, 500, 900, 900], 45, 100, side=["external", "internal"] * 2, width_mm=100)
     rows["clock"] = ["6:00", "6:00", "6:00", "9:00"]
-    result = on_x60(rows, reliability={"interaction": interaction})
+    result = on_x60(rows, reliability={"interaction": interaction}, forecast={"years": 0})
     expected = [modified_b31g(depth, 100) for depth in (90, 45, 45, 45)]
     assert list(result.defects["burst_mpa"]) == pytest.approx(expected, rel=1e-3)
     assert bases(result) == ["immediate"]

@@ -105,3 +105,63 @@ def test_thirty_digs_find_a_tool_that_reads_shallow(tmp_path):
     assert found.bias_pct == pytest.approx(8, abs=3)
     assert found.verdict == "rejected"
     assert "Unity plot" in result.write(tmp_path, only="report")[0].read_text("utf-8")
+
+
+def dug(listing, **tables):
+    """Assess a listing with some measured tables. Return its first defect and the doubts."""
+    inspection = {name: {"data": pd.DataFrame(table)} for name, table in tables.items()}
+    result = on_x60(listing, inspection=inspection, forecast={"years": 0})
+    return result.defects.iloc[0], " ".join(result.doubts["question"])
+
+
+@pytest.mark.parametrize(
+    ("columns", "doubt"),
+    [
+        ({"side": ["external", None]}, "another side, ID or listing row"),
+        ({"id": ["NEW-7", None]}, "another side, ID or listing row"),
+        ({"distance_m": [50.2, 90], "listing_row": [1, 3]}, "another side, ID or listing row"),
+        ({"field_depth_pct": [0.27, 31]}, "No crew measures under 1%"),
+    ],
+)
+def test_a_doubtful_measurement_never_clears_a_defect(columns, doubt):
+    listing = defects([50, 50.2, 90], [85, 20, 30], 25, side="internal", id=["A1", "A2", "A3"])
+    digs = {"distance_m": [50, 90], "field_depth_pct": [15, 31]} | columns
+    defect, doubts = dug(listing, field_digs=digs)
+    assert (defect.depth_pct, defect.response) == (85, "immediate")
+    assert doubt in doubts
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"field_depth_pct": [30, 30], "field_depth_mm": [6.8, None]},
+        {"field_depth_pct": [None, 30], "field_depth_mm": [6.8, None]},
+        {"field_depth_pct": [">80", "30"]},
+        {"field_depth_pct": [None, 30], "field_length_mm": [900, None]},
+    ],
+)
+def test_every_measurement_that_makes_a_defect_worse_is_used(columns):
+    defect, _ = dug(defects([50, 90], 60, 25), field_digs={"distance_m": [50, 90]} | columns)
+    assert defect.response == "immediate"
+
+
+def test_a_far_shallower_measurement_is_used_with_a_warning():
+    digs = {"data": pd.DataFrame({"distance_m": [50], "field_depth_pct": [15]})}
+    result = on_x60(defects([50], 85), inspection={"field_digs": digs})
+    assert result.defects["depth_pct"][0] == 15
+    assert any("15% against 85%" in text for text in result.warnings)
+
+
+@pytest.mark.parametrize(("depth", "unit"), [(0.268, "in"), (6.8, "mm"), (45, "%")])
+def test_the_unit_that_is_offered_is_the_one_that_reads_deepest(depth, unit):
+    with pytest.raises(geocorr.InputError, match=f'field_depth = "{unit}"'):
+        matched(distance_m=[100], field_depth=[depth])
+
+
+def test_a_profile_deepens_its_defect_and_takes_the_deepest_reading_at_each_distance():
+    at = 500 + 0.05 * np.arange(9)
+    depths = np.array([0, 1, 2, 4, 4.8, 3, 1, 1, 0])
+    scan = {"distance_m": np.r_[at, at], "depth_mm": np.r_[depths, depths / 5]}
+    defect, _ = dug(defects([500], 30, 400), river_bottom=scan)
+    assert (defect.depth_pct, defect.reported_depth_pct) == pytest.approx((60, 30))
+    assert defect.burst_effective_mpa == pytest.approx(8.825, abs=0.002)

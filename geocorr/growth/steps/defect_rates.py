@@ -8,6 +8,7 @@ import pandas as pd
 from geocorr._core.arrays import Bools, Floats, Ints
 from geocorr._core.notes import Notes
 from geocorr._core.phrases import count
+from geocorr._core.units import DAYS_A_YEAR
 from geocorr.errors import ProjectError, listed
 from geocorr.growth.rates import FEWEST_PAIRS, Population, Rate, in_classes
 from geocorr.growth.steps import pooled_rates
@@ -23,6 +24,7 @@ POOLED = "pooled"
 YOUNSI = "younsi"
 BY_AGE = "depth over age"
 
+_SHORT_YEARS = 1.0
 _CLASS_WIDTH = 0.1  # in the log of the rate
 # Beyond either of these, in percent of the wall, an earlier run's word earns a defect no credit.
 _MILL_FLAW_DEPTH = 40.0
@@ -86,7 +88,14 @@ def growth_rates(
     growth = Growth(classes, rates, measured.columns, tables, source, high_factor)
     if not past.is_measured:
         return growth
-    if source == POOLED:
+    years = past.links[-1].years
+    if years < _SHORT_YEARS and source != STATED:
+        notes.warn(
+            f"The latest two runs are only {count(round(DAYS_A_YEAR * years), 'day')} apart, which "
+            "is too little to tell growth from a difference between the tools. Check both dates, "
+            "or give a rate under [forecast]."
+        )
+    elif source == POOLED:
         pooled_rates.warn_of_faster_side(survey, tables["growth_rates"], growth.high.mean, notes)
     return replace(growth, tables=tables | {"watch_list": pooled_rates.watch_list(past, notes)})
 

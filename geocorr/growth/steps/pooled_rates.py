@@ -16,6 +16,7 @@ from geocorr.survey.survey import Survey
 
 _CLASS_WIDTH = 0.15  # in the log of the rate
 _UNSEEN_PERCENTILE = 0.9
+_DEEP_PERCENTILE = 0.95
 
 
 def known_depth(run: Run) -> Floats:
@@ -58,20 +59,21 @@ def report_pooled(survey: Survey, past: Past, population: Population, notes: Not
 
 
 def warn_of_faster_side(survey: Survey, fits: pd.DataFrame, planned: Floats, notes: Notes) -> None:
-    """Warn where the latest two runs clearly show more growth than the `planned` rates allow."""
+    """Warn where the last runs clearly show more growth than is `planned` for deep defects."""
     defects = survey.run.defects
     by_side = fits[fits["grouped_by"] == "side"]
     for fit in (by_side if len(by_side) else fits.head(1)).itertuples():
         is_of_side = (defects["side"] == fit.name).to_numpy() | (fit.grouped_by != "side")
-        rates = planned[is_corroding(defects) & is_of_side]
-        if fit.mean_mm_yr - 2 * fit.mean_error_mm_yr <= rates.mean():
+        allowed = np.quantile(planned[is_corroding(defects) & is_of_side], _DEEP_PERCENTILE)
+        if fit.mean_mm_yr - 2 * fit.mean_error_mm_yr <= allowed:
             continue
         subject = f"{fit.name} corrosion" if fit.grouped_by == "side" else "the corrosion"
         notes.warn(
             f"The latest two runs show {subject} growing at "
             f"{rate_text(survey, fit.mean_mm_yr, fit.mean_error_mm_yr)}, and the digs allow for "
-            f"{rate_text(survey, rates.mean())}. The rest is put down to a difference between the "
-            'tools. If they size alike, set growth = "younsi" or a rate under [forecast].'
+            f"{rate_text(survey, allowed)} even on its deeper defects. The rest is put down to a "
+            'difference between the tools. If they size alike, set growth = "younsi" or a rate '
+            "under [forecast]."
         )
 
 

@@ -4,28 +4,17 @@ import numpy as np
 
 from geocorr._core.arrays import Floats, Ints
 from geocorr._core.notes import Notes
-from geocorr._core.phrases import count
-from geocorr._core.units import DAYS_A_YEAR
 from geocorr.growth.rates import FEWEST_PAIRS, Population, Rate, fit_rates, rate_classes
 from geocorr.growth.steps.measured_rates import hidden_rate, is_shrinking, rate_text
 from geocorr.growth.steps.past import Past
 from geocorr.growth.steps.pooled_rates import pooled_population
 from geocorr.survey.survey import Survey
 
-_SHORT_YEARS = 1.0
-
 
 def younsi_populations(
     survey: Survey, past: Past, rows: Ints, measured: Floats, notes: Notes
 ) -> list[Population]:
     """Fit the `measured` rates, and give some defects theirs, by wall side."""
-    years = past.links[-1].years
-    if years < _SHORT_YEARS:
-        notes.warn(
-            f"The latest two runs are only {count(round(DAYS_A_YEAR * years), 'day')} apart, so "
-            "any difference between the tools becomes a large rate. Check both dates, or give a "
-            "rate under [forecast]."
-        )
     sides = survey.run.defects["side"].fillna("").iloc[rows]
     return [
         _of_side(survey, past, side, rows[of_side], measured, notes)

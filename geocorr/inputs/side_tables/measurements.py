@@ -59,7 +59,7 @@ def read_field_digs(source: FieldDigs, notes: Notes) -> Measurements:
         no_sides = pd.Series(None, rows.index, object)
         rows["side"] = read_sides(columns, np.ones(len(rows), bool), no_sides)
         is_listed = rows["listing_row"].notna().all()
-        if is_listed and 0 not in columns.candidates("distance").values():
+        if is_listed and all(map(_is_of_the_line, columns.candidates("distance"))):
             along, rows["distance"] = "along_m", np.nan
         else:
             along, rows["distance"] = _distances(columns)
@@ -87,10 +87,14 @@ def _ids(columns: Columns) -> pd.Series | None:
     return as_text(columns.cells("id")) if "id" in columns.used else None
 
 
+def _is_of_the_line(header: str) -> bool:
+    return bool(_OF_THE_LINE & set(parse_header(header).words))
+
+
 def _distances(columns: Columns) -> tuple[str, Floats]:
     if not columns.find("distance", METRES) and not columns.find_empty("distance"):
         columns.require("distance")
-    is_named_so = _OF_THE_LINE & set(parse_header(columns.used.get("distance", "")).words)
+    is_named_so = _is_of_the_line(columns.used.get("distance", ""))
     if columns.source.along == "odometer" or not (columns.source.along or is_named_so):
         return "along_m", read_quantity(columns, "distance", "m")
     stations = read_quantity(columns, "distance", "m", default=measure_unit(columns, "distance"))

@@ -32,12 +32,14 @@ class Planner:
         places = self.findings["chainage_m"].to_numpy()
         reach = self.findings[["reach_from_m", "reach_to_m"]].to_numpy()
         length = self.dig_length
-        by_rule = with_whole_flaws(digs_to_reach(places, due_years, length), places, reach, length)
+        digs = with_whole_flaws(digs_to_reach(places, due_years, length), places, reach, length)
         of_defect = self.kilometres.of_defect
-        digs = plan_digs(
-            self.chainage, hazards, of_defect, self.kilometres.allowed, length, by_rule
-        )
-        return with_whole_flaws(digs, places, reach, length)
+        allowed = self.kilometres.allowed
+        # Today comes first, so that a guess at the later years cannot add to today's digs.
+        for known in (hazards[:1], hazards):
+            digs = plan_digs(self.chainage, known, of_defect, allowed, length, digs)
+            digs = with_whole_flaws(digs, places, reach, length)
+        return digs
 
 
 @dataclass(frozen=True)

@@ -57,7 +57,7 @@ def test_each_method_is_scored():
         "above_target_m": [0, 0, 50],
         "worst_tenth_share": pytest.approx([0.1, 0.25, 1]),
     }
-    assert finding.endswith("of the length: risk 100%, static 25%.")
+    assert "of the length: risk 100%, static 25%. That is not a prediction" in finding
 
 
 def test_a_method_whose_segments_each_have_one_depth_predicts_every_depth():

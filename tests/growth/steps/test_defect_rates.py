@@ -86,7 +86,6 @@ def test_a_defect_that_grew_more_gets_a_higher_rate_and_the_noise_is_told():
     [
         (1, 0.08, "cannot be told from noise"),
         (-2.5, 0.06, "cannot be told from noise"),
-        (-3.5, 0.13, "reads shallower in the later run"),
     ],
 )
 def test_growth_that_does_not_show_is_taken_as_large_as_could_hide(mean_change, rate, words):
@@ -96,6 +95,15 @@ def test_growth_that_does_not_show_is_taken_as_large_as_could_hide(mean_change, 
     assert growth.sd == pytest.approx(rate)
     assert words in said(notes, "warning")
     assert f"The forecast uses {rate:.3f} mm a year" in said(notes, "warning")
+
+
+def test_shrinkage_is_not_read_as_growth():
+    by_change = [from_changes(change + np.tile([-6, 6], 18)) for change in (-3.5, -12)]
+    (slight, _), (strong, notes) = by_change
+    prior_rate = 0.033 * 0.30 * 8
+    assert 0 < strong.mean.mean() < slight.mean.mean() < prior_rate
+    assert "read shallower in the later run, by 12.0% of the wall" in said(notes, "warning")
+    assert "It takes the pooled rate" in said(notes, "warning")
 
 
 @pytest.mark.parametrize(("first", "warns"), [("2019-02-01", True), ("2018-12-01", False)])

@@ -38,7 +38,12 @@ def test_a_rate_is_the_change_of_depth_over_the_years_between_the_latest_two_run
     np.testing.assert_allclose(result.columns["previous_depth_pct"], [20, 30, np.nan])
     np.testing.assert_allclose(result.columns["measured_rate_mm_yr"], [0.1, -0.04, np.nan])
     np.testing.assert_allclose(result.rates, [0.1, -0.04, np.nan])
-    assert list(result.tables) == ["weld_matches", "defect_matches", "growth_rates"]
+    assert list(result.tables) == [
+        "weld_matches",
+        "defect_matches",
+        "earlier_readings",
+        "growth_rates",
+    ]
     assert "would move every rate by 0.020 mm a year" in assumed
 
 
@@ -65,6 +70,11 @@ def test_only_live_counted_corrosion_is_fitted():
     np.testing.assert_allclose(result.columns["measured_rate_mm_yr"], 0.1)
 
 
+def test_a_pair_that_the_earlier_run_calls_a_mill_flaw_is_not_fitted():
+    result, _ = measured(run([20, 20], kind=["corrosion", "manufacturing"]), run([25, 25]))
+    np.testing.assert_allclose(result.rates, [0.1, np.nan])
+
+
 def test_a_stated_bias_is_taken_off():
     result, assumed = measured(run([20]), run([25]), forecast={"depth_bias": 0.02})
     assert result.rates == pytest.approx([0.06])
@@ -77,8 +87,8 @@ def test_a_stated_bias_is_taken_off():
 )
 def test_a_bias_on_mill_flaws_is_taken_off_if_over_twice_its_error(bias, rate, verdict):
     changes = np.r_[10, bias + np.tile([-3, 3], 5)]  # ten controls, with a standard error of 1
-    new = run(20 + changes, kind=["corrosion"] + 10 * ["manufacturing"])
-    result, assumed = measured(run([20] * 11), new)
+    kinds = ["corrosion"] + 10 * ["manufacturing"]
+    result, assumed = measured(run([20] * 11, kind=kinds), run(20 + changes, kind=kinds))
     assert result.rates[0] == pytest.approx(rate)
     assert "On 10 defects that cannot grow" in assumed
     assert f"{bias:+.1f} ± 2.0%" in assumed

@@ -45,7 +45,8 @@ def test_a_pit_fails_as_one_that_is_deeper_by_its_growth():
             "critical_depth_pct": 80,
             "rate_mm_yr": 0.127,
             "rate_sd_mm_yr": 0,
-            "pf_final": expected[2],
+            **dict.fromkeys(("rate_high_mm_yr", "slowest_mm_yr", "fastest_mm_yr"), 0.127),
+            **dict.fromkeys(("pf_final", "pf_final_high"), expected[2]),
         },
         rel=0.005,
     )

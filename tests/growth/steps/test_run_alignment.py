@@ -74,3 +74,11 @@ def test_runs_from_one_file_are_told_apart_by_date():
     sources = [{"path": "runs.csv", "date": date} for date in ("2015-01-01", "2020-01-01")]
     runs = align_runs(*small_survey(NO_DEFECTS, NO_DEFECTS, inspection=sources).runs, Notes())
     assert runs.label == "runs.csv of 2015-01-01 and runs.csv of 2020-01-01"
+
+
+def test_replaced_pipe_is_pointed_out_and_the_welds_at_its_ends_are_uncertain():
+    fresh = np.linspace(WELDS[40], WELDS[50] + 15, 8)[1:-1]
+    later = np.r_[WELDS[:41], fresh, WELDS[50:] + 15]
+    runs, notes = aligned(placed_features(WELDS), placed_features(later))
+    assert list(np.flatnonzero(~weld_matches(runs)["is_certain"])) == list(range(40, 48))
+    assert f"(at {WELDS[40]:.0f} to {WELDS[50] + 15:.0f} m on the later" in said(notes, "warning")

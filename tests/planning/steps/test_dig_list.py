@@ -5,7 +5,7 @@ import pytest
 
 from geocorr._core.notes import Notes
 from geocorr.planning.digs import Dig
-from geocorr.planning.steps.dig_list import dig_list
+from geocorr.planning.steps.dig_list import dig_list, with_commitment
 from geocorr.planning.steps.schedule import Schedule
 from geocorr.planning.steps.timeline import plan_timeline
 
@@ -21,7 +21,9 @@ def listed(defects, plan, hazards=None, **settings):
     outlook = outlook_of(hazards or [[0.1] * len(defects)])
     plans = {"planned": plan, "normal growth": plan[:1], "B31G alone": []}
     timeline = plan_timeline(survey, outlook.years, notes)
-    digs, dig_ids = dig_list(survey, outlook, Schedule(plans, planner_of(survey)), timeline, notes)
+    schedule = Schedule(plans, planner_of(survey))
+    digs, dig_ids = dig_list(survey, outlook, schedule, timeline, notes)
+    digs = with_commitment(digs, schedule, timeline, outlook.years, notes)
     return digs, list(dig_ids.reindex(defects.index, fill_value=0)), notes
 
 
@@ -52,8 +54,8 @@ def test_digs_come_earliest_and_then_worst_first_each_with_its_worst_defect():
         "the dig removes a Pf of 0.50",
     ]
     assert said(notes, "growth") == (
-        "It takes 3 digs to meet the repair rules and keep every km under the target for 1 year; "
-        "against 1 by normal growth and 0 by B31G alone."
+        "It takes 3 digs to meet the repair rules and keep every km under the target for 1 year. "
+        "The count under other views: normal growth 1, B31G alone 0."
     )
 
 
@@ -136,4 +138,4 @@ def test_years_with_no_date_are_explained_if_there_are_digs(plan):
     assert len(digs) == len(plan)
     assert digs.filter(regex="weld|marker").columns.empty
     assert ("as year 0" in said(notes, "assumption")) == bool(plan)
-    assert "under the target today; against" in said(notes, "growth")
+    assert "under the target today. The count" in said(notes, "growth")
