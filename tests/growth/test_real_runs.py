@@ -66,3 +66,28 @@ def test_four_runs_of_which_one_reads_half_as_deep():
     warnings = said(notes, "warning")
     assert "2005-01-01 from the runs before it has poor coverage" in warnings
     assert "read shallower in the later run" in warnings
+
+
+@pytest.mark.parametrize(
+    ("names", "fewest"), [(("L103_2008", "L103_2014"), 200), (("ML2_2005", "ML2_2011"), 1700)]
+)
+def test_runs_that_list_only_defects_match(names, fewest):
+    reading = {
+        "columns": {"distance": "wheel", "clock": "degrees"},
+        "units": {"distance": "ft", "depth": "%", "length": "in", "wall": "in", "clock": "deg"},
+    }
+    runs = [
+        {"path": real(f"listings/{name}.csv"), "date": f"{name[-4:]}-01-01", **reading}
+        for name in names
+    ]
+    _, past, notes = compared(runs, 75_000, diameter="22 in", maop="4 MPa")
+    (link,) = past.links
+    assert link.runs.alignment.basis == "defect patterns"
+    assert past.history.n_pairs > fewest
+    assert "cannot be matched" not in said(notes, "warning")
+    if names[0].startswith("ML2"):  # both vendors give each defect's distance from its weld
+        pairs = link.pairs.query("status == 'matched'")
+        old, new = (pd.read_csv(run["path"])["dist_US_weld"].to_numpy() for run in runs)
+        apart_ft = old[pairs["previous_source_row"].astype(int) - 2]
+        apart_ft = apart_ft - new[pairs["source_row"].astype(int) - 2]
+        assert (abs(apart_ft) < 1).mean() > 0.95
