@@ -22,6 +22,7 @@ _DIGS = {
     "basis": "Basis",
     "due": "Due",
     "year": "Year",
+    "committed": "Committed",
     "overdue": "Overdue",
     "reduced_pressure_mpa": "Hold pressure at",
     "reason": "Reason",
@@ -53,7 +54,6 @@ _DIGS = {
     "marker_odometer_m": "Marker odometer",
     "marker_offset_m": "Offset from marker",
     "hca_m": "In HCA",
-    "committed": "By next inspection",
     "criterion": "US repair criteria",
 }
 _DEFECTS = {
@@ -147,7 +147,7 @@ def _notes(layers: Layers) -> list[str]:
         "of chainage.",
         "Clock positions are as the tool reported them, looking the way it ran.",
         on_years,
-        'A dig with FALSE under "By next inspection" is indicative, and will be revised.',
+        "A dig that is not committed is indicative: the next inspection will revise it.",
         "Positions rest on the tool's odometer. Measure from a marker, and confirm the weld "
         "before cutting.",
         'Write each measured depth into "Defects in digs". Save the file outside the results '

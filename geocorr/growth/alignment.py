@@ -6,7 +6,7 @@ import numpy as np
 
 from geocorr._core.arrays import Floats, Ints
 from geocorr.growth.knots import landmark_knots, most_pattern_knots, pattern_knots
-from geocorr.growth.welds import extended, nearest, rising_chain, seed_pairs
+from geocorr.growth.welds import extended, fit_better_than_chance, nearest, rising_chain, seed_pairs
 
 BY_WELDS = "girth welds"
 BY_LANDMARKS = "valves and markers"
@@ -73,7 +73,9 @@ def align(old: Trace, new: Trace, sign: int = 1, shift: float = 0.0) -> Alignmen
     seeds = {way: seed_pairs(trace.welds, new.welds) for way, trace in turned.items()}
     best = max(seeds, key=lambda way: len(seeds[way]))
     if len(seeds[best]):
-        return _by_welds(turned[best], new, seeds[best], best, BY_WELDS)
+        by_welds = _by_welds(turned[best], new, seeds[best], best, BY_WELDS)
+        if fit_better_than_chance(old.welds, new.welds, by_welds.welds):
+            return by_welds
 
     for basis in (BY_LANDMARKS, BY_PATTERNS):
         stated = _knots(basis, turned[sign], new, shift)

@@ -120,7 +120,8 @@ def levels(history: History) -> Levels:
     """Average each defect's readings, the later ones counting more, and shrink the averages."""
     latest, *earlier = np.sqrt(history.depths)
     if not earlier:
-        return Levels(latest, np.full(len(latest), _LONE_ROOT_SD), np.nan * latest, np.inf)
+        root_sd = np.full(len(latest), _LONE_ROOT_SD)
+        return Levels(latest, root_sd, np.nan * latest, np.sqrt(2) * _LONE_ROOT_SD)
     rescaled = [latest, *(on_scale_of(latest, roots, roots) for roots in earlier)]
     total = np.zeros(len(latest))
     weight = np.zeros(len(latest))

@@ -24,6 +24,7 @@ _SHORT_BLOCK = 15
 _AS_WELL = 0.8
 _FITTING_JOINTS = 4
 _MOSTLY = 0.6
+_CLEARLY_BETTER = 0.7
 
 
 def nearest(sorted_values: Floats, points: Floats) -> Ints:
@@ -96,6 +97,18 @@ def extended(old: Floats, new: Floats, anchors: Ints) -> Ints:
     pairs = _walked(old, new, anchors, scale, slack)
     pairs = _without_slips(old, new, pairs, scale, slack)
     return _without_chance(old, new, _filled(old, new, pairs), scale, slack)
+
+
+def fit_better_than_chance(old: Floats, new: Floats, pairs: Ints) -> bool:
+    """Tell whether matched joints are more alike than others. Equal ones fit anywhere."""
+    is_next = np.all(np.abs(np.diff(pairs, axis=0)) == 1, axis=1)
+    if not is_next.any():
+        return False
+    old_joints = np.abs(np.diff(old[pairs[:, 0]]))[is_next]
+    new_joints = np.diff(new[pairs[:, 1]])[is_next]
+    old_joints *= new_joints.sum() / old_joints.sum()
+    by_chance = np.abs(np.roll(old_joints, len(old_joints) // 2) - new_joints).mean()
+    return bool(np.abs(old_joints - new_joints).mean() < _CLEARLY_BETTER * by_chance)
 
 
 def drift_jumps(old: Floats, new: Floats) -> Bools:

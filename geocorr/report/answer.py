@@ -90,10 +90,13 @@ def _digs_due(layers: Layers, digs: pd.DataFrame, follows_immediate: bool) -> st
         none = "No other digs are due." if follows_immediate else "No digs are due."
         return f"{none} Inspect again by {inspection}." if inspection else none
     is_now = ~digs["overdue"] & _is_due_now(layers, digs)
-    is_later = ~digs["overdue"] & ~is_now
+    is_beyond = ~digs["overdue"] & ~is_now & (digs["due_years"] > _years_to_inspection(layers))
+    is_later = ~digs["overdue"] & ~is_now & ~is_beyond
     by_then = f"by the next inspection ({inspection})" if inspection else "later"
     parts = [f"{digs['overdue'].sum():,} overdue"] if digs["overdue"].any() else []
     parts += [f"{is_now.sum():,} now", f"{is_later.sum():,} more {by_then}"]
+    if is_beyond.any():
+        parts.append(f"{is_beyond.sum():,} after it by a repair rule's deadline")
     as_of = settings_of(layers, "forecast").get("as_of")
     title = "Other digs due" if follows_immediate else "Digs due"
     return f"{title}{f' as of {as_of}' if as_of else ''}: {', '.join(parts)}."
@@ -106,6 +109,11 @@ def _is_due_now(layers: Layers, digs: pd.DataFrame) -> pd.Series:
     ]
     today = max(filter(None, days), default="")
     return (digs["due_years"] == 0) | (digs["due"].astype(object).fillna("9999") <= today)
+
+
+def _years_to_inspection(layers: Layers) -> float:
+    is_known = "next_inspection" in layers and "basis" in layers["digs"]
+    return layers["next_inspection"]["years_ahead"].iloc[-1] if is_known else math.inf
 
 
 def next_inspection_text(layers: Layers) -> str | None:

@@ -53,4 +53,11 @@ def _years_ahead(layers: Layers, defect: pd.Series) -> list[str]:
     if inspection and pd.notna(defect.next_depth_pct):
         reading = f"{defect.next_depth_low_pct:.0f} to {defect.next_depth_high_pct:.0f}%"
         lines.append(f"  With sizing error, the next run ({inspection}) should read {reading}.")
+        lines.append("  That range allows for extreme readings being partly sizing error.")
+    watched = layers.get("watch_list", pd.DataFrame(columns=["defect_id", "own_rate_mm_yr"]))
+    for own_rate in watched["own_rate_mm_yr"][watched["defect_id"] == defect.defect_id]:
+        lines.append(
+            f"  It is on the watch list: its own readings show {show.rate(own_rate)} "
+            f"{show.rate_unit}, which this forecast does not use."
+        )
     return lines

@@ -71,7 +71,9 @@ def closing_words(layers: Layers) -> list[str]:
     """Say what Pf means, what the field digs and back-test show, and whether soil matters."""
     meaning = f"{pf_in_words(layers)} {rates_in_words(layers)}".strip()
     verdict = notes_of(layers, "backtest")[-1:] if "backtest" in layers else []
-    return [meaning, *notes_of(layers, "tool"), *verdict, *notes_of(layers, "finding")[:1]]
+    prefers_ranking = "ranking_backtest" in layers and "soil_classes" not in layers
+    finding = notes_of(layers, "joints" if prefers_ranking else "finding")[:1]
+    return [meaning, *notes_of(layers, "tool"), *verdict, *finding]
 
 
 def _segment_row(method: str, segment: Any, show: Display) -> list[str]:

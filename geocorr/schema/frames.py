@@ -171,6 +171,7 @@ FINDINGS = Frame(
     layer="defects",
     complete=(
         "source_row", "chainage_m", "is_open", "is_immediate_alone", "reach_from_m", "reach_to_m",
+        "has_fixed_period",
     ),
     nullable=(
         "defect_id", "odometer_m", "side", "clock_deg", "depth_pct", "length_mm", "joint_name",
@@ -180,6 +181,7 @@ FINDINGS = Frame(
     working={
         "is_open": "bool: Not repaired, or still able to leak through its repair",
         "is_immediate_alone": "bool: Immediate even with no tolerance and no neighbours",
+        "has_fixed_period": "bool: A rule sets a period for its repair, which no new run restarts",
         "reach_from_m": "real: Chainage of the first finding that must be repaired with it",
         "reach_to_m": "real: The same for the last",
         "reason": "text: The condition that it meets, in plain words",
@@ -203,7 +205,7 @@ DIGS = Frame(
     layer="digs",
     complete=(
         "dig_id", "year", "due_years", "basis", "committed", "overdue", "from_m", "to_m",
-        "n_defects", "reason", "hca_m", "source_row", "chainage_m",
+        "n_defects", "reason", "hca_m", "source_row", "chainage_m", "has_fixed_period",
     ),
     nullable=(
         "due", "reduced_pressure_mpa", "pf", "defect_id", "criterion", "odometer_m", "side",

@@ -34,6 +34,13 @@ def test_joints_all_alike_are_placed_by_markers():
     assert found.welds.tolist() == [[n, n] for n in range(500)]
 
 
+@pytest.mark.parametrize("seed", range(10))
+def test_joints_that_differ_only_by_noise_are_not_matched_by_chance(seed):
+    rng = np.random.default_rng(seed)
+    old, new = (np.arange(0, 2400, 12.0) + rng.normal(0, 0.01, 200) for _ in range(2))
+    assert align(Trace(old, NONE), Trace(new, NONE)).welds.tolist() == [[n, n] for n in range(200)]
+
+
 @cache
 def real_welds(sheet):
     table = pd.read_excel(real("real/ILIDataV2.xlsx"), sheet, engine="calamine")

@@ -54,6 +54,25 @@ def test_the_chosen_inspection_sets_the_committed_digs_and_the_headline():
     assert dates["date"][dates["is_planned"]].item() == "2030-01-15"
 
 
+def test_an_early_inspection_does_not_restart_a_rules_period():
+    forecast = {"next_inspection": "2027-06-01", "target": 0.5}
+    result = on_x60(defects([500], 30, 400), pipeline={"class_location": 3}, forecast=forecast)
+    (dig,) = result.layers["digs"].itertuples()
+    assert (dig.due, dig.committed) == ("2028-06-01", True)
+    assert "1 after it by a repair rule's deadline" in result.summary()["answer"][1]
+    assert set(result.layers["inspection_dates"]["n_digs"]) == {1}
+
+
+def test_a_watched_defect_that_would_outrun_its_dig_is_a_warning():
+    depths = np.random.default_rng(2).uniform(10, 20, 60)
+    later = np.where(np.arange(60) == 30, 42, depths)
+    result = of_runs(
+        defects(PLACES, depths, 20), defects(PLACES, later, 20), forecast={"target": 0.5}
+    )
+    assert any("would pass 80% of the wall before" in text for text in result.warnings)
+    assert "It is on the watch list" in geocorr.explain(result, 31)
+
+
 def test_a_chosen_inspection_never_passes_the_legal_interval():
     liquid = {"product": "liquid"}
     result = on_x60(defects([100]), pipeline=liquid, forecast={"next_inspection": "2035-01-01"})

@@ -20,7 +20,8 @@ def test_the_worst_segment_of_each_method():
         n_defects=6, pf_lower=0.1, pf=0.2, pf_upper=0.3, pf_per_km=0.9,
         status=["below target", "above target", "not inspected", "below target", "below target"],
     )  # fmt: skip
-    layers = layers_with(segments_static=segments, segments_static_external=segments, digs=[])
+    no_digs = stored("digs", basis=[])
+    layers = layers_with(segments_static=segments, segments_static_external=segments, digs=no_digs)
     [(title, table)] = text.assessment_tables(layers).items()
     assert title == "Worst segments, by km"
     assert table.rows == [["static:2", "0.100", "0.200", "6", "0.10", "0.20", "0.30"]]

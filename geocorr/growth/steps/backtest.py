@@ -161,7 +161,8 @@ def _give_verdict(trial: _Trial, scores: pd.DataFrame, source: str, notes: Notes
     used = scores.loc[source]
     unchanged = scores["crps"][scores.index.str.startswith(NO_GROWTH)].min()
     wins = used.crps <= unchanged
-    subject = f"In the back-test, the forecast of the run of {trial.name} from the runs before it"
+    basis = "at the project's rate" if source == STATED else "from the runs before it"
+    subject = f"In the back-test, the forecast of the run of {trial.name} {basis}"
     errors = f"typical errors of {used.crps:.2f}% and {unchanged:.2f}% of the wall"
     verdict = f'{subject} {"beat" if wins else "did worse than"} "no growth", with {errors} (CRPS).'
     coverage = f"Its 90% ranges held {used.coverage:.0%} of the {used.n_pairs:,} readings."
@@ -172,6 +173,6 @@ def _give_verdict(trial: _Trial, scores: pd.DataFrame, source: str, notes: Notes
         notes.warn(
             f"{subject} has poor coverage. {coverage} It expected a mean change of "
             f"{used.forecast_growth_pct:+.1f}% of the wall, and that run shows "
-            f"{used.found_growth_pct:+.1f}%. Either its tool sizes differently, or the corrosion "
-            "has changed pace."
+            f"{used.found_growth_pct:+.1f}%. Either its tool sizes differently, or the rate is "
+            "wrong for those years."
         )

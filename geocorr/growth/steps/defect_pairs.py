@@ -4,8 +4,10 @@ import numpy as np
 import pandas as pd
 
 from geocorr._core.arrays import Bools, Floats, Ints
+from geocorr._core.intervals import Intervals
 from geocorr._core.notes import Notes
 from geocorr._core.phrases import count
+from geocorr.errors import listed
 from geocorr.growth.matching import Matches, match_defects, unused
 from geocorr.growth.sightings import UNKNOWN_SIDE, Sightings
 from geocorr.growth.steps.run_alignment import AlignedRuns
@@ -14,6 +16,8 @@ from geocorr.survey.runs import Run
 
 _NO_ROW = -1
 _SAME_WALL = 0.05  # allows for rounding, and for measured against nominal
+_LOST_WINDOW = 40  # successive defects
+_LOST_SHARE = 0.95
 _DOUBTFUL_SHARE = 0.5  # of the pairs, that chance alone would give
 
 
@@ -32,6 +36,8 @@ def pair_defects(runs: AlignedRuns, notes: Notes) -> tuple[pd.DataFrame, bool]:
     is_sound = beats_chance or not runs.is_by_placement
     _report(matches, pairs["status"], runs.label, is_sound, notes)
     _warn_of_other_walls(matches, runs, notes)
+    if is_sound:
+        _warn_of_lost_stretches(pairs, runs, notes)
     return DEFECT_PAIRS.checked(pairs), is_sound
 
 
@@ -130,6 +136,28 @@ def _report(
             f"{label}: shifting one run by a few metres still pairs {share} as many defects, so "
             "single matches and their rates are doubtful."
         )
+
+
+def _warn_of_lost_stretches(pairs: pd.DataFrame, runs: AlignedRuns, notes: Notes) -> None:
+    """Name the stretches in which the later run finds almost none of the earlier one's defects."""
+    earlier = pairs[pairs["status"].isin(("matched", "merged", "not seen again"))]
+    earlier = earlier.sort_values("chainage_m")
+    is_gone = earlier["status"] == "not seen again"
+    last_rows = np.flatnonzero(is_gone.rolling(_LOST_WINDOW).mean() >= _LOST_SHARE)
+    if not len(last_rows):
+        return
+    places = earlier["chainage_m"].to_numpy()
+    lost = Intervals.union(places[last_rows - _LOST_WINDOW + 1], places[last_rows] + 0.01)
+    n_gone = np.sum(is_gone & lost.contains(places))
+    n_new = lost.contains(pairs["chainage_m"][pairs["status"] == "new"].to_numpy()).sum()
+    spans = map("{:,.0f} to {:,.0f} m".format, lost.starts, lost.ends)
+    old_name, new_name = runs.names
+    notes.warn(
+        f"At chainage {listed(list(spans), 3)}, {new_name} lacks {n_gone:,} defects of {old_name}, "
+        f"which is nearly all, and has {n_new:,} new ones. Pipe was replaced or repaired, a run "
+        "missed them, or the two disagree on distance, clock or wall side. Growth there is not "
+        "measured."
+    )
 
 
 def _warn_of_other_walls(matches: Matches, runs: AlignedRuns, notes: Notes) -> None:

@@ -13,6 +13,7 @@ from geocorr.errors import ProjectError, listed
 from geocorr.growth.rates import FEWEST_PAIRS, Population, Rate, in_classes
 from geocorr.growth.steps import pooled_rates
 from geocorr.growth.steps.defect_pairs import values_at
+from geocorr.growth.steps.fast_corrosion import warn_of_faster_groups, watch_list
 from geocorr.growth.steps.measured_rates import Measured, measure_rates, rate_text
 from geocorr.growth.steps.past import Past
 from geocorr.growth.steps.younsi_rates import younsi_populations
@@ -26,7 +27,7 @@ BY_AGE = "depth over age"
 
 _SHORT_YEARS = 1.0
 _CLASS_WIDTH = 0.1  # in the log of the rate
-# Beyond either of these, in percent of the wall, an earlier run's word earns a defect no credit.
+# Beyond either of these, in percent of the wall, one run's word for a mill flaw earns no credit.
 _MILL_FLAW_DEPTH = 40.0
 _MILL_FLAW_CHANGE = 15.0
 
@@ -84,20 +85,27 @@ def growth_rates(
         rates += population.rates
 
     tables = measured.tables
+    if past.links and past.links[-1].is_sound:
+        tables = tables | {"watch_list": watch_list(past, notes)}
     high_factor = past.rate.high / past.rate.central if source == POOLED else 1.0
     growth = Growth(classes, rates, measured.columns, tables, source, high_factor)
-    if not past.is_measured:
-        return growth
+    if past.is_measured and source != STATED:
+        _check_against_runs(survey, past, growth, measured, notes)
+    return growth
+
+
+def _check_against_runs(
+    survey: Survey, past: Past, growth: Growth, measured: Measured, notes: Notes
+) -> None:
     years = past.links[-1].years
-    if years < _SHORT_YEARS and source != STATED:
+    if years < _SHORT_YEARS:
         notes.warn(
             f"The latest two runs are only {count(round(DAYS_A_YEAR * years), 'day')} apart, which "
             "is too little to tell growth from a difference between the tools. Check both dates, "
             "or give a rate under [forecast]."
         )
-    elif source == POOLED:
-        pooled_rates.warn_of_faster_side(survey, tables["growth_rates"], growth.high.mean, notes)
-    return replace(growth, tables=tables | {"watch_list": pooled_rates.watch_list(past, notes)})
+    elif growth.source == POOLED:
+        warn_of_faster_groups(survey, measured.rates, growth.high.mean, notes)
 
 
 def _source(survey: Survey, past: Past) -> str:
@@ -113,7 +121,7 @@ def _populations(
     survey: Survey, past: Past, source: str, measured: Measured, notes: Notes
 ) -> list[Population]:
     settings = survey.project.forecast
-    rows = np.flatnonzero(_can_grow(survey.run.defects))
+    rows = np.flatnonzero(_grows(past, source, notes))
     if settings.rate is not None:
         notes.assume(
             f"Corrosion grows at the project's {rate_text(survey, settings.rate)}, with a COV of "
@@ -122,8 +130,14 @@ def _populations(
         rate = Rate(settings.rate, settings.rate * settings.rate_cov)
         return [Population(rows, np.zeros(len(rows), int), [rate])]
 
-    rows = rows[~_were_mill_flaws(past, notes)[rows]]
     if source == BY_AGE:
+        if past.links and len(rows):
+            notes.warn(
+                f"The latest two runs share under {FEWEST_PAIRS} corrosion defects, so growth is "
+                f"taken from the line's age. Defects that are new since the run before: "
+                f"{past.links[-1].is_new.sum():,}. Those may grow far faster, so consider a rate "
+                "under [forecast]."
+            )
         return [_from_age(survey, rows, notes)]
     if source == POOLED:
         if not len(rows):
@@ -148,30 +162,40 @@ def can_leak(defects: pd.DataFrame) -> Bools:
     return defects.get("can_leak", pd.Series(False, defects.index)).to_numpy()
 
 
-def _can_grow(defects: pd.DataFrame) -> Bools:
-    return (
-        (defects["kind"] == "corrosion") & (~defects["repaired"] | can_leak(defects))
-    ).to_numpy()
+def _grows(past: Past, source: str, notes: Notes) -> Bools:
+    """Mark the defects that are taken to grow.
 
-
-def _were_mill_flaws(past: Past, notes: Notes) -> Bools:
-    """Mark the shallow corrosion that the run before called a mill flaw, and read much alike."""
+    Where one of two runs says corrosion and the other a mill flaw, the depths decide.
+    """
     defects = past.runs[-1].defects
+    is_open = (~defects["repaired"] | can_leak(defects)).to_numpy()
+    is_corrosion = is_open & (defects["kind"] == "corrosion").to_numpy()
+    is_milled = is_open & (defects["kind"] == "manufacturing").to_numpy()
     if not past.links or not past.links[-1].is_sound:
-        return np.zeros(len(defects), bool)
+        return is_corrosion
     link = past.links[-1]
-    was_milled = values_at(link.runs.old.defects["kind"] == "manufacturing", link.forerunner) == 1
+    old_kind = link.runs.old.defects["kind"]
+    was_milled = values_at(old_kind == "manufacturing", link.forerunner) == 1
+    was_corrosion = values_at(old_kind == "corrosion", link.forerunner) == 1
     depth = pooled_rates.known_depth(past.runs[-1])
     is_alike = (depth < _MILL_FLAW_DEPTH) & (depth - link.previous_depth < _MILL_FLAW_CHANGE)
-    is_still = _can_grow(defects) & was_milled & is_alike
+    is_still = is_corrosion & was_milled & is_alike & (source != STATED)
+    grows_anyway = is_milled & was_corrosion & ~is_alike
+
+    old_name, new_name = link.runs.names
     if is_still.any():
-        old_name, new_name = link.runs.names
         notes.warn(
             f"{old_name} lists {count(is_still.sum(), 'mill flaw')} where {new_name} has "
             f"corrosion of much the same depth (row {listed(defects.index[is_still], 3)}). The "
             "forecast gives those no growth. A rate under [forecast] would apply to them too."
         )
-    return is_still
+    if grows_anyway.any():
+        notes.warn(
+            f"{new_name} lists {count(grows_anyway.sum(), 'mill flaw')} where {old_name} has "
+            f"corrosion (row {listed(defects.index[grows_anyway], 3)}). They are deep, or much "
+            "deeper than before, so the forecast lets them grow. Ask the vendor which they are."
+        )
+    return (is_corrosion & ~is_still) | grows_anyway
 
 
 def _from_age(survey: Survey, rows: Ints, notes: Notes) -> Population:

@@ -1,8 +1,9 @@
 """All the runs of a line, chained from the latest back, and the pooled model that they give."""
 
 from dataclasses import dataclass
-from functools import cached_property
-from itertools import pairwise
+from functools import cached_property, partial
+from itertools import takewhile
+from operator import is_not
 
 import numpy as np
 import pandas as pd
@@ -80,11 +81,41 @@ class Past:
 
 
 def compare_runs(survey: Survey, notes: Notes) -> Past:
-    """Match every run to the next."""
+    """Match every run to the next. One that shows no growth gives way to an earlier that does."""
     settings = survey.project.forecast
-    links = [link_runs(old, new, notes) for old, new in pairwise(survey.runs)]
+    *earlier, latest = survey.runs
+    runs = [latest]
+    links: list[Link] = []
+    while earlier:
+        link = _best_link(earlier, runs[0], notes)
+        earlier = list(takewhile(partial(is_not, link.runs.old), earlier))
+        runs.insert(0, link.runs.old)
+        links.insert(0, link)
     prior = Prior(settings.prior_rate, settings.prior_spread, settings.scale_error)
-    return Past(survey.runs, links, prior, settings.depth_bias)
+    return Past(runs, links, prior, settings.depth_bias)
+
+
+def _best_link(earlier: list[Run], later: Run, notes: Notes) -> Link:
+    """Link to the last of some runs that shares enough corrosion, or else to the very last."""
+    tried = []
+    for run in reversed(earlier):
+        said = Notes(is_quiet=True)
+        tried.append((link_runs(run, later, said), said))
+        if tried[-1][0].shows_growth.sum() >= FEWEST_PAIRS:
+            break
+    else:
+        tried = tried[:1]
+    *passed_over, (link, said) = tried
+    for other, _ in passed_over:
+        notes.warn(
+            f"{other.runs.label} share under {FEWEST_PAIRS} corrosion defects, so the run of "
+            f"{other.runs.old.source.date} is not used for growth. That of "
+            f"{link.runs.old.source.date} takes its place as the run before."
+        )
+    notes.readings += said.readings
+    for _, text in said.rows:
+        notes.warn(text)
+    return link
 
 
 def earlier_readings(past: Past) -> pd.DataFrame:

@@ -41,6 +41,7 @@ def with_deadlines(
     table = defects.table
     today = judge.today
     verdicts = _described(judge, timeline)
+    fixed = verdicts.index[verdicts.pop("has_fixed_period")]
     rates = pd.Series(100 * growth.high.mean / table["wall_mm"].to_numpy(), table.index)
     watched = _growing_into_conditions(judge, rates, timeline)
     is_sooner = ~(verdicts["due_years"].reindex(watched.index) <= watched["due_years"])
@@ -66,6 +67,7 @@ def with_deadlines(
     )
     alone = judge.as_listed(today.index[today["years"] == 0])
     findings = findings.assign(
+        has_fixed_period=findings.index.isin(fixed),
         is_immediate_alone=findings.index.isin(alone.index[alone["years"] == 0]),
         **_reaches(findings, table, today["flaw"]),
     )
@@ -95,6 +97,7 @@ def _described(judge: Judge, timeline: Timeline) -> pd.DataFrame:
                 map(_reason, rules, reported, met["depth_pct"], met["ratio"]), met.index, object
             ),
             "due_years": np.where(np.isfinite(due), due, np.nan),
+            "has_fixed_period": np.isfinite(due) & ~is_scheduled,
             "reduced_pressure_mpa": reduced.clip(lower=0).where(is_immediate),
         },
         met.index,

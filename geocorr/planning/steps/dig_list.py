@@ -62,11 +62,16 @@ def dig_list(
     return digs.reset_index(drop=True), members["dig"].map(dig_ids)
 
 
+def committed_from(digs: pd.DataFrame) -> Floats:
+    """Return the earliest next inspection for which each dig is committed."""
+    return np.where(digs["has_fixed_period"], 0.0, digs["due_years"].to_numpy(float))
+
+
 def with_commitment(
     digs: pd.DataFrame, schedule: Schedule, timeline: Timeline, forecast_years: int, notes: Notes
 ) -> pd.DataFrame:
     """Commit the digs that are due by the next inspection, and say how many there are."""
-    is_committed = digs["due_years"].to_numpy(float) <= timeline.committed_until
+    is_committed = committed_from(digs) <= timeline.committed_until
     _report_counts(schedule, forecast_years, int(is_committed.sum()), notes)
     return DIGS.checked(digs.assign(committed=is_committed))
 
@@ -121,6 +126,7 @@ def _described(
         due_years=worst["planned"].clip(lower=timeline.discovered),
         from_m=(by_dig["first_m"].min() - _MARGIN_M).clip(lower=survey.route.start),
         to_m=(by_dig["last_m"].max() + _MARGIN_M).clip(upper=survey.route.end),
+        has_fixed_period=by_dig["has_fixed_period"].any(),
         n_defects=by_dig["defect_id"].count(),
         reduced_pressure_mpa=by_dig["reduced_pressure_mpa"].min(),
         criterion=["; ".join(criteria.get(number, ())) or None for number in worst.index],

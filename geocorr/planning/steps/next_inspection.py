@@ -7,11 +7,14 @@ import pandas as pd
 
 from geocorr._core.arrays import Floats
 from geocorr._core.notes import Notes
+from geocorr._core.phrases import count
+from geocorr.errors import listed
 from geocorr.planning.steps.timeline import Timeline
 
 _SMALLEST = 1e-300  # keeps a logarithm finite
 _ROUNDING = 1e-9  # the plan may leave a kilometre exactly on its target
 _SHALLOW_PCT = 20
+_LIMIT_PCT = 80
 
 
 def before_shallow_digs(timeline: Timeline, digs: pd.DataFrame, notes: Notes) -> Timeline:
@@ -36,6 +39,27 @@ def before_shallow_digs(timeline: Timeline, digs: pd.DataFrame, notes: Notes) ->
     return replace(timeline, next_inspection=float(years), reason=reason)
 
 
+def warn_of_watched(
+    watched: pd.DataFrame,
+    defects: pd.DataFrame,
+    repair_years: Floats,
+    timeline: Timeline,
+    notes: Notes,
+) -> None:
+    """Warn of the watched defects whose own rates leave no time for the next inspection or dig."""
+    rows = watched["defect_id"].to_numpy() - 1
+    wall_mm, depth_pct = defects[["wall_mm", "depth_pct"]].to_numpy()[rows].T
+    years_left = (_LIMIT_PCT - depth_pct) / 100 * wall_mm / watched["own_rate_mm_yr"].to_numpy()
+    waits = np.minimum(repair_years[rows], timeline.next_inspection)
+    is_late = (years_left < waits) & (waits > timeline.now)
+    if is_late.any():
+        notes.warn(
+            f"At their own rates, {count(is_late.sum(), 'defect')} of the watch list would pass "
+            f"{_LIMIT_PCT}% of the wall before any dig or inspection (row "
+            f"{listed(list(watched['source_row'][is_late]), 3)}). Have the vendor review them now."
+        )
+
+
 def next_inspection(timeline: Timeline, share_used: Floats, notes: Notes) -> pd.DataFrame:
     """Date the next inspection, with today's digs only and with every planned dig.
 
@@ -44,8 +68,10 @@ def next_inspection(timeline: Timeline, share_used: Floats, notes: Notes) -> pd.
     """
     latest = timeline.next_inspection
     limits = {"every planned dig": (latest, timeline.reason)}
+    is_limit = latest == timeline.latest_inspection
     text = (
-        f"With every planned dig, inspect again by {timeline.text(latest)} at the latest, "
+        f"With every planned dig, inspect again by {timeline.text(latest)}"
+        f"{' at the latest' * is_limit}, "
         f"{timeline.reason}; new defects are not part of Pf."
     )
     if len(share_used) > 1:

@@ -10,7 +10,7 @@ from geocorr._core.notes import Notes
 from geocorr.growth.steps.defect_rates import Growth
 from geocorr.growth.steps.outlook import Outlook
 from geocorr.planning.steps.deadlines import with_deadlines
-from geocorr.planning.steps.dig_list import dig_list, with_commitment
+from geocorr.planning.steps.dig_list import committed_from, dig_list, with_commitment
 from geocorr.planning.steps.failure_rates import failure_rates
 from geocorr.planning.steps.judge import Judge
 from geocorr.planning.steps.kilometres import fixed_kilometres, kilometre_table
@@ -18,6 +18,7 @@ from geocorr.planning.steps.next_inspection import (
     before_shallow_digs,
     inspection_dates,
     next_inspection,
+    warn_of_watched,
 )
 from geocorr.planning.steps.schedule import Planner, plan_comparison, schedule_digs
 from geocorr.planning.steps.timeline import plan_timeline
@@ -70,6 +71,8 @@ def make_plan(
     digs = with_commitment(digs, schedule, timeline, outlook.years, notes)
 
     repair_years = schedule.repair_years
+    if "watch_list" in growth.tables:
+        warn_of_watched(growth.tables["watch_list"], defects.table, repair_years, timeline, notes)
     is_left = repair_years > timeline.now
     tables = {
         "digs": digs,
@@ -84,8 +87,8 @@ def make_plan(
         used = [kilometres.share_used(of_year * is_left) for of_year in outlook.hazards]
         tables["next_inspection"] = next_inspection(timeline, np.array(used), notes)
         if outlook.years:
-            due_years = digs["due_years"].to_numpy(float)
-            tables["inspection_dates"] = inspection_dates(timeline, due_years, outlook.years)
+            times = committed_from(digs)
+            tables["inspection_dates"] = inspection_dates(timeline, times, outlook.years)
 
     findings = findings.assign(dig_id=dig_ids)
     planned = PLANNED_DEFECTS.checked(defects.table.join(findings[_ASKED + _JUDGED]))

@@ -51,3 +51,16 @@ def test_unrelated_runs_say_that_they_cannot_be_matched():
     assert "cannot be matched" in said(notes, "warning")
     assert not past.is_measured
     assert growth.tables["earlier_readings"].empty
+
+
+def test_a_short_middle_run_gives_way_to_the_one_before():
+    first, middle, last = noisy_runs(1, 1.2, 1.5)
+    _, past, _, notes = compared(first, middle.iloc[:10], last)
+    assert past.history.years == pytest.approx([0, -10], abs=0.01)
+    assert "the run of 2015-01-01 is not used for growth" in said(notes, "warning")
+
+
+def test_a_stretch_that_does_not_match_is_named():
+    old, new = noisy_runs(1, 1)
+    new["side"] = np.where(new["chainage_m"] > 1200, "internal", "external")
+    assert "lacks 67 defects" in said(compared(old, new)[3], "warning")

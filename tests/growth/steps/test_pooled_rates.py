@@ -44,7 +44,9 @@ def test_a_side_that_outruns_the_plan_is_pointed_out():
     old, new = (rows.assign(**sides) for rows in noisy_runs(1, 1))
     assert not said(compared(old, new)[3], "warning")
     new["depth_pct"] += 25 * (new["side"] == "internal")
-    assert "show internal corrosion growing at 0.39" in said(compared(old, new)[3], "warning")
+    assert "show internal corrosion growing by as much as 0.39" in said(
+        compared(old, new)[3], "warning"
+    )
 
 
 @pytest.mark.parametrize("model", ["pooled", "younsi"])
@@ -60,3 +62,22 @@ def test_a_relabelled_mill_flaw_grows_only_if_it_is_deep_or_much_deeper(model):
 def test_a_repaired_defect_grows_only_if_it_can_leak():
     defects = run([30.0] * 3, repaired=[True, True, False], can_leak=[False, True, False])
     assert list(compared(defects)[2].mean > 0) == [False, True, True]
+
+
+def test_corrosion_that_the_later_run_calls_a_mill_flaw_grows_if_it_has_deepened():
+    new = run([41.0, 24.0], kind="manufacturing")
+    _, _, growth, notes = compared(run([7.0, 20.0]), new)
+    assert list(growth.mean > 0) == [True, False]
+    assert "the forecast lets them grow" in said(notes, "warning")
+
+
+def test_a_fast_stretch_is_pointed_out():
+    old, new = noisy_runs(1, 1)
+    new["depth_pct"] += 25 * new["chainage_m"].between(900, 1260)
+    assert "corrosion at chainage 905 to 1,257 m growing" in said(compared(old, new)[3], "warning")
+
+
+def test_after_a_clean_run_the_lines_age_is_doubted_and_deep_new_defects_are_watched():
+    _, _, growth, notes = compared(run([]), run([12.0, 50.0]), pipeline={"installed": 1970})
+    assert "new since the run before: 2" in said(notes, "warning")
+    assert list(growth.tables["watch_list"]["defect_id"]) == [2]
