@@ -71,6 +71,7 @@ def test_hidden_stretches_come_worst_first():
 def test_a_digs_row_rounds_its_pressure_down():
     digs = stored(
         "digs", dig_id=[1], due="2027-03-01", overdue=True, basis="immediate", chainage_m=102,
+        committed=True,
         from_m=100, to_m=106, depth_pct=81, clock_deg=np.nan, pf=0.2, reduced_pressure_mpa=6.489,
         reason="deep",
     )  # fmt: skip
