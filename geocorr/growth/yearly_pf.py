@@ -137,7 +137,7 @@ class Forecast:
             by_year = table.grown(members, rate, range(1, years + 1), family, FAILURE)
             for year, grown in enumerate(by_year, 1):
                 pf[year, table.flaws[members]] = grown
-        return np.maximum.accumulate(pf, axis=0)
+        return np.maximum.accumulate(pf, axis=0, out=pf)
 
     def in_year(
         self, year: int, classes: Ints, rates: Sequence[Rate], event: int, family: str = "gamma"

@@ -1,12 +1,13 @@
 """Digs as stretches of chainage, and how they combine."""
 
 from bisect import bisect_left, insort
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from geocorr._core.arrays import Floats
+from geocorr._core.arrays import Floats, Ints
+from geocorr._core.intervals import consecutive
 
 _ROUNDING = 1e-9
 
@@ -43,29 +44,41 @@ def joined(digs: Iterable[Dig], length: float) -> list[Dig]:
 
 
 def _neighbour_to_join(kept: list[Dig], dig: Dig, length: float) -> int | None:
+    """Return a neighbour that overlaps a dig, or else one that fits in `length` with it."""
     after = bisect_left(kept, dig)
-    beside = [number for number in (after - 1, after) if 0 <= number < len(kept)]
-    overlapping = [n for n in beside if kept[n].start <= dig.end and dig.start <= kept[n].end]
-    both = {number: dig.joined_to(kept[number]) for number in beside}
-    fitting = [n for n in beside if both[n].end - both[n].start <= length + _ROUNDING]
-    return next(iter(overlapping + fitting), None)
+    fitting = None
+    for number in range(max(after - 1, 0), min(after + 1, len(kept))):
+        start, end, _ = kept[number]
+        if start <= dig.end and dig.start <= end:
+            return number
+        if fitting is None and max(end, dig.end) - min(start, dig.start) <= length + _ROUNDING:
+            fitting = number
+    return fitting
+
+
+def row_ranges(digs: Sequence[Dig], chainage: Floats) -> tuple[Ints, Ints]:
+    """Return the first and the stop of each dig's part of some rising chainages."""
+    starts = np.array([dig.start for dig in digs], float)
+    ends = np.array([dig.end for dig in digs], float)
+    return np.searchsorted(chainage, starts), np.searchsorted(chainage, ends, side="right")
 
 
 def with_whole_flaws(digs: list[Dig], chainage: Floats, reach: Floats, length: float) -> list[Dig]:
-    """Join digs, and lengthen them until none repairs only part of a flaw.
+    """Lengthen digs that are joined already, until none repairs only part of a flaw.
 
     `reach` has, for each finding, the first and last chainage of those that go with it.
     """
-    digs = joined(digs, length)
-    while True:
-        reaches = (reach[dig.rows(chainage)] for dig in digs)
-        longer = [
-            Dig(float(ends.min()), float(ends.max()), dig.due)
-            for dig, ends in zip(digs, reaches, strict=True)
-        ]
+    while digs:
+        first, stop = row_ranges(digs, chainage)
+        _, rows = consecutive(first, stop - first)
+        offsets = np.cumsum(stop - first) - (stop - first)
+        starts = np.minimum.reduceat(reach[rows, 0], offsets).tolist()
+        ends = np.maximum.reduceat(reach[rows, 1], offsets).tolist()
+        longer = list(map(Dig, starts, ends, (dig.due for dig in digs)))
         if longer == digs:
-            return digs
+            break
         digs = joined(longer, length)
+    return digs
 
 
 def digs_to_reach(chainage: Floats, due: Floats, length: float) -> list[Dig]:
@@ -76,10 +89,10 @@ def digs_to_reach(chainage: Floats, due: Floats, length: float) -> list[Dig]:
     )
 
 
-def repair_times(digs: Iterable[Dig], chainage: Floats) -> Floats:
+def repair_times(digs: Sequence[Dig], chainage: Floats) -> Floats:
     """Return when each finding is repaired, in years after the run; infinite if it never is."""
+    first, stop = row_ranges(digs, chainage)
+    number, rows = consecutive(first, stop - first)
     times = np.full(len(chainage), np.inf)
-    for dig in digs:
-        rows = dig.rows(chainage)
-        times[rows] = np.minimum(times[rows], dig.due)
+    np.minimum.at(times, rows, np.array([dig.due for dig in digs])[number])
     return times

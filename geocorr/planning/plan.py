@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from geocorr._core.arrays import Floats, Ints
-from geocorr.planning.digs import Dig, joined, repair_times
+from geocorr.planning.digs import Dig, joined, repair_times, row_ranges
 
 
 def plan_digs(
@@ -24,16 +24,13 @@ def plan_digs(
     """
     repaired = repair_times(already_due, chainage)
     starts = np.searchsorted(section, np.arange(len(allowed) + 1))
-    due_windows = [dig.rows(chainage) for dig in already_due]
+    due_windows = np.column_stack(row_ranges(already_due, chainage))
     digs = list(already_due)
     for number in np.flatnonzero(np.bincount(section, hazards[-1], len(allowed)) > allowed):
         low, high = int(starts[number]), int(starts[number + 1])
         left = hazards[:, low:high] * (repaired[low:high] > np.arange(len(hazards))[:, None])
-        windows = [
-            (max(rows.start, low) - low, min(rows.stop, high) - low)
-            for rows in due_windows
-            if rows.start < high and rows.stop > low
-        ]
+        is_here = (due_windows[:, 0] < high) & (due_windows[:, 1] > low)
+        windows = list(map(tuple, (due_windows[is_here].clip(low, high) - low).tolist()))
         if left[-1].sum() > allowed[number]:
             windows += _fewest_windows(chainage[low:high], left[-1], allowed[number], length)
         for first, stop, year in _latest_years(windows, left, allowed[number]):
@@ -49,17 +46,19 @@ def _fewest_windows(
     # The first defect of the window that ends at each defect.
     opens = np.searchsorted(chainage, chainage - length - 1e-9)
     needed = min(total[-1] - allowed * (1 - 1e-9), total[-1] * (1 - 1e-14))
+    in_window = total[1:] - total[opens]
     # best[n][k] is the most hazard that n windows can hold among the first k defects.
     best = [np.zeros(len(total))]
     while best[-1][-1] < needed:
-        with_one_more = best[-1][opens] + total[1:] - total[opens]
-        best.append(np.r_[0.0, np.maximum.accumulate(with_one_more)])
+        with_one_more = np.zeros(len(total))
+        np.maximum.accumulate(best[-1][opens] + in_window, out=with_one_more[1:])
+        best.append(with_one_more)
     spare = (best[-1][-1] - needed) / (2 * len(best))
 
     windows = []
     stop = len(chainage)
     for held in reversed(best[1:]):
-        stop = int(np.searchsorted(held, held[stop]))
+        stop = int(held.searchsorted(held[stop]))
         first = int(opens[stop - 1])
         windows.append(_trimmed(total, first, stop, spare))
         stop = first
@@ -68,9 +67,9 @@ def _fewest_windows(
 
 def _trimmed(total: Floats, first: int, stop: int, spare: float) -> tuple[int, int]:
     """Leave out up to `spare` hazard at either end of a window, to keep the hole short."""
-    new_first = int(np.searchsorted(total, total[first] + spare, side="right")) - 1
+    new_first = int(total.searchsorted(total[first] + spare, side="right")) - 1
     new_first = min(new_first, stop - 1)
-    new_stop = int(np.searchsorted(total, total[stop] - spare))
+    new_stop = int(total.searchsorted(total[stop] - spare))
     return new_first, max(new_stop, new_first + 1)
 
 
@@ -80,10 +79,12 @@ def _latest_years(
     """Yield each window in the year that the section needs it, the one that removes most first."""
     firsts, stops = np.array(windows, int).reshape(-1, 2).T
     is_left = np.ones(hazards.shape[1], bool)
+    total = np.zeros(hazards.shape[1] + 1)
     for year, of_year in enumerate(hazards):
-        while (total := np.r_[0.0, np.cumsum(of_year * is_left)])[-1] > allowed:
+        while True:
+            (of_year * is_left).cumsum(out=total[1:])
             removed = total[stops] - total[firsts]
-            if not removed.any():
+            if total[-1] <= allowed or not removed.any():
                 break
             first, stop = windows[removed.argmax()]
             is_left[first:stop] = False

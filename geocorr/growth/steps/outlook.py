@@ -19,6 +19,7 @@ from geocorr.schema.frames import OUTLOOK_COLUMNS
 from geocorr.survey.survey import Survey
 
 _LISTED_FROM = 1e-3  # of the target
+_MOST_LISTED = 20_000
 _LEAST_COV = 0.01  # the two-area figure needs growth to have a density
 CENTRAL = "central case"
 
@@ -65,7 +66,7 @@ def look_ahead(survey: Survey, defects: Assessed, growth: Growth, notes: Notes) 
     years = int(now) + settings.years if growth.is_known else 0
     calendar = (date.year if date else 0) + np.arange(years + 1)
     today = defects.table["pf"].to_numpy()
-    pf_by_view = {"Pf today": today[None]}
+    pf_by_view = {"Pf today": today[None].copy()}
     yearly_rates = {}
     if years:
         forecasts = Forecasts.of(defects, growth, notes)
@@ -79,17 +80,27 @@ def look_ahead(survey: Survey, defects: Assessed, growth: Growth, notes: Notes) 
     tables = {}
     if years:
         columns = columns.assign(
-            **_rate_columns(growth), pf_final=pf[-1], pf_final_high=planned_pf[-1], **yearly_rates
+            **_rate_columns(growth),
+            pf_final=pf[-1].copy(),
+            pf_final_high=planned_pf[-1].copy(),
+            **yearly_rates,
         )
         if now:
             columns = columns.assign(pf_as_of=_at_time(pf, now))
-        listed = np.flatnonzero(planned_pf[-1] > _LISTED_FROM * settings.target)
+        listed = _worth_listing(planned_pf[-1], settings.target)
         tables["defect_forecast"] = _defect_forecast(flaws, columns, listed, calendar).assign(
             pf=pf[:, listed].T.ravel(), pf_high=planned_pf[:, listed].T.ravel()
         )
     counts = defects.active | can_leak(defects.table)
-    views = {name: hazard(view) * counts for name, view in pf_by_view.items()}
-    return Outlook(calendar, views, OUTLOOK_COLUMNS.checked(columns), tables)
+    for view in pf_by_view.values():  # in place, since these are the largest arrays of a run
+        for year, of_year in enumerate(view):
+            view[year] = hazard(of_year) * counts
+    return Outlook(calendar, pf_by_view, OUTLOOK_COLUMNS.checked(columns), tables)
+
+
+def _worth_listing(final_pf: Floats, target: float) -> Ints:
+    rows = np.flatnonzero(final_pf > _LISTED_FROM * target)
+    return np.sort(rows[np.argsort(-final_pf[rows], kind="stable")[:_MOST_LISTED]])
 
 
 def _rate_columns(growth: Growth) -> dict[str, Floats]:

@@ -1,6 +1,7 @@
 """The fixed kilometres by which digs are planned, and the hazard that each may hold."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -24,7 +25,7 @@ class Kilometres:
     targets: Floats
     of_defect: Ints
 
-    @property
+    @cached_property
     def lengths(self) -> Floats:
         """The length that each one's Pf stands for: what was inspected, or else all of it."""
         return np.where(self.inspected > 0, self.inspected, np.diff(self.edges))

@@ -27,19 +27,23 @@ class Planner:
     kilometres: Kilometres
     dig_length: float
 
-    def plan(self, due_years: Floats, hazards: Floats) -> list[Dig]:
-        """Plan for the findings' deadlines, and for the defects' hazards by year."""
-        places = self.findings["chainage_m"].to_numpy()
-        reach = self.findings[["reach_from_m", "reach_to_m"]].to_numpy()
-        length = self.dig_length
-        digs = with_whole_flaws(digs_to_reach(places, due_years, length), places, reach, length)
+    def for_today(self, due_years: Floats, hazards: Floats) -> list[Dig]:
+        """Plan for the findings' deadlines, and for the defects' hazards today."""
+        by_rule = digs_to_reach(self.findings["chainage_m"].to_numpy(), due_years, self.dig_length)
+        return self.extended(self._whole(by_rule), hazards[None])
+
+    def extended(self, digs: list[Dig], hazards: Floats) -> list[Dig]:
+        """Add the digs that the defects' hazards, by year, call for."""
         of_defect = self.kilometres.of_defect
         allowed = self.kilometres.allowed
-        # Today comes first, so that a guess at the later years cannot add to today's digs.
-        for known in (hazards[:1], hazards):
-            digs = plan_digs(self.chainage, known, of_defect, allowed, length, digs)
-            digs = with_whole_flaws(digs, places, reach, length)
-        return digs
+        return self._whole(
+            plan_digs(self.chainage, hazards, of_defect, allowed, self.dig_length, digs)
+        )
+
+    def _whole(self, digs: list[Dig]) -> list[Dig]:
+        places = self.findings["chainage_m"].to_numpy()
+        reach = self.findings[["reach_from_m", "reach_to_m"]].to_numpy()
+        return with_whole_flaws(digs, places, reach, self.dig_length)
 
 
 @dataclass(frozen=True)
@@ -64,8 +68,12 @@ def schedule_digs(
     planner: Planner, defects: Assessed, growth: Growth, outlook: Outlook
 ) -> Schedule:
     """Meet every deadline, and add the fewest digs that keep every kilometre under its target."""
-    due_years = planner.findings["due_years"].to_numpy()
-    plans = {view: planner.plan(due_years, hazards) for view, hazards in outlook.views.items()}
+    # Today comes first, so that a guess at the later years cannot add to today's digs.
+    today = planner.for_today(planner.findings["due_years"].to_numpy(), outlook.hazards[0])
+    plans = {
+        view: planner.extended(today, hazards) if outlook.years else today
+        for view, hazards in outlook.views.items()
+    }
     due_by_b31g = _due_by_b31g(defects, growth, outlook.years)
     plans["B31G alone"] = digs_to_reach(planner.chainage, due_by_b31g, planner.dig_length)
     return Schedule(plans, planner)
@@ -83,9 +91,9 @@ def _due_by_b31g(defects: Assessed, growth: Growth, years: int) -> Floats:
 
 def plan_comparison(schedule: Schedule, outlook: Outlook, timeline: Timeline) -> pd.DataFrame:
     """Count each plan's digs up to each year of the forecast."""
-    counts = [
-        (basis, year, sum(dig.due <= max(years_ahead, timeline.discovered) for dig in digs))
-        for basis, digs in schedule.plans.items()
-        for years_ahead, year in enumerate(outlook.calendar)
-    ]
+    limits = np.maximum(np.arange(len(outlook.calendar)), timeline.discovered)
+    counts = []
+    for basis, digs in schedule.plans.items():
+        n_digs = np.searchsorted(np.sort([dig.due for dig in digs]), limits, side="right")
+        counts += [(basis, *row) for row in zip(outlook.calendar, n_digs, strict=True)]
     return pd.DataFrame(counts, columns=["basis", "year", "n_digs"])

@@ -2,6 +2,7 @@
 
 import datetime
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -55,7 +56,7 @@ class Timeline:
         if self.start is None:
             return None
         if years == int(years):
-            return (pd.Timestamp(self.start) + pd.DateOffset(years=int(years))).date()
+            return _anniversary(self.start, int(years))
         return self.start + datetime.timedelta(days=int(years * DAYS_A_YEAR + _ROUNDING))
 
     def iso_date(self, years: float) -> str | None:
@@ -70,6 +71,11 @@ class Timeline:
     def text(self, years: float) -> str:
         """Name a time so that it can follow "by"."""
         return self.iso_date(years) or f"year {years:.1f}"
+
+
+@cache
+def _anniversary(day: datetime.date, years: int) -> datetime.date:
+    return (pd.Timestamp(day) + pd.DateOffset(years=years)).date()
 
 
 def plan_timeline(survey: Survey, forecast_years: int, notes: Notes) -> Timeline:

@@ -54,7 +54,7 @@ def dig_sensitivity(
         due = np.where(
             is_immediate, discovered, findings["due_years"].mask(as_assessed, discovered + 1)
         )
-        return counts(planner.plan(due, hazard(pf)[None] * defects.active), is_immediate)
+        return counts(planner.for_today(due, hazard(pf) * defects.active), is_immediate)
 
     rows = [("as assessed", "", *counts(schedule.digs, as_assessed))]
     # Pf is tabulated for each tolerance, and the one on length hardly moves it.
