@@ -26,7 +26,8 @@ pair_defects(align_runs(*runs, Notes()), Notes())"""
 
 
 def paired(runs):
-    return pair_defects(align_runs(*runs, Notes()), Notes())
+    pairs, _ = pair_defects(align_runs(*runs, Notes()), Notes())
+    return pairs
 
 
 def measured(size):

@@ -99,7 +99,9 @@ def _digs_due(layers: Layers, digs: pd.DataFrame, follows_immediate: bool) -> st
         parts.append(f"{is_beyond.sum():,} after it by a repair rule's deadline")
     as_of = settings_of(layers, "forecast").get("as_of")
     title = "Other digs due" if follows_immediate else "Digs due"
-    return f"{title}{f' as of {as_of}' if as_of else ''}: {', '.join(parts)}."
+    counts = f"{title}{f' as of {as_of}' if as_of else ''}: {', '.join(parts)}."
+    is_by_growth = (is_later & (digs["basis"] == "target")).any()
+    return " ".join([counts, *(notes_of(layers, "digs") if is_by_growth else [])])
 
 
 def _is_due_now(layers: Layers, digs: pd.DataFrame) -> pd.Series:

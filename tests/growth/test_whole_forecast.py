@@ -49,6 +49,7 @@ def test_the_chosen_inspection_sets_the_committed_digs_and_the_headline():
     digs = result.layers["digs"]
     assert list(digs["committed"]) == list(digs["due"] <= "2030-01-15") == [True, False]
     assert "0 now, 1 more by the next inspection (2030-01-15)." in result.summary()["answer"][1]
+    assert "rest on an assumed rate" in result.summary()["answer"][1]
     dates = result.layers["inspection_dates"]
     assert list(dates["n_digs"]) == [(digs["due"] <= date).sum() for date in dates["date"]]
     assert dates["date"][dates["is_planned"]].item() == "2030-01-15"

@@ -43,6 +43,7 @@ def report_pooled(survey: Survey, past: Past, population: Population, notes: Not
         notes.find(f"{rates} That rests on {evidence}, and on the prior.", "growth")
         return
     notes.find(f"{rates} That is the prior alone: no growth was measured on this line.", "growth")
+    notes.find("The later ones rest on an assumed rate of growth.", "digs")
     tell = notes.warn if past.links else notes.assume
     tell(
         "Nothing shows how fast the corrosion grows, so the forecast assumes a usual rate (the "
