@@ -21,14 +21,14 @@ def concentration(segments: pd.DataFrame, chainage: Floats, hazard: Floats) -> f
 
     Segments are taken in order of rank, and the last one in proportion.
     """
-    by_segment = np.bincount(bin_of(segment_edges(segments), chainage), hazard, len(segments))
-    total = by_segment.sum()
-    if not total > 0:
-        return np.nan
-    order = np.argsort(segments["rank"].to_numpy(float, na_value=np.inf), kind="stable")
-    lengths = np.r_[0, np.cumsum(segments["inspected_m"].to_numpy()[order])]
-    hazards = np.r_[0, np.cumsum(by_segment[order])]
-    return float(np.interp(WORST_SHARE * lengths[-1], lengths, hazards) / total)
+    by_segment = totals_between(segment_edges(segments), chainage, hazard)
+    rank = segments["rank"].to_numpy(float, na_value=np.inf)
+    return share_in_worst(-rank, segments["inspected_m"].to_numpy(), by_segment)
+
+
+def totals_between(edges: Floats, places: Floats, values: Floats | None = None) -> Floats:
+    """Count some places by segment, or add up their values."""
+    return np.bincount(bin_of(edges, places), values, len(edges) - 1).astype(float)
 
 
 def share_in_worst(scores: Floats, lengths: Floats, counts: Floats) -> float:

@@ -1,7 +1,6 @@
 """Where the next run will report new defects. They appear where there are defects already."""
 
 import numpy as np
-from scipy import ndimage
 
 from geocorr._core.arrays import Floats
 
@@ -19,6 +18,8 @@ def candidate_shares(counts: Floats, lengths: Floats) -> Floats:
     by_length = lengths / lengths.sum()
     if not counts.any():
         return np.tile(by_length, (3, 1))
+    from scipy import ndimage  # slow to load, and a single run has no use for it
+
     per_metre = counts / np.maximum(lengths, 1.0)
     nearby = lengths * ndimage.gaussian_filter1d(per_metre, _SMOOTHING_JOINTS)
     return np.array([counts / counts.sum(), nearby / nearby.sum(), by_length])

@@ -101,7 +101,7 @@ def extended(old: Floats, new: Floats, anchors: Ints) -> Ints:
 
 def fit_better_than_chance(old: Floats, new: Floats, pairs: Ints) -> bool:
     """Tell whether matched joints are more alike than others. Equal ones fit anywhere."""
-    is_next = np.all(np.abs(np.diff(pairs, axis=0)) == 1, axis=1)
+    is_next = _one_joint_apart(pairs)
     if not is_next.any():
         return False
     old_joints = np.abs(np.diff(old[pairs[:, 0]]))[is_next]
@@ -126,10 +126,15 @@ def are_certain(old: Floats, new: Floats, pairs: Ints) -> Bools:
     block = np.r_[0, np.cumsum(jumps)]
     is_in_long_block = np.bincount(block)[block] >= min(_SHORT_BLOCK, len(pairs))
     is_beside_jump = np.r_[jumps, False] | np.r_[False, jumps]
-    is_next = np.all(np.abs(np.diff(pairs, axis=0)) == 1, axis=1)
+    is_next = _one_joint_apart(pairs)
     misfit = np.abs(np.abs(np.diff(old_at)) - np.diff(new_at))
     fits = is_next & (misfit < _MOST_SLACK_M)
     return is_in_long_block & ~is_beside_jump & (np.r_[fits, False] | np.r_[False, fits])
+
+
+def _one_joint_apart(pairs: Ints) -> Bools:
+    """Tell which successive pairs are the two ends of one joint in both runs."""
+    return np.all(np.abs(np.diff(pairs, axis=0)) == 1, axis=1)
 
 
 def _walked(old: Floats, new: Floats, anchors: Ints, scale: float, slack: float) -> Ints:
@@ -168,7 +173,7 @@ def _without_chance(old: Floats, new: Floats, pairs: Ints, scale: float, slack: 
     the welds there are matched.
     """
     old_at, new_at = old[pairs[:, 0]], new[pairs[:, 1]]
-    is_next = np.all(np.diff(pairs, axis=0) == 1, axis=1)
+    is_next = _one_joint_apart(pairs)
     fits = is_next & (np.abs(np.diff(old_at) - scale * np.diff(new_at)) < slack)
     is_kept = np.zeros(len(pairs), bool)
     for first, stop in _runs_of(fits):

@@ -19,11 +19,6 @@ class Dig(NamedTuple):
     end: float
     due: float
 
-    def rows(self, chainage: Floats) -> slice:
-        """Return the dig's part of some rising chainages."""
-        stop = np.searchsorted(chainage, self.end, side="right")
-        return slice(int(np.searchsorted(chainage, self.start)), int(stop))
-
     def joined_to(self, other: "Dig") -> "Dig":
         """Return one dig that does the work of both, by the earlier date."""
         return Dig(min(self.start, other.start), max(self.end, other.end), min(self.due, other.due))
@@ -63,15 +58,20 @@ def row_ranges(digs: Sequence[Dig], chainage: Floats) -> tuple[Ints, Ints]:
     return np.searchsorted(chainage, starts), np.searchsorted(chainage, ends, side="right")
 
 
+def rows_in(digs: Sequence[Dig], chainage: Floats) -> tuple[Ints, Ints]:
+    """List the rows of some rising chainages that lie in digs: each one's dig, and the row."""
+    first, stop = row_ranges(digs, chainage)
+    return consecutive(first, stop - first)
+
+
 def with_whole_flaws(digs: list[Dig], chainage: Floats, reach: Floats, length: float) -> list[Dig]:
     """Lengthen digs that are joined already, until none repairs only part of a flaw.
 
     `reach` has, for each finding, the first and last chainage of those that go with it.
     """
     while digs:
-        first, stop = row_ranges(digs, chainage)
-        _, rows = consecutive(first, stop - first)
-        offsets = np.cumsum(stop - first) - (stop - first)
+        number, rows = rows_in(digs, chainage)
+        offsets = np.searchsorted(number, np.arange(len(digs)))
         starts = np.minimum.reduceat(reach[rows, 0], offsets).tolist()
         ends = np.maximum.reduceat(reach[rows, 1], offsets).tolist()
         longer = list(map(Dig, starts, ends, (dig.due for dig in digs)))
@@ -91,8 +91,7 @@ def digs_to_reach(chainage: Floats, due: Floats, length: float) -> list[Dig]:
 
 def repair_times(digs: Sequence[Dig], chainage: Floats) -> Floats:
     """Return when each finding is repaired, in years after the run; infinite if it never is."""
-    first, stop = row_ranges(digs, chainage)
-    number, rows = consecutive(first, stop - first)
+    number, rows = rows_in(digs, chainage)
     times = np.full(len(chainage), np.inf)
     np.minimum.at(times, rows, np.array([dig.due for dig in digs])[number])
     return times

@@ -1,5 +1,7 @@
 """One defect's readings over the runs, and its depth in the years ahead, as lines of text."""
 
+import math
+
 import pandas as pd
 
 from geocorr.report.answer import next_inspection_text
@@ -42,7 +44,7 @@ def _years_ahead(layers: Layers, defect: pd.Series) -> list[str]:
     lines = ["", f"Its depth with no dig, and the likely range. It grows by {rate}"]
 
     calendar = layers["forecast"]["year"].unique()
-    step = -(-(len(calendar) - 1) // _MOST_YEARS)
+    step = math.ceil((len(calendar) - 1) / _MOST_YEARS)
     for years in range(len(calendar) - 1, 0, -step)[::-1]:
         expected, low, high = (
             min(defect.depth_pct + 100 * years * defect[name] / defect.wall_mm, 100)

@@ -6,10 +6,9 @@ import numpy as np
 import pandas as pd
 
 from geocorr._core.arrays import Floats
-from geocorr._core.intervals import bin_of
 from geocorr._core.notes import Notes
 from geocorr.comparison import verdict
-from geocorr.comparison.scores import BY_GROWTH, BY_PF, JOINTS, share_in_worst
+from geocorr.comparison.scores import BY_GROWTH, BY_PF, JOINTS, share_in_worst, totals_between
 from geocorr.growth.steps.joint_outlook import JointOutlook, joint_outlook
 from geocorr.growth.steps.links import Link, is_corroding
 from geocorr.growth.steps.past import Past
@@ -23,9 +22,9 @@ _FEWEST_DEFECTS = 20
 
 def back_test_rankings(survey: Survey, past: Past, notes: Notes) -> dict[str, pd.DataFrame]:
     """Rank each method's segments, and the joints, by the earlier runs alone, and score them."""
-    if not past.links or not past.links[-1].is_sound:
+    link = past.sound_link
+    if link is None:
         return {}
-    link = past.links[-1]
     later = _later_corrosion(link)
     if len(later) < _FEWEST_DEFECTS or link.runs.old.defects.empty:
         return {}
@@ -45,13 +44,13 @@ def back_test_rankings(survey: Survey, past: Past, notes: Notes) -> dict[str, pd
     for method, edges in edges_of.items():
         lengths = before.run.inspected.overlap(edges[:-1], edges[1:])
         totals = {
-            BY_PF: _total(edges, cuts.line.chainage, cuts.line.hazard),
+            BY_PF: totals_between(edges, cuts.line.chainage, cuts.line.hazard),
             BY_GROWTH: _expected_deep(edges, cuts.line.chainage, outlook),
         }
         for ranked_by, total in totals.items():
             scores = total if method == JOINTS else total / np.maximum(lengths, 1e-9)
             shares = {
-                name: share_in_worst(scores, lengths, _total(edges, places.to_numpy()))
+                name: share_in_worst(scores, lengths, totals_between(edges, places.to_numpy()))
                 for name, places in sought.items()
             }
             rows.append({"method": method, "ranked_by": ranked_by, **shares})
@@ -69,10 +68,7 @@ def _later_corrosion(link: Link) -> pd.DataFrame:
     return later[is_corroding(defects) & old.inspected.contains(at)]
 
 
-def _total(edges: Floats, places: Floats, values: Floats | None = None) -> Floats:
-    return np.bincount(bin_of(edges, places), values, len(edges) - 1).astype(float)
-
-
 def _expected_deep(edges: Floats, chainage: Floats, outlook: JointOutlook) -> Floats:
     middles = (outlook.spans.start + outlook.spans.end) / 2
-    return _total(edges, chainage, outlook.deep_chance) + _total(edges, middles, outlook.new_deep)
+    seen = totals_between(edges, chainage, outlook.deep_chance)
+    return seen + totals_between(edges, middles, outlook.new_deep)

@@ -1,6 +1,6 @@
 """How fast each defect grows: as the user says, as the runs show, by its age, or by the prior."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,6 @@ from geocorr._core.units import DAYS_A_YEAR
 from geocorr.errors import ProjectError, listed
 from geocorr.growth.rates import FEWEST_PAIRS, Population, Rate, in_classes
 from geocorr.growth.steps import pooled_rates
-from geocorr.growth.steps.defect_pairs import values_at
 from geocorr.growth.steps.fast_corrosion import warn_of_faster_groups, watch_list
 from geocorr.growth.steps.measured_rates import Measured, measure_rates, rate_text
 from geocorr.growth.steps.past import Past
@@ -54,8 +53,11 @@ class Growth:
     @property
     def high(self) -> "Growth":
         """The high case, on which digs are planned."""
-        rates = [rate.times(self.high_factor) for rate in self.rates]
-        return replace(self, rates=rates, high_factor=1.0)
+        return self.times(self.high_factor)
+
+    def times(self, factor: float) -> "Growth":
+        """Return the same defects growing so many times as fast."""
+        return Growth(self.classes, [rate.times(factor) for rate in self.rates])
 
     @property
     def mean(self) -> Floats:
@@ -85,7 +87,7 @@ def growth_rates(
         rates += population.rates
 
     tables = measured.tables
-    if past.links and past.links[-1].is_sound:
+    if past.sound_link:
         tables = tables | {"watch_list": watch_list(past, notes)}
     high_factor = past.rate.high / past.rate.central if source == POOLED else 1.0
     growth = Growth(classes, rates, measured.columns, tables, source, high_factor)
@@ -171,12 +173,12 @@ def _grows(past: Past, source: str, notes: Notes) -> Bools:
     is_open = (~defects["repaired"] | can_leak(defects)).to_numpy()
     is_corrosion = is_open & (defects["kind"] == "corrosion").to_numpy()
     is_milled = is_open & (defects["kind"] == "manufacturing").to_numpy()
-    if not past.links or not past.links[-1].is_sound:
+    link = past.sound_link
+    if link is None:
         return is_corrosion
-    link = past.links[-1]
     old_kind = link.runs.old.defects["kind"]
-    was_milled = values_at(old_kind == "manufacturing", link.forerunner) == 1
-    was_corrosion = values_at(old_kind == "corrosion", link.forerunner) == 1
+    was_milled = link.was(old_kind == "manufacturing")
+    was_corrosion = link.was(old_kind == "corrosion")
     depth = pooled_rates.known_depth(past.runs[-1])
     is_alike = (depth < _MILL_FLAW_DEPTH) & (depth - link.previous_depth < _MILL_FLAW_CHANGE)
     is_still = is_corrosion & was_milled & is_alike & (source != STATED)

@@ -45,7 +45,7 @@ class Forecasts:
 
     def pf(self, today: Floats, years: int, family: str, factor: float = 1.0) -> Floats:
         """Return Pf as years by defects, at `factor` times the expected rates."""
-        rates = [rate.times(factor) for rate in self.unrepaired.rates]
+        rates = self.unrepaired.times(factor).rates
         pf = self.failure.pf(today, self.unrepaired.classes, rates, years, family)
         if not self.wrapped.classes.any():
             return pf

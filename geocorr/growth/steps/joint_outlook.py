@@ -57,9 +57,9 @@ def joint_outlook(
     deep_chance = reading.chance_from(DEEP_PCT) * is_corroding(run.defects)
     new = np.full(len(spans), np.nan)
     new_deep = np.zeros(len(spans))
-    if past.links and past.links[-1].is_sound:
+    if link := past.sound_link:
         new = years * _new_a_year(past, spans)
-        new_depths = run.defects["depth_pct"].to_numpy()[past.links[-1].is_new]
+        new_depths = run.defects["depth_pct"].to_numpy()[link.is_new]
         new_deep = np.nan_to_num(new) * share_from(DEEP_PCT, new_depths)
     deep = spans.total(run.defects["along_m"].to_numpy(), deep_chance) + new_deep
     return JointOutlook(spans, reading, deep_chance, new, new_deep, deep)

@@ -51,6 +51,10 @@ class Link:
         places[deepest["new"]] = deepest["old"]
         return places
 
+    def was(self, is_so: pd.Series) -> Bools:
+        """Mark the later defects of whose forerunners something is true."""
+        return values_at(is_so, self.forerunner) == 1
+
     @cached_property
     def previous_depth(self) -> Floats:
         """The depth of each later defect's forerunner; NaN if it has none."""
@@ -60,8 +64,8 @@ class Link:
     def shows_growth(self) -> Bools:
         """Which later defects have a forerunner, and are unrepaired corrosion in both runs."""
         old = self.runs.old.defects
-        was_corroding = values_at((old["kind"] == "corrosion") & ~old["repaired"], self.forerunner)
-        return is_corroding(self.runs.new.defects) & (was_corroding == 1) & self.is_sound
+        was_corroding = self.was((old["kind"] == "corrosion") & ~old["repaired"])
+        return is_corroding(self.runs.new.defects) & was_corroding & self.is_sound
 
     @cached_property
     def is_new(self) -> Bools:

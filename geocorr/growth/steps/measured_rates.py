@@ -13,7 +13,6 @@ from geocorr._core.notes import Notes
 from geocorr._core.phrases import count
 from geocorr._core.units import DAYS_A_YEAR, factor
 from geocorr.growth.rates import FEWEST_PAIRS, Fit, fit_rates
-from geocorr.growth.steps.defect_pairs import values_at
 from geocorr.growth.steps.links import Link
 from geocorr.growth.steps.past import Past, earlier_readings
 from geocorr.growth.steps.run_alignment import weld_matches
@@ -128,10 +127,8 @@ def rate_text(survey: Survey, rate: float, error: float | None = None) -> str:
 def _cannot_grow(link: Link) -> Bools:
     """Tell which pairs are mill flaws in both runs, or were sealed under a sleeve in both."""
     old, new = link.runs.old.defects, link.runs.new.defects
-    was_milled = values_at(old["kind"] == "manufacturing", link.forerunner) == 1
-    was_repaired = values_at(old["repaired"], link.forerunner) == 1
-    is_sealed = new["repaired"] & was_repaired & (new["side"] == "external")
-    is_milled = (new["kind"] == "manufacturing") & was_milled
+    is_sealed = new["repaired"] & link.was(old["repaired"]) & (new["side"] == "external")
+    is_milled = (new["kind"] == "manufacturing") & link.was(old["kind"] == "manufacturing")
     return (is_milled | is_sealed).to_numpy() & link.is_sound
 
 

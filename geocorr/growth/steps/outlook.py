@@ -1,6 +1,6 @@
 """Each defect's depth and Pf in the years to come, if nothing is repaired."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -139,7 +139,7 @@ def _pf_by_view(
             "plan by it."
         )
         expected = forecasts.unrepaired
-        high = replace(expected, high_factor=high_factor).high
+        high = expected.times(high_factor)
         views["two areas"] = _by_two_areas(defects.state, defects.flaws, high, today, years)
     for family in dict.fromkeys((settings.distribution, "gamma", "normal")):
         views[f"{family} growth"] = forecasts.pf(today, years, family, high_factor)

@@ -1,9 +1,7 @@
 """All the runs of a line, chained from the latest back, and the pooled model that they give."""
 
 from dataclasses import dataclass
-from functools import cached_property, partial
-from itertools import takewhile
-from operator import is_not
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -35,6 +33,11 @@ class Past:
     def first(self, n_runs: int) -> "Past":
         """Return what was known after some of the earlier runs."""
         return Past(self.runs[:n_runs], self.links[: n_runs - 1], self.prior)
+
+    @property
+    def sound_link(self) -> Link | None:
+        """The link to the latest run, unless there is none or its pairs are only luck."""
+        return self.links[-1] if self.links and self.links[-1].is_sound else None
 
     @cached_property
     def history(self) -> History:
@@ -87,16 +90,19 @@ def compare_runs(survey: Survey, notes: Notes) -> Past:
     runs = [latest]
     links: list[Link] = []
     while earlier:
-        link = _best_link(earlier, runs[0], notes)
-        earlier = list(takewhile(partial(is_not, link.runs.old), earlier))
+        link, n_passed_over = _best_link(earlier, runs[0], notes)
+        del earlier[-1 - n_passed_over :]
         runs.insert(0, link.runs.old)
         links.insert(0, link)
     prior = Prior(settings.prior_rate, settings.prior_spread, settings.scale_error)
     return Past(runs, links, prior, settings.depth_bias)
 
 
-def _best_link(earlier: list[Run], later: Run, notes: Notes) -> Link:
-    """Link to the last of some runs that shares enough corrosion, or else to the very last."""
+def _best_link(earlier: list[Run], later: Run, notes: Notes) -> tuple[Link, int]:
+    """Link to the last of some runs that shares enough corrosion, or else to the very last.
+
+    Also return how many runs that passes over.
+    """
     tried = []
     for run in reversed(earlier):
         said = Notes(is_quiet=True)
@@ -115,7 +121,7 @@ def _best_link(earlier: list[Run], later: Run, notes: Notes) -> Link:
     notes.readings += said.readings
     for _, text in said.rows:
         notes.warn(text)
-    return link
+    return link, len(passed_over)
 
 
 def earlier_readings(past: Past) -> pd.DataFrame:

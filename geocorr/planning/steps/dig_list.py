@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from geocorr._core.arrays import Floats
-from geocorr._core.intervals import bin_of, consecutive
+from geocorr._core.intervals import bin_of
 from geocorr._core.notes import Notes
 from geocorr._core.phrases import count, probability
 from geocorr._core.units import DAYS_A_YEAR
 from geocorr.growth.steps.outlook import Outlook
 from geocorr.growth.welds import nearest
-from geocorr.planning.digs import row_ranges
+from geocorr.planning.digs import rows_in
 from geocorr.planning.rules.conditions import IMMEDIATE
 from geocorr.planning.steps.kilometres import Kilometres
 from geocorr.planning.steps.schedule import Schedule
@@ -82,8 +82,7 @@ def _members(schedule: Schedule, outlook: Outlook, direction: int) -> pd.DataFra
     findings = schedule.planner.findings
     places = findings["chainage_m"].to_numpy()
     numbers = np.full(len(findings), -1)
-    first, stop = row_ranges(schedule.digs, places)
-    number, rows = consecutive(first, stop - first)
+    number, rows = rows_in(schedule.digs, places)
     numbers[rows] = number
     members = findings.assign(dig=numbers)[(numbers >= 0) & findings["is_open"]]
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from geocorr._core.arrays import Bools, Floats
-from geocorr.planning.digs import Dig
+from geocorr.planning.digs import Dig, rows_in
 from geocorr.planning.rules.conditions import IMMEDIATE
 from geocorr.planning.steps.judge import Judge
 from geocorr.planning.steps.schedule import Schedule
@@ -44,7 +44,8 @@ def dig_sensitivity(
 
     def counts(digs: list[Dig], is_immediate: Bools) -> tuple[int, int]:
         due = [dig for dig in digs if dig.due <= discovered]
-        return len(due), sum(bool(is_immediate[dig.rows(places)].any()) for dig in due)
+        number, rows = rows_in(due, places)
+        return len(due), len(np.unique(number[is_immediate[rows]]))
 
     def replanned(pf: Floats, wider_tolerance: float) -> tuple[int, int]:
         is_immediate = as_assessed

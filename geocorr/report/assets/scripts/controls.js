@@ -4,9 +4,7 @@ import { clamp } from "./arrays.js";
 import { offerBaseMaps } from "./base_maps.js";
 import { Chart } from "./chart.js";
 import { DEFECT_COUNT, filterDefects } from "./defects.js";
-import { fillDigList } from "./dig_list.js";
 import { parseChainage, show } from "./format.js";
-import { fillJointList } from "./joint_list.js";
 import {
   closePopups,
   follow,
@@ -18,6 +16,7 @@ import {
   zoomToWholeLine,
 } from "./navigation.js";
 import { byId, data, markReady } from "./page.js";
+import { fillPlaceLists } from "./place_lists.js";
 import { Ranking } from "./ranking.js";
 import { END, START } from "./route.js";
 import { shownBreaks } from "./segments.js";
@@ -140,7 +139,6 @@ byId("compare").checked = methodsDiffer && innerWidth > SIDE_BY_SIDE_WIDTH;
 applyFilters();
 applyLayout();
 if (Number(byId("year").value)) applyTime();
-fillDigList();
-fillJointList();
+fillPlaceLists();
 setCursor(null);
 requestAnimationFrame(markReady);

@@ -1,0 +1,46 @@
+// The digs and worst joints in the side panel. A click or Enter zooms to one, and opens its card.
+
+import { show } from "./format.js";
+import { visiblePanes, zoomTo } from "./navigation.js";
+import { byId, data, element, onActivate } from "./page.js";
+import { digCard, jointCard } from "./popups.js";
+
+const MOST_DIGS = 200;
+// Metres shown on either side.
+const DIG_MARGIN = 60;
+const JOINT_MARGIN = 25;
+
+function visit(place, margin, chainage, content) {
+  zoomTo(place.from_m - margin, place.to_m + margin);
+  visiblePanes()[0].popup(chainage, content);
+  byId("panes").scrollIntoView({ block: "nearest" });
+}
+
+function listRow(texts, action, className = "") {
+  const cells = texts.map((text) => element("td", {}, text));
+  const row = element("tr", { tabIndex: 0, className }, ...cells);
+  onActivate(row, action);
+  return row;
+}
+
+function digRow(dig) {
+  const texts = [String(dig.dig_id), dig.basis, dig.due, show.chainage(dig.chainage_m)];
+  return listRow(texts, () => visit(dig, DIG_MARGIN, dig.chainage_m, digCard(dig)), dig.basis);
+}
+
+function jointRow(joint) {
+  const texts = [
+    String(joint.rank),
+    joint.joint_name ?? "",
+    show.chainage(joint.from_m),
+    show.percent(joint.max_depth_pct),
+    show.number(joint.expected_deep, 2),
+  ];
+  const middle = (joint.from_m + joint.to_m) / 2;
+  return listRow(texts, () => visit(joint, JOINT_MARGIN, middle, jointCard(joint)));
+}
+
+export function fillPlaceLists() {
+  byId("dig_rows")?.append(...data.digs.slice(0, MOST_DIGS).map(digRow));
+  byId("joint_rows")?.append(...data.joints.map(jointRow));
+}
