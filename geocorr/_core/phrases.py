@@ -29,3 +29,8 @@ def probability(value: float | None) -> str:
     if value == 0:
         return "0"
     return f"{value:#.2g}" if value >= 0.01 else f"{value:.1e}".replace("e-0", "e-")
+
+
+def p_value(value: float) -> str:
+    """Show a p-value."""
+    return "p < 0.001" if value < 0.001 else f"p = {value:.2g}"

@@ -13,11 +13,13 @@ from geocorr.comparison.steps.judging import compare_methods
 from geocorr.comparison.steps.next_run import back_test_rankings
 from geocorr.consequence.steps.exposure import defect_risks, with_risk
 from geocorr.errors import ProjectError
+from geocorr.factors.steps.describing import defect_columns, with_factors
+from geocorr.factors.steps.judging import judge_factors
 from geocorr.growth.steps.backtest import back_test
 from geocorr.growth.steps.defect_rates import growth_rates
 from geocorr.growth.steps.joint_outlook import rank_joints
 from geocorr.growth.steps.outlook import look_ahead
-from geocorr.growth.steps.past import compare_runs
+from geocorr.growth.steps.past import compare_runs, earlier_defects
 from geocorr.growth.steps.segment_forecast import forecast_segments
 from geocorr.planning.steps.whole_plan import make_plan
 from geocorr.project import Project, load_project
@@ -94,8 +96,11 @@ def _analyse(survey: Survey, notes: Notes) -> dict[str, pd.DataFrame]:
     log.info("Assessing %s", count(len(survey.run.defects), "defect"))
     defects = assess_defects(survey.run, survey.project.reliability, notes)
 
+    log.info("Testing what the corrosion goes with")
+    factors = judge_factors(survey, notes)
+
     log.info("Cutting the line into segments, and comparing them")
-    cuts = cut_line(survey, defects, notes)
+    cuts = cut_line(survey, defects, notes, factors.breaks())
     tables = aggregate(survey, defects, cuts, notes)
     tables |= compare_methods(survey, cuts, tables, notes) | cuts.tables
 
@@ -103,6 +108,8 @@ def _analyse(survey: Survey, notes: Notes) -> dict[str, pd.DataFrame]:
     past = compare_runs(survey, notes)
     growth = growth_rates(survey, past, cuts.edges, notes)
     tables |= back_test(survey, past, growth, notes) | back_test_rankings(survey, past, notes)
+    if past.links:
+        tables["earlier_defects"] = earlier_defects(past)
     outlook = look_ahead(survey, defects, growth, notes)
     plan = make_plan(survey, cuts.line, defects, growth, outlook, notes)
     tables |= forecast_segments(tables, cuts, outlook, plan.repair_years)
@@ -111,11 +118,15 @@ def _analyse(survey: Survey, notes: Notes) -> dict[str, pd.DataFrame]:
 
     risks = defect_risks(survey, plan.defects, notes)
     tables |= with_risk(tables, plan.defects, risks)
+    tables |= with_factors(tables | {"joints": joints}, survey, factors) | factors.tables
     of_defects = defect_table(
-        survey, plan.defects, growth.columns, outlook.columns, next_run, risks
+        survey,
+        plan.defects,
+        defect_columns(survey, factors),
+        growth.columns,
+        outlook.columns,
+        next_run,
+        risks,
     )
-    return (
-        {"defects": of_defects, "joints": joints}
-        | run_tables(survey.run, plan.other_findings)
-        | tables
-    )
+    first = {"defects": of_defects, "joints": tables.pop("joints")}
+    return first | run_tables(survey, plan.other_findings) | tables

@@ -2,47 +2,10 @@
 
 import pandas as pd
 
+from geocorr._core.phrases import p_value
 from geocorr.comparison.scores import BY_GROWTH, BY_PF, JOINTS
 from geocorr.comparison.side_by_side import Agreement
-from geocorr.comparison.soil import FEWEST_DEFECTS, Evidence
 from geocorr.segmentation.registry import method_of
-
-
-def _p(value: float) -> str:
-    return "p < 0.001" if value < 0.001 else f"p = {value:.2g}"
-
-
-def on_soil(evidence: dict[str, Evidence], classes: pd.DataFrame, subject: str) -> str:
-    """Say whether soil explains the corrosion."""
-    if not evidence:
-        return (
-            f"There is no evidence either way on soil: the test needs {FEWEST_DEFECTS} defects of "
-            f"{subject} and two soils on the inspected line."
-        )
-    tests = ", ".join(f"{name} {_p(test.slid)}" for name, test in evidence.items())
-    effects = [name for name, test in evidence.items() if test.shows_effect]
-    if not effects:
-        return (
-            f"There is no evidence that soil explains the {subject}. Its density and depth differ "
-            f"between soils no more than clustering alone would make them ({tests})."
-        )
-    well_inspected = classes[classes["inspected_m"] >= 0.02 * classes["inspected_m"].sum()]
-    contrasts = []
-    for name, column, unit in (
-        ("density", "defects_per_km", " per km"),
-        ("depth", "mean_depth_pct", "%"),
-    ):
-        ranked = well_inspected.dropna(subset=column).sort_values(column)
-        if name in effects and len(ranked):
-            low, high = ranked.iloc[0], ranked.iloc[-1]
-            contrasts.append(
-                f" {name.title()} runs from {low[column]:,.1f}{unit} in {low['soil']} to "
-                f"{high[column]:,.1f}{unit} in {high['soil']}."
-            )
-    return (
-        f"Soil goes with the {' and '.join(effects)} of the {subject} ({tests})."
-        f"{''.join(contrasts)} That shows a link, not a cause."
-    )
 
 
 def on_methods(scores: pd.DataFrame) -> str | None:
@@ -85,7 +48,7 @@ def on_boundaries(a: str, b: str, agreement: Agreement) -> str:
     return (
         f"Of the {agreement.n_breaks} {b} breaks, {agreement.share:.0%} lie within "
         f"{agreement.tolerance_m:.0f} m of a {a} break; {agreement.by_chance:.0%} would by luck. "
-        f"They agree {judgement} ({_p(agreement.p_value)})."
+        f"They agree {judgement} ({p_value(agreement.p_value)})."
     )
 
 

@@ -15,7 +15,7 @@ from geocorr.project.reliability import Reliability
 from geocorr.project.rules import Rules
 from geocorr.project.screening import Operation, Screening
 from geocorr.project.segmentation import Segmentation
-from geocorr.project.sources import PIR, Centreline, Hca, Inspection, Soil, Source
+from geocorr.project.sources import PIR, Centreline, Factor, Hca, Inspection, Soil, Source
 from geocorr.schema.outputs import export_kinds
 
 PROJECT_VERSION = 1
@@ -55,7 +55,7 @@ class Project(Settings):
         The pipe and its route.
     inspection
         The runs, in the file's order.
-    soil, hca, buildings
+    soil, factor, hca, buildings
         What lies along the line.
     reliability, rules, segmentation, forecast, consequence
         How the line is assessed.
@@ -78,6 +78,7 @@ class Project(Settings):
     centreline: Centreline = Centreline()
     inspection: Annotated[tuple[Inspection, ...], OneOrMany] = ()
     soil: Soil | None = None
+    factor: Annotated[tuple[Factor, ...], OneOrMany] = ()
     hca: Annotated[tuple[Hca, ...], OneOrMany] = ()
     buildings: Buildings | None = None
     consequence: Consequence = Consequence()
@@ -119,6 +120,15 @@ class Project(Settings):
         dates = [run.date for run in self.inspection]
         if len(dates) > 1 and (None in dates or len(set(dates)) < len(dates)):
             raise ValueError("give each [[inspection]] its own date, so that the latest is known")
+        return self
+
+    @model_validator(mode="after")
+    def _factors_have_their_own_names(self) -> Self:
+        names = [source.title.casefold() for source in factor_sources(self)]
+        names += ["soil"] if self.soil else []
+        repeated = next((name for name in names if names.count(name) > 1), None)
+        if repeated:
+            raise ValueError(f'two factors are called "{repeated}". Give each its own name')
         return self
 
     @model_validator(mode="after")
@@ -232,6 +242,11 @@ class Project(Settings):
         ['route.shp']
         """
         yield from _sources_in(self)
+
+
+def factor_sources(project: Project) -> list[Factor]:
+    """List the factors that a project's files give, besides the soil's class."""
+    return [*project.factor, *(project.soil.as_factors() if project.soil else ())]
 
 
 def _with_default_units(tables: dict[str, Any]) -> dict[str, Any]:

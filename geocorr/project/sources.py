@@ -277,8 +277,8 @@ class Join(TableSource):
     nested_as = "join"
 
 
-class Soil(TableSource):
-    """Soil polygons, a raster or a from/to table, classed by `field`. It may be several files."""
+class AlongLine(TableSource):
+    """A `field` of polygons, a raster or a from/to table. It may be several files."""
 
     path: File | tuple[File, ...] | None = None  # type: ignore[assignment]
     field: Text | None = None
@@ -306,6 +306,34 @@ class Soil(TableSource):
     def parts(self) -> list[Self]:
         """Return a source for each file."""
         return [self.model_copy(update={"path": path}) for path in self.paths] or [self]
+
+
+class Factor(AlongLine):
+    """Anything that varies along the line, as classes or numbers. It may also be readings."""
+
+    name: Text | None = None
+    kind: Annotated[str, one_of(("classes", "numbers"))] | None = None
+    unit: Text | None = None
+    segments: bool = False
+
+    @property
+    def title(self) -> str:
+        """The name, or else the field's or the file's."""
+        return self.name or self.field or (self.paths[0].stem if self.paths else "factor")
+
+
+class Soil(AlongLine):
+    """The soil's classes. `factors` names more of its fields, to be tested as factors."""
+
+    factors: Annotated[tuple[Text, ...], OneOrMany] = ()
+
+    def as_factors(self) -> list[Factor]:
+        """Return a source for each of `factors`."""
+        shared = {name: getattr(self, name) for name in self.model_fields_set - {"factors"}}
+        sources = [
+            Factor.model_construct(None, **shared | {"field": name}) for name in self.factors
+        ]
+        return [source.on_line(self.line) for source in sources]
 
 
 def _or_pir(value: object, as_length: Callable[[object], float]) -> float:

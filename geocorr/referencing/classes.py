@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from geocorr._core.arrays import Floats, Ints, Objects
-from geocorr._core.intervals import Intervals, bin_of
+from geocorr._core.intervals import Intervals, bin_of, consecutive
 
 
 @dataclass(frozen=True)
@@ -91,13 +91,18 @@ class Classes:
 
     def dominant(self, edges: Floats) -> Objects:
         """Return the name that covers most of each segment."""
-        cuts = np.union1d(edges, self.edges)
-        middles = (cuts[:-1] + cuts[1:]) / 2
-        segment = bin_of(edges, middles)
-        code = self.codes[self.range_at(middles)]
-        covered = pd.Series(np.diff(cuts)).groupby([segment, code]).sum()
+        return self.commonest(edges[:-1], edges[1:])
+
+    def commonest(self, starts: Floats, ends: Floats) -> Objects:
+        """Return the name that covers most of each stretch. The stretches may overlap."""
+        first = self.range_at(starts)
+        last = np.maximum(np.searchsorted(self.edges[1:-1], ends), first)
+        stretch, piece = consecutive(first, last - first + 1)
+        lengths = np.minimum(ends[stretch], self.edges[piece + 1])
+        lengths -= np.maximum(starts[stretch], self.edges[piece])
+        covered = pd.Series(lengths).groupby([stretch, self.codes[piece]]).sum()
         shortest_first = covered.sort_values(kind="stable").index
-        codes = np.full(len(edges) - 1, -1)
+        codes = np.full(len(starts), -1)
         # The last assignment, which is the longest, stays.
         codes[shortest_first.get_level_values(0)] = shortest_first.get_level_values(1)
         return self._names_of(codes)

@@ -22,6 +22,9 @@ BLUE = "#17608f"
 ALERT = COLOURS[4]  # the first colour above the target
 DARK_COLOURS = COLOURS[4:]  # text on these is white
 SIDE_COLOURS = {"external": "#b12f5d", "internal": BLUE, "unknown side": INK}
+DEPTH_BREAKS = (20, 30, 40, 60, 80)  # percent of the wall, at which the next colour starts
+DEPTH_COLOURS = COLOURS[1:]
+CLASS_COLOURS = ("#a9cce3", "#d7bde2", "#f5cba7", "#a9dfbf", "#f1b5b5", "#e5e0a3", "#c5ccd3")
 
 _SOILS = (
     "#c9b79c",

@@ -62,7 +62,7 @@ def segment_table(layers: Layers, segments: pd.DataFrame) -> TextTable:
     show = Display.of(layers)
     headers = [
         "Station" if show.us else "km", "Pf per km", "Length", "In HCA", "Defects", "Deepest",
-        "Pf (bounds)", "Remedy", "Soil",
+        "Pf (bounds)", "Remedy", "Soil", "Set apart by",
     ]  # fmt: skip
     rows = [
         [
@@ -75,6 +75,7 @@ def segment_table(layers: Layers, segments: pd.DataFrame) -> TextTable:
             _pf_with_bounds(segment),
             _remedy(segment, layers["digs"], show),
             text_or_blank(segment.soil),
+            text_or_blank(getattr(segment, "set_apart_by", None)),
         ]
         for segment in segments.itertuples()
     ]

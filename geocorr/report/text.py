@@ -73,7 +73,8 @@ def closing_words(layers: Layers) -> list[str]:
     verdict = notes_of(layers, "backtest")[-1:] if "backtest" in layers else []
     prefers_ranking = "ranking_backtest" in layers and "soil_classes" not in layers
     finding = notes_of(layers, "joints" if prefers_ranking else "finding")[:1]
-    return [meaning, *notes_of(layers, "tool"), *verdict, *finding]
+    causes = [" ".join(notes_of(layers, "causes"))] if _has_link(layers) else []
+    return [meaning, *notes_of(layers, "tool"), *verdict, *finding, *causes]
 
 
 def _segment_row(method: str, segment: Any, show: Display) -> list[str]:
@@ -127,3 +128,7 @@ def library_table(records: pd.DataFrame) -> TextTable:
         for record in records.itertuples()
     ]
     return TextTable(headers, rows)
+
+
+def _has_link(layers: Layers) -> bool:
+    return "factor_verdicts" in layers and bool(layers["factor_verdicts"]["explains"].any())

@@ -42,7 +42,6 @@ LISTING_ROWS = Frame(
         "cluster_key": "text: The vendor's number for the row's cluster",
         "added_tolerance_pct": "real: What the vendor added to the depth, in a column of the sum",
         "seam_deg": "real: Position of the joint's seam round the pipe",
-        "to_seam_mm": "real: Distance round the pipe to the seam",
         "height_m": "real: Elevation",
         "says_seam": "bool: The row's text puts it on the seam",
         "says_girth_weld": "bool: The row's text puts it on a girth weld",

@@ -33,8 +33,8 @@ def notes_of(layers: Layers, level: str) -> list[str]:
 
 
 def conclusions_of(layers: Layers) -> list[str]:
-    """Return the findings on the tool, segmentation, risk, growth and joints."""
-    levels = ("tool", "finding", "risk", "growth", "backtest", "joints")
+    """Return the findings on the tool, segmentation, factors, risk, growth and joints."""
+    levels = ("tool", "finding", "causes", "risk", "growth", "backtest", "joints")
     return [text for level in levels for text in notes_of(layers, level)]
 
 

@@ -18,6 +18,12 @@ METHODS: dict[str, Method] = {
     "risk": risk.METHOD,
     "valves": fixed.VALVES,
 }
+BY_FACTOR = "by_"  # and then the factor's column
+
+
+def is_by_factor(segmentation: str) -> bool:
+    """Tell whether a segmentation follows one of the project's factors."""
+    return segmentation.startswith(BY_FACTOR)
 
 
 def every_option() -> type[Settings]:
@@ -51,13 +57,15 @@ def name_and_side(segmentation: str) -> tuple[str, str | None]:
     (('changepoint', 'external'), ('by_joint', None))
     """
     name, _, side = segmentation.rpartition("_")
-    return (name, side) if side in ("internal", "external") else (segmentation, None)
+    is_by_side = side in ("internal", "external") and not is_by_factor(segmentation)
+    return (name, side) if is_by_side else (segmentation, None)
 
 
 def method_of(segmentation: str) -> Method:
     """Return a segmentation's method. A stored result may hold one that is not registered here."""
     name, _ = name_and_side(segmentation)
-    return METHODS.get(name) or Method(fixed.whole, title=name, follows="layout")
+    title = name.replace("_", " ").capitalize() if is_by_factor(name) else name
+    return METHODS.get(name) or Method(fixed.whole, title=title, follows="layout")
 
 
 def without_sides(segmentations: Iterable[str]) -> list[str]:

@@ -84,14 +84,24 @@ def joint_spans(run: Run, route: Route) -> JointSpans:
 
 
 def joint_names(run: Run, spans: JointSpans) -> pd.Series:
-    """Return the vendor's name for each joint: that of its defects, or else of its first weld."""
+    """Return the vendor's name for each joint."""
+    return _of_each_joint(run, spans, "joint_name")
+
+
+def joint_seams(run: Run, spans: JointSpans) -> pd.Series:
+    """Return the position of each joint's seam round the pipe, where the listing gives it."""
+    return _of_each_joint(run, spans, "seam_deg").astype(float)
+
+
+def _of_each_joint(run: Run, spans: JointSpans, column: str) -> pd.Series:
+    """Return what a joint's defects say of it, or else its first weld."""
     welds = run.features[run.features["starts_joint"]]
     starting_welds = welds[np.isin(welds["along_m"], spans.edges[:-1])]
-    columns = ["along_m", "joint_name"]
-    rows = [part[columns].dropna() for part in (run.defects, starting_welds)]
-    names = np.concatenate([part["joint_name"].to_numpy(object) for part in rows])
+    columns = ["along_m", column]
+    rows = [part.reindex(columns=columns).dropna() for part in (run.defects, starting_welds)]
+    values = np.concatenate([part[column].to_numpy(object) for part in rows])
     joints = spans.holding(np.concatenate([part["along_m"].to_numpy() for part in rows]))
-    by_joint = pd.Series(names, joints, object)
+    by_joint = pd.Series(values, joints, object)
     return by_joint[~by_joint.index.duplicated()].reindex(range(len(spans)))
 
 

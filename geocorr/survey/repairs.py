@@ -31,7 +31,7 @@ def repaired(
     """
     length = defects["length_mm"].to_numpy() / 1000
     start = defects["along_m"].to_numpy()
-    sleeves = _listed_sleeves(features[features["kind"] == "sleeve"], questions)
+    sleeves = listed_sleeves(features[features["kind"] == "sleeve"], questions)
     covers = [(sleeves, start, start + length)]
     if table is not None:
         start = defects[f"{table.along}_m"].to_numpy()
@@ -69,7 +69,7 @@ def leaks_through_repair(
     sleeves = features[features["kind"] == "sleeve"]
     is_steel = [places_in(label) & _COVERS == {"steel_sleeve"} for label in sleeves["label"]]
     unheard = Questions(questions.source, Notes(is_quiet=True))
-    steel = _listed_sleeves(sleeves[np.array(is_steel, bool)], unheard)
+    steel = listed_sleeves(sleeves[np.array(is_steel, bool)], unheard)
     can_leak = is_internal & ~steel.contains(defects["along_m"].to_numpy())
     if can_leak.any():
         questions.notes.warn(
@@ -103,7 +103,8 @@ def _closed(starts: Floats, ends: Floats) -> Intervals:
     return Intervals.union(starts - _ROUNDING_M, ends + _ROUNDING_M)
 
 
-def _listed_sleeves(rows: pd.DataFrame, questions: Questions) -> Intervals:
+def listed_sleeves(rows: pd.DataFrame, questions: Questions) -> Intervals:
+    """Return the stretches of the odometer that a listing's rows of sleeves cover."""
     spans = []
     unpaired = []
     opened: list[tuple[int, float]] = []

@@ -44,28 +44,35 @@ def _centreline_table(survey: Survey, inspected: Intervals) -> pd.DataFrame:
         "to_m": survey.route.end,
         "length_m": survey.route.length,
         "inspected_m": inspected.length,
+        "run_direction": survey.run.direction if survey.runs else None,
     }
     return pd.DataFrame([row])
 
 
-def run_tables(run: Run, planned: pd.DataFrame) -> dict[str, pd.DataFrame]:
+def run_tables(survey: Survey, planned: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """Return the run's rows other than defects. `planned` has more columns for some of them."""
+    run = survey.run
     tables = {"features": _feature_table(run, planned), "rejected": _rejected_table(run, planned)}
     if len(run.control_points):
         tables["control_points"] = run.control_points
+    sleeves = run.sleeves.within(survey.route.start, survey.route.end)
+    if len(sleeves):
+        tables["sleeves"] = pd.DataFrame({"from_m": sleeves.starts, "to_m": sleeves.ends})
     return tables
 
 
 def defect_table(
-    survey: Survey, defects: pd.DataFrame, *more_columns: pd.DataFrame
+    survey: Survey, defects: pd.DataFrame, factors: pd.DataFrame, *more_columns: pd.DataFrame
 ) -> pd.DataFrame:
-    """Return the columns that the layer declares, and then the listing's other columns.
+    """Return the columns that the layer declares, the factors, and the listing's other columns.
 
-    Each frame of `more_columns` has one row for each defect, in their order.
+    `factors` and each frame of `more_columns` have one row for each defect, in their order.
     """
     chainage = defects["chainage_m"].to_numpy()
     # Arrays are joined by position, whatever their frame's index.
-    added = {name: column.array for table in more_columns for name, column in table.items()}
+    added = {
+        name: column.array for table in (*more_columns, factors) for name, column in table.items()
+    }
     defects = defects.assign(
         **added,
         defect_id=np.arange(1, len(defects) + 1),
@@ -73,13 +80,14 @@ def defect_table(
         soil=survey.soils.at(chainage),
         hca=names_at(survey.zones.by_name, chainage),
     )
-    declared = [name for name in column_names("defects") if name in defects]
-    return pd.concat([defects[declared], _extra_columns(survey.run, defects)], axis=1)
+    own = list(dict.fromkeys([*column_names("defects"), *factors]))
+    present = [name for name in own if name in defects]
+    return pd.concat([defects[present], _extra_columns(survey.run, defects, own)], axis=1)
 
 
-def _extra_columns(run: Run, defects: pd.DataFrame) -> pd.DataFrame:
-    """Return the listing's other columns, under names that no declared column has."""
-    new_names = safe_names(run.extras.columns, column_names("defects"))
+def _extra_columns(run: Run, defects: pd.DataFrame, taken: list[str]) -> pd.DataFrame:
+    """Return the listing's other columns, under names that are not taken."""
+    new_names = safe_names(run.extras.columns, taken)
     extras = run.extras.reindex(defects.index).rename(columns=new_names)
     repeats_kind = "source_kind" in extras and (extras["source_kind"] == defects["kind"]).all()
     return extras.drop(columns="source_kind") if repeats_kind else extras

@@ -30,7 +30,7 @@ from geocorr.survey.joints import joint_numbers
 from geocorr.survey.pipe import with_pipe
 from geocorr.survey.pipe_checks import check_pipe
 from geocorr.survey.placing import placed_rows
-from geocorr.survey.repairs import leaks_through_repair, repaired
+from geocorr.survey.repairs import leaks_through_repair, listed_sleeves, repaired
 from geocorr.survey.river_bottom import profile_boxes
 from geocorr.survey.stationed import usable_repairs
 from geocorr.survey.tolerances import with_settled_tolerance
@@ -53,6 +53,8 @@ class Run:
         Whether the vendor has already merged the defects that interact.
     field_digs, profile_boxes
         The depths that were measured in the ditch, and the river-bottom profiles as thin boxes.
+    repairs
+        The user's own table of them.
     """
 
     source: Inspection
@@ -67,6 +69,7 @@ class Run:
     is_clustered: bool = False
     field_digs: pd.DataFrame = field(default_factory=pd.DataFrame)
     profile_boxes: pd.DataFrame = field(default_factory=pd.DataFrame)
+    repairs: RepairTable | None = None
 
     @cached_property
     def placement(self) -> tuple[Floats, Floats]:
@@ -91,6 +94,22 @@ class Run:
         rising = np.maximum.accumulate(self.direction * chainage)
         turned = self.direction * places
         return np.interp(turned, rising, along) + turned - turned.clip(rising[0], rising[-1])
+
+    def stretches_at(self, readings: Intervals) -> Intervals:
+        """Return the chainages of some stretches of the odometer."""
+        ends = [self.chainage_at(readings.starts), self.chainage_at(readings.ends)]
+        return Intervals.union(*np.sort(ends, axis=0))
+
+    @property
+    def sleeves(self) -> Intervals:
+        """The chainages of the sleeves and wraps, by the listing and by the user's table."""
+        unheard = Questions(self.source, Notes(is_quiet=True))
+        rows = self.features[self.features["kind"] == "sleeve"]
+        listed = self.stretches_at(listed_sleeves(rows, unheard))
+        if self.repairs is None:
+            return listed
+        own = Intervals.union(self.repairs.starts, self.repairs.ends)
+        return listed | (own if self.repairs.along == "chainage" else self.stretches_at(own))
 
     def positions(self, kind: str, column: str = "chainage_m") -> Floats:
         """Return where the features of one kind are, in rising order."""
@@ -154,6 +173,7 @@ def place_run(
         is_clustered=has_pressures or bool(defects["cluster"].any()),
         field_digs=matched_digs(source.field_digs, defects, is_assessed, notes),
         profile_boxes=profile_boxes(source.river_bottom, defects, notes),
+        repairs=repairs,
     )
 
 

@@ -1,9 +1,8 @@
 """The pressure at each defect of a liquid line: the MAOP, and the weight of the liquid above it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from geocorr._core.arrays import Floats
 from geocorr._core.notes import Notes
@@ -11,6 +10,7 @@ from geocorr.errors import ProjectError
 from geocorr.inputs.questions import Questions
 from geocorr.project.pipeline import Pipeline, Section
 from geocorr.referencing.route import Route
+from geocorr.survey.elevation import Heights, known_heights
 from geocorr.survey.runs import Run
 
 _GRAVITY = 9.81
@@ -18,30 +18,7 @@ _WATER = 1000.0  # kg/m3; few liquids in a pipeline are heavier
 _USUAL_DENSITY = "850 kg/m3"
 _MATTERS = 0.02  # of the MAOP
 _LEAST_PRESSURE = 0.05  # of the MAOP, on a hill that the pressure cannot fill
-_REACH_M = 200.0  # how far from a listed height another is taken to be known
 _END_SLACK_M = 1.0
-
-
-@dataclass(frozen=True)
-class _Heights:
-    """Heights in metres at rising chainages, and the name of their source."""
-
-    source: str
-    chainage: Floats
-    height: Floats
-
-    def at(self, chainage: Floats) -> Floats:
-        """Interpolate; NaN well beyond the ends."""
-        is_near = (chainage > self.chainage[0] - _REACH_M) & (
-            chainage < self.chainage[-1] + _REACH_M
-        )
-        return np.where(is_near, np.interp(chainage, self.chainage, self.height), np.nan)
-
-    def highest(self, start: float, end: float) -> float:
-        """Return the chainage of the highest point in a stretch."""
-        inside = self.chainage[(self.chainage > start) & (self.chainage < end)]
-        places = np.r_[inside, np.clip([start, end], self.chainage[0], self.chainage[-1])]
-        return float(places[self.at(places).argmax()])
 
 
 def with_static_head(run: Run, route: Route, pipeline: Pipeline, notes: Notes) -> Run:
@@ -51,7 +28,7 @@ def with_static_head(run: Run, route: Route, pipeline: Pipeline, notes: Notes) -
         return run
     questions = Questions(run.source, notes)
     questions.label = run.label
-    sources = _known_heights(run, route)
+    sources = known_heights(run, route)
     chainage = run.defects["chainage_m"].to_numpy()
     maop = run.defects["maop_mpa"].to_numpy()
     if pipeline.density is None:
@@ -94,20 +71,7 @@ def _check_references(pipeline: Pipeline, route: Route) -> None:
             )
 
 
-def _known_heights(run: Run, route: Route) -> list[_Heights]:
-    sources = []
-    if route.metres_per_z is not None:
-        heights = route.vertices[:, 2] * route.metres_per_z
-        sources.append(_Heights("the centreline", route.chainage, heights))
-    if "height_m" in run.defects:
-        columns = ["chainage_m", "height_m"]
-        rows = pd.concat([run.defects[columns], run.features[columns]]).dropna()
-        if len(rows):
-            sources.append(_Heights(run.label, *rows.sort_values("chainage_m").to_numpy().T))
-    return sources
-
-
-def _drops(sources: list[_Heights], pipeline: Pipeline, chainage: Floats, route: Route) -> Floats:
+def _drops(sources: list[Heights], pipeline: Pipeline, chainage: Floats, route: Route) -> Floats:
     """Return how far each place lies below that of its MAOP: the most that any source shows."""
     drop = np.full(len(chainage), np.nan)
     for heights in sources:
@@ -120,7 +84,7 @@ def _drops(sources: list[_Heights], pipeline: Pipeline, chainage: Floats, route:
     return drop
 
 
-def _reference_of(section: Section, pipeline: Pipeline, heights: _Heights) -> float:
+def _reference_of(section: Section, pipeline: Pipeline, heights: Heights) -> float:
     """Return where a section's own MAOP holds."""
     if section.maop_at is not None:
         return section.maop_at

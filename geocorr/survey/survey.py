@@ -19,6 +19,7 @@ from geocorr.project.sources import TableSource
 from geocorr.referencing.classes import Classes
 from geocorr.referencing.route import Route
 from geocorr.survey.centreline import read_route
+from geocorr.survey.factors import LineFactor, read_factors
 from geocorr.survey.runs import Run, place_run
 from geocorr.survey.soils import read_soils
 from geocorr.survey.static_head import with_static_head
@@ -35,6 +36,7 @@ class Survey:
     soils: Classes
     soil_areas: pd.Series
     zones: Zones
+    factors: tuple[LineFactor, ...] = ()
 
     @property
     def run(self) -> Run:
@@ -77,6 +79,7 @@ def read_survey(project: Project, notes: Notes) -> Survey:
         soils, soil_areas = read_soils(project.soil, route, notes)
     with failures.gathered():
         zones = read_zones(project, route, notes)
+    factors = read_factors(project, route, notes, failures)
     failures.stop_if_any(about_the_line)
     runs = _without_copies(runs, notes)
     if runs and project.pipeline.product == "liquid":
@@ -84,7 +87,7 @@ def read_survey(project: Project, notes: Notes) -> Survey:
     notes.announce_doubts()
     if project.consequence.design_factor_by_class:
         runs = [_with_class_factors(run, zones) for run in runs]
-    return Survey(project, route, runs, soils, soil_areas, zones)
+    return Survey(project, route, runs, soils, soil_areas, zones, factors)
 
 
 def _read_runs(project: Project, route: Route, notes: Notes, failures: Failures) -> list[Run]:

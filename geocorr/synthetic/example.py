@@ -20,7 +20,7 @@ from geocorr.growth.welds import nearest
 from geocorr.reliability.interaction import arc_between
 from geocorr.screening.steps.user_records import records_of_table
 from geocorr.screening.store import store
-from geocorr.synthetic import terrain
+from geocorr.synthetic import surveys, terrain
 from geocorr.synthetic.fleet import fleet
 from geocorr.synthetic.listings import Odometer, clustered, girth_welds, listing, lognormal
 
@@ -185,6 +185,18 @@ def _write_buildings(path: Path, line: shapely.LineString, rng: Generator) -> No
     )
 
 
+def _write_surveys(folder: Path, rng: Generator) -> None:
+    taped = 1000 * np.array(PLANTED["external"])[:, :2]
+    tables = {
+        "coating.csv": surveys.coating(LENGTH, taped, rng),
+        "potentials.csv": surveys.potentials(LENGTH, taped, rng),
+    }
+    for name, table in tables.items():
+        with (folder / name).open("w", encoding="utf-8", newline="") as stream:
+            stream.write("Synthetic table made by geocorr. It describes no real pipeline.\n")
+            table.to_csv(stream, index=False, float_format="%.10g", lineterminator="\n")
+
+
 def write_example(folder: Path, seed: int = 2020) -> None:
     """Write the example's layers and listings. Its project files are written by hand."""
     rng = np.random.default_rng(seed)
@@ -215,9 +227,11 @@ def write_example(folder: Path, seed: int = 2020) -> None:
         }
         with (folder / f"run_{year}.csv").open("w", encoding="utf-8", newline="") as stream:
             stream.write("Synthetic listing made by geocorr. It describes no real pipeline.\n")
-            listing(defects, features, odometer).to_csv(
-                stream, index=False, float_format="%.10g", lineterminator="\n"
-            )
+            rows = listing(defects, features, odometer)
+            if year == max(_ODOMETERS):
+                rows["elevation_m"] = surveys.heights(rows, np.random.default_rng(seed + 4))
+            rows.to_csv(stream, index=False, float_format="%.10g", lineterminator="\n")
+    _write_surveys(folder, np.random.default_rng(seed + 5))
     (folder / "library.gpkg").unlink(missing_ok=True)
     records = fleet(
         30, np.random.default_rng(seed + 2), sorted({name for name in SOILS.values() if name})

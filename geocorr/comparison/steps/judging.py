@@ -10,8 +10,8 @@ from geocorr._core.notes import Notes
 from geocorr.comparison import verdict
 from geocorr.comparison.scores import concentration, held_out_r2
 from geocorr.comparison.side_by_side import boundary_agreement, hidden_stretches, overlay
-from geocorr.comparison.soil import Soils, by_class, soil_evidence
-from geocorr.segmentation.registry import by_soil, for_overview, method_of
+from geocorr.comparison.soil import Soils, by_class
+from geocorr.segmentation.registry import by_soil, for_overview, is_by_factor, method_of
 from geocorr.segmentation.steps.cutting import Cuts
 from geocorr.survey.survey import Survey
 
@@ -21,28 +21,23 @@ Tables = dict[str, pd.DataFrame]
 def compare_methods(survey: Survey, cuts: Cuts, tables: Tables, notes: Notes) -> Tables:
     """Score each method, set soil against condition, and record the verdict."""
     segments = {name: tables[f"segments_{name}"] for name in survey.project.segmentation.methods}
+    by_factor = {name: tables[f"segments_{name}"] for name in cuts.edges if is_by_factor(name)}
     return {
-        **_soil_classes(survey, cuts.line.defects, notes),
-        "method_scores": _method_scores(segments, cuts, notes),
+        **_soil_classes(survey, cuts.line.defects),
+        "method_scores": _method_scores(segments | by_factor, cuts, notes),
         **_layout_against_condition(survey, segments, cuts, notes),
     }
 
 
-def _soil_classes(survey: Survey, defects: pd.DataFrame, notes: Notes) -> Tables:
-    """Describe the corrosion in each soil, and say whether the soil explains it."""
+def _soil_classes(survey: Survey, defects: pd.DataFrame) -> Tables:
+    """Describe the external corrosion in each soil; or all of it, where no wall side is given."""
     if not np.any(survey.soils.codes >= 0):
         return {}
     corrosion = defects[defects["kind"] == "corrosion"]
-    subject = "corrosion, whose wall side is not given"
     if corrosion["side"].notna().any():
         corrosion = corrosion[corrosion["side"] == "external"]
-        subject = "external corrosion"
-
     soils = Soils(survey.soils.edges, survey.soils.codes, survey.soils.names)
-    classes = by_class(soils, survey.run.inspected, corrosion)
-    evidence = soil_evidence(soils, survey.run.inspected, corrosion)
-    notes.find(verdict.on_soil(evidence, classes, subject))
-    return {"soil_classes": classes}
+    return {"soil_classes": by_class(soils, survey.run.inspected, corrosion)}
 
 
 def _method_scores(segments: Tables, cuts: Cuts, notes: Notes) -> pd.DataFrame:

@@ -21,8 +21,11 @@ _LOST_SHARE = 0.95
 _DOUBTFUL_SHARE = 0.5  # of the pairs, that chance alone would give
 
 
-def pair_defects(runs: AlignedRuns, notes: Notes) -> tuple[pd.DataFrame, bool]:
-    """Return a row for each pair and each lone defect, and whether the pairs are more than luck."""
+def pair_defects(runs: AlignedRuns, notes: Notes) -> tuple[pd.DataFrame, bool, float, bool]:
+    """Return a row for each pair and each lone defect, and whether the pairs are more than luck.
+
+    Also return how far the earlier run's clock must be turned, and whether it is mirrored.
+    """
     before = _sightings(runs.old.defects).mapped(runs.alignment)
     matches = match_defects(before, _sightings(runs.new.defects))
     pairs = _by_status(matches, len(runs.old.defects), len(runs.new.defects))
@@ -38,7 +41,7 @@ def pair_defects(runs: AlignedRuns, notes: Notes) -> tuple[pd.DataFrame, bool]:
     _warn_of_other_walls(matches, runs, notes)
     if is_sound:
         _warn_of_lost_stretches(pairs, runs, notes)
-    return DEFECT_PAIRS.checked(pairs), is_sound
+    return DEFECT_PAIRS.checked(pairs), is_sound, matches.clock_offset, matches.mirrored
 
 
 def _sightings(defects: pd.DataFrame) -> Sightings:

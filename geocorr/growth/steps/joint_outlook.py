@@ -15,7 +15,7 @@ from geocorr.growth.steps.past import Past
 from geocorr.referencing.route import Route
 from geocorr.reliability.bounds import bounds
 from geocorr.reliability.steps.defects import Assessed
-from geocorr.survey.joint_spans import JointSpans, joint_names, joint_spans
+from geocorr.survey.joint_spans import JointSpans, joint_names, joint_seams, joint_spans
 from geocorr.survey.survey import Survey
 
 DEEP_PCT = 40.0
@@ -130,6 +130,7 @@ def _joint_table(survey: Survey, defects: Assessed, outlook: JointOutlook) -> pd
             "from_m": spans.start,
             "to_m": spans.end,
             "has_welds": spans.has_welds,
+            "seam_deg": joint_seams(survey.run, spans),
             "n_defects": np.bincount(of_defect, minlength=len(spans)),
             "n_repaired": np.bincount(of_defect[~is_open], minlength=len(spans)),
             "max_depth_pct": table["depth_pct"][is_open].groupby(of_defect[is_open]).max(),

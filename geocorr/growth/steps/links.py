@@ -26,6 +26,14 @@ class Link:
     runs: AlignedRuns
     pairs: pd.DataFrame
     is_sound: bool
+    clock_offset: float = 0.0
+    is_mirrored: bool = False
+
+    def on_later_clock(self, degrees: Floats) -> Floats:
+        """Turn the earlier run's clock positions as its matched defects show."""
+        if not self.is_sound:
+            return degrees
+        return ((-degrees if self.is_mirrored else degrees) + self.clock_offset) % 360
 
     @property
     def years(self) -> float:

@@ -141,3 +141,27 @@ def earlier_readings(past: Past) -> pd.DataFrame:
             seen.assign(defect_id=ids, date=date, source_row=seen.index, confidence=confidence)
         )
     return pd.concat(parts[::-1]).sort_values("defect_id", kind="stable")
+
+
+def earlier_defects(past: Past) -> pd.DataFrame:
+    """Return every defect of the earlier runs, moved to its place on the latest run's pipe."""
+    parts = []
+    for number, run in enumerate(past.runs[:-1]):
+        defects = run.defects
+        start = defects["along_m"].to_numpy()
+        ends = [
+            past.runs[-1].chainage_at(past.on_latest_odometer(number, along))
+            for along in (start, start + defects["length_mm"].to_numpy() / 1000)
+        ]
+        clock = defects["clock_deg"].to_numpy()
+        for link in past.links[number:]:
+            clock = link.on_later_clock(clock)
+        parts.append(
+            defects[["side", "depth_pct", "length_mm", "width_mm"]].assign(
+                date=str(run.source.date),
+                source_row=defects.index,
+                from_m=np.minimum(*ends),
+                clock_deg=clock,
+            )
+        )
+    return pd.concat(parts).sort_values("from_m", kind="stable")

@@ -50,7 +50,8 @@ def _names_an_axis(name: str) -> bool:
     return fit(name, "x") is not None or fit(name, "y") is not None
 
 
-def _reserved() -> list[str]:
+def reserved_names() -> list[str]:
+    """List the names that a column cannot have in a GeoPackage or a database."""
     return vocabulary("columns")["reserved"].split()
 
 
@@ -63,7 +64,7 @@ def safe_names(headers: Collection[str], taken: Collection[str]) -> dict[str, st
     names: dict[str, str] = {}
     for header in headers:
         stem = "_".join(spaced_words(header.replace("%", " pct ")))[:50].rstrip("_")
-        if stem in taken or stem in _reserved() or not re.match(r"[^\W\d]", stem):
+        if stem in taken or stem in reserved_names() or not re.match(r"[^\W\d]", stem):
             stem = f"source_{stem}".rstrip("_")
         name, copy = stem, 1
         while name in taken or name in names.values():

@@ -33,14 +33,15 @@ def read_areas(source: TableSource, notes: Notes, shape: str = "") -> Table:
     wanted = RequiredColumns(_ROLES, tuple(filter(None, source.columns.values())))
     table = read_table(source, wanted, notes, shape)
     if table.geometry is None:
-        table = _without_totals(table)
+        table = without_total_rows(table)
     if not isinstance(source, Hca):
         return table
     table = _marked_hca(table)
     return _as_points(table) if table.geometry is None else table
 
 
-def _without_totals(table: Table) -> Table:
+def without_total_rows(table: Table) -> Table:
+    """Leave out the sums and remarks under a table of ranges or sites."""
     columns = Columns(table)
     names = [name for role in _ROLES for name in list(columns.candidates(role))[:1]][:2]
     if not names:

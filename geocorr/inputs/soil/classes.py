@@ -14,29 +14,34 @@ from geocorr.inputs.tables.grid import RequiredColumns
 from geocorr.inputs.tables.opening import read_table
 from geocorr.inputs.tables.table import Table
 from geocorr.inputs.words.headers import fit
-from geocorr.project.sources import RANGE_ROLES, Soil, Source
+from geocorr.project.sources import RANGE_ROLES, AlongLine, Soil, Source
 
 _CLASS_WORDS = ("muname", "soil", "class", "name", "type", "unit", "musym", "mukey")
 _HEAD_BYTES = 20_000
 
 
-def class_names(columns: Columns, source: Soil, area: SurveyArea | None) -> pd.Series:
+def class_names(columns: Columns, source: AlongLine, area: SurveyArea | None) -> pd.Series:
     """Return each row's class as text. `area` is the SSURGO download that the rows come from."""
     table = columns.table
     if source.join is not None:
         keys = table.cells[table.column_named(source.join.key)]
         return joined_classes(keys, source, columns.notes)
-    is_own = source.field is not None and _has_column(table, source.field)
+    is_own = source.field is not None and has_column(table, source.field)
     if area is not None and not is_own:
         field = source.field or "muname"
         columns.notes.read(table.label, "class", f"{quoted(field)} of {area.name}")
         return as_text(table.cells[table.column_named("mukey")]).map(area.classes(field))
-    field = source.field or _only_field(columns)
-    if not _has_column(table, field):
-        _offer_join(table, source)
-    name = table.column_named(field)
+    name = own_field(columns, source)
     columns.notes.read(table.label, "class", quoted(name))
     return as_text(table.cells[name])
+
+
+def own_field(columns: Columns, source: AlongLine) -> str:
+    """Return the header of the source's `field`, or of the only column that can be meant."""
+    field = source.field or _only_field(columns)
+    if not has_column(columns.table, field):
+        _offer_join(columns.table, source)
+    return columns.table.column_named(field)
 
 
 def likeliest_fields(cells: pd.DataFrame) -> list[str]:
@@ -50,7 +55,8 @@ def likeliest_fields(cells: pd.DataFrame) -> list[str]:
     return sorted(names, key=rank)
 
 
-def _has_column(table: Table, name: str) -> bool:
+def has_column(table: Table, name: str) -> bool:
+    """Tell whether a table has a header that the user may mean by a name."""
     with suppress(InputError):
         return bool(table.column_named(name))
     return False
@@ -65,15 +71,16 @@ def _only_field(columns: Columns) -> str:
 def _one_of(free: list[str], table: Table, source: Source) -> str:
     if len(free) != 1:
         likeliest = [*likeliest_fields(table.cells[free]), "..."][0]
+        subject = "soil class" if isinstance(source, Soil) else "factor"
         raise InputError(
-            f"{table.label}: say which field holds the soil class. It has "
+            f"{table.label}: say which field holds the {subject}. It has "
             f"{listed(map(quoted, free), 30) or 'none'}. For instance:"
             + advice(source, field=likeliest)
         )
     return free[0]
 
 
-def _offer_join(table: Table, source: Soil) -> None:
+def _offer_join(table: Table, source: AlongLine) -> None:
     """Point to a table beside the layer that has the field, and a key that the layer has too."""
     for path in sorted(source.paths[0].parent.glob("*.csv")) if source.paths else ():
         with suppress(OSError), path.open("rb") as stream:
@@ -92,7 +99,7 @@ def _offer_join(table: Table, source: Soil) -> None:
                 )
 
 
-def joined_classes(keys: pd.Series, source: Soil, notes: Notes) -> pd.Series:
+def joined_classes(keys: pd.Series, source: AlongLine, notes: Notes) -> pd.Series:
     """Look up keys in the source's ``join`` table. Of a unit's components, the largest decides."""
     join = source.join
     assert join is not None

@@ -1,6 +1,7 @@
 """A table's columns by role, and the numbers in them."""
 
 from collections.abc import Callable, Collection
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 
@@ -9,7 +10,7 @@ import pandas as pd
 
 from geocorr._core.phrases import count
 from geocorr._core.units import METRES
-from geocorr.errors import listed, quoted
+from geocorr.errors import InputError, listed, quoted
 from geocorr.inputs.tables.cells import as_text
 from geocorr.inputs.tables.numbers import Numbers, decimal_marks, parse_numbers, plain_numbers
 from geocorr.inputs.tables.table import Table
@@ -128,6 +129,11 @@ class Columns:
             # Beside a size in mm, one in metres is the joint's length or the depth of cover.
             return {name: rank for name, rank in ranks.items() if unit_of[name] not in ("m", "ft")}
         return ranks
+
+    def set_aside(self, name: str) -> None:
+        """Keep a column that holds values from being taken for a role, if there is such a one."""
+        with suppress(InputError):
+            self.used["value"] = self.table.column_named(name)
 
     def confirm(self, role: str) -> None:
         """Settle any doubt about a role's column, which its values have borne out."""

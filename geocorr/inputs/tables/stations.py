@@ -45,7 +45,8 @@ def on_chainage(columns: Columns, values: dict[str, Floats]) -> dict[str, Readin
         _doubt_places(columns, found, len(values))
         if np.any(np.abs(found.earliest - stations) > 1):
             _doubt_kind_of_distance(columns, first_role)
-    _doubt_odometer(columns, first_role)
+    if first_role == "from":
+        doubt_odometer(columns, first_role)
     step = len(values)
     return {
         role: Readings(found.earliest[n::step], found.latest[n::step], found.is_skipped[n::step])
@@ -70,11 +71,11 @@ def _extents(columns: Columns, role: str) -> Floats:
     return extents
 
 
-def _doubt_odometer(columns: Columns, role: str) -> None:
+def doubt_odometer(columns: Columns, role: str) -> None:
     """Doubt a table of the line's surroundings that is measured along one run's odometer."""
     name = columns.used.get(role, "")
     is_odometer = columns.source.along == "odometer" or "odometer" in parse_header(name).words
-    if role == "from" and is_odometer and not columns.source.line.is_odometer:
+    if is_odometer and not columns.source.line.is_odometer:
         columns.questions.withdraw("along")
         columns.questions.doubt(
             "odometer",

@@ -6,10 +6,10 @@ Each function gives the template what one section of it shows. None leaves a par
 from typing import Any
 
 from geocorr._core.phrases import probability
-from geocorr.report import growth_tables, meaning, risk_view, tables
+from geocorr.report import factor_view, growth_tables, meaning, risk_view, tables
 from geocorr.report.answer import answer_of, committed_digs, dig_table
 from geocorr.report.display import Display, title_of
-from geocorr.report.html import figures, growth_figures
+from geocorr.report.html import factor_figures, figures, growth_figures
 from geocorr.report.html.crops_figures import crops_figures
 from geocorr.report.html.unity_plot import unity_plot
 from geocorr.report.pages import render
@@ -48,6 +48,7 @@ def report_page(layers: Layers) -> str:
         n_committed=len(committed_digs(layers)),
         meaning=_meaning(layers),
         worst=_worst_stretches(layers, method),
+        causes=_causes(layers),
         risk=_risk(layers, method),
         growth=_growth(layers),
         joints=_joints(layers),
@@ -98,6 +99,19 @@ def _worst_stretches(layers: Layers, method: str) -> dict[str, Any]:
         "anywhere": tables.segment_table(layers, ranked.head(_SEGMENT_ROWS)),
         "in_hca": tables.segment_table(layers, in_hca.head(_SEGMENT_ROWS)),
         "findings": notes_of(layers, "finding"),
+    }
+
+
+def _causes(layers: Layers) -> dict[str, Any] | None:
+    if "factor_verdicts" not in layers:
+        return None
+    return {
+        "answer": notes_of(layers, "causes"),
+        "ranking": factor_figures.ranking(layers),
+        "histograms": factor_figures.histograms(layers),
+        "verdicts": factor_view.verdict_table(layers),
+        "untested": factor_view.untested(layers),
+        "breaks": factor_view.break_table(layers),
     }
 
 

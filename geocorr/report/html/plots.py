@@ -1,7 +1,8 @@
 """Small SVG plots for the report."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import Protocol
 
 import numpy as np
 from markupsafe import Markup
@@ -10,7 +11,7 @@ from numpy.typing import ArrayLike
 from geocorr._core.arrays import Floats
 from geocorr.report.palette import INK
 
-_PAGE_WIDTH = 860
+PAGE_WIDTH = 860
 _LEFT, _RIGHT, _TOP, _BOTTOM = 52, 14, 20, 22  # margins
 _X_TICK_SPACING = 80
 _Y_TICK_SPACING = 22
@@ -96,7 +97,7 @@ class Plot:
         self._title = title
         self._x = x
         self._y = y
-        self._width = _PAGE_WIDTH // columns
+        self._width = PAGE_WIDTH // columns
         self._height = height
         self._marks: list[Markup] = []
 
@@ -157,7 +158,7 @@ class Plot:
         return _SVG.format(
             width=self._width,
             height=self._height,
-            share=self._width / _PAGE_WIDTH,
+            share=self._width / PAGE_WIDTH,
             title=self._title,
             left=_LEFT,
             grid="".join(grid),
@@ -178,11 +179,17 @@ class Plot:
             self._marks.append(_PATH.format(steps=distinct, style=style, colour=colour, tip=title))
 
 
+class HasHTML(Protocol):
+    """A picture that a template can write."""
+
+    def __html__(self) -> Markup: ...
+
+
 @dataclass(frozen=True)
 class Figure:
     """Plots that belong together, with a key of names and colours."""
 
     title: str
     caption: str
-    plots: list[Plot]
+    plots: Sequence[HasHTML]
     key: dict[str, str] = field(default_factory=dict)

@@ -1,13 +1,11 @@
 """What the map's scripts are given: chainages and compact arrays, with the route only once."""
 
-import base64
 from typing import Any
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
-from numpy.typing import ArrayLike
 
 from geocorr._core.intervals import segment_edges
 from geocorr._core.stationing import Stationing
@@ -15,6 +13,8 @@ from geocorr._core.units import DAYS_A_YEAR, METRES
 from geocorr.report.answer import digs_of, due_text, is_dated
 from geocorr.report.display import Display, title_of
 from geocorr.report.growth_tables import worst_joints
+from geocorr.report.map.packing import packed
+from geocorr.report.map.pipe_data import disagreements, factor_bands, pipe_data
 from geocorr.report.palette import COLOURS, HCA, UNKNOWN, soil_colours
 from geocorr.report.risk_view import risk_scale, risk_unit
 from geocorr.report.summary import records
@@ -59,27 +59,6 @@ _MOST_JOINTS = 200
 _SHOWN_FEATURES = ("valve", "marker", "dent", "crack", "gouge")
 
 
-def packed(values: ArrayLike, step: float | None = None) -> dict[str, Any]:
-    """Encode numbers as the smallest whole-number array that holds them at a step, or as floats."""
-    numbers = pd.Series(values).to_numpy(float, na_value=np.nan)
-    if step is None:
-        return {"type": "f8", "bytes": _base64(numbers, "f8")}
-    steps = np.rint(numbers / step)
-    base = np.nanmin(steps, initial=0)
-    steps = steps - base
-    for kind in ("u1", "u2", "u4"):
-        blank = np.iinfo(kind).max
-        if np.nanmax(steps, initial=0) < blank:
-            filled = np.nan_to_num(steps, nan=blank)
-            return {"type": kind, "base": base, "step": step, "bytes": _base64(filled, kind)}
-    return packed(numbers)
-
-
-def _base64(numbers: np.ndarray, kind: str) -> str:
-    little_endian = numbers.astype(f"<{kind}")
-    return base64.b64encode(little_endian.tobytes()).decode()
-
-
 def lonlat_route(layers: Layers) -> np.ndarray:
     """Return the centreline's vertices in WGS 84, running on past 180 if it crosses there."""
     lonlat = shapely.get_coordinates(layers["centreline"].geometry.to_crs(4326).iloc[0])
@@ -122,6 +101,9 @@ def map_data(layers: Layers) -> dict[str, Any]:
         "years": layers["forecast"]["year"].unique().tolist(),
         "digs": _digs(layers),
         "joints": _joints(layers),
+        "pipe": pipe_data(layers),
+        "factors": factor_bands(layers),
+        "disagreements": disagreements(layers),
         "earlierRuns": _earlier_runs(layers),
         "inspected": records(layers["inspected"][["from_m", "to_m"]]),
         "features": records(shown_features[["kind", "label", "chainage_m"]]),
@@ -192,7 +174,14 @@ def _segments(layers: Layers, method: str, soil_numbers: dict[str, int]) -> dict
         "alwaysCharted": _is_always_charted(method),
         **_ranges(table, soil=table["soil"].map(soil_numbers), **columns),
         **by_year,
+        "setApartBy": _remarks(table, "set_apart_by"),
+        "changesAtStart": _remarks(table, "changes_at_start"),
     }
+
+
+def _remarks(segments: pd.DataFrame, column: str) -> dict[int, str]:
+    """Return the texts of the few segments that have one, by their index."""
+    return dict(segments[column].dropna().items()) if column in segments else {}
 
 
 def _is_always_charted(method: str) -> bool:

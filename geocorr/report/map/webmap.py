@@ -93,6 +93,7 @@ def map_page(layers: Layers) -> str:
         n_digs=len(layers["digs"]),
         n_committed=len(committed_digs(layers)),
         has_joints=bool(data["joints"]),
+        disagreements=data["disagreements"],
         matrix=matrix(layers),
         own_tiles="tiles" in settings_of(layers, "output"),
         trust=trust_of(layers),

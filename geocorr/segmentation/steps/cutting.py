@@ -1,5 +1,6 @@
 """Running the segmentation methods."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -12,7 +13,7 @@ from geocorr.reliability.bounds import hazard
 from geocorr.reliability.steps.defects import Assessed
 from geocorr.schema.frames import DEFECTS_TO_CUT
 from geocorr.segmentation.line import SIGNALS, Line
-from geocorr.segmentation.registry import METHODS
+from geocorr.segmentation.registry import BY_FACTOR, METHODS, is_by_factor
 from geocorr.segmentation.steps.places import read_places, valve_positions, wall_changes
 from geocorr.survey.survey import Survey
 
@@ -42,6 +43,8 @@ class Cuts:
 
     def again(self, name: str, rows: Bools) -> Floats:
         """Return the edges that a method finds from some of the defects only."""
+        if is_by_factor(name):
+            return self.edges[name]
         method = METHODS[name]
         options = self.options
         if method.options_for_subset:
@@ -50,8 +53,10 @@ class Cuts:
         return self.line.edges(np.r_[cut.breaks, self.extra[name]])
 
 
-def cut_line(survey: Survey, defects: Assessed, notes: Notes) -> Cuts:
-    """Run every method that the project asks for."""
+def cut_line(
+    survey: Survey, defects: Assessed, notes: Notes, by_factor: Mapping[str, Floats] | None = None
+) -> Cuts:
+    """Run every method that the project asks for, and cut at the breaks of some factors."""
     options = survey.project.segmentation
     line = Line(
         start=survey.route.start,
@@ -77,6 +82,8 @@ def cut_line(survey: Survey, defects: Assessed, notes: Notes) -> Cuts:
             edges[f"{name}_{side}"] = line.edges(np.r_[breaks, extra[name]])
             sides[f"{name}_{side}"] = side
         tables |= cut.tables
+    for column, breaks in (by_factor or {}).items():
+        edges[BY_FACTOR + column] = line.edges(breaks)
     return Cuts(line, options, extra, edges, sides, tables)
 
 

@@ -1,4 +1,4 @@
-// Reading and searching the arrays that map_data.py packs.
+// Reading and searching the arrays that packing.py packs.
 
 const WHOLE_NUMBER_ARRAYS = { u1: Uint8Array, u2: Uint16Array, u4: Uint32Array };
 

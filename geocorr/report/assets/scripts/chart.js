@@ -163,7 +163,7 @@ export class Chart {
   }
 
   drawRow(row) {
-    const lines = row.label.split(", ");
+    const lines = row.isOneLine ? [row.label] : row.label.split(", ");
     const firstY = row.top + row.height / 2 - (LINE_HEIGHT * (lines.length - 1)) / 2;
     for (const [n, line] of lines.entries()) {
       this.text(line, this.left - 8, firstY + n * LINE_HEIGHT, "right", INK);
@@ -196,6 +196,15 @@ export class Chart {
   scaleLabel(row, share, text) {
     const y = row.top + clamp(share * row.height, 5, row.height - 4);
     this.text(text, this.right + 4, y, "left");
+  }
+
+  /** Fill a span, and write its name in it if there is room. */
+  namedBand(span, row, fill, name) {
+    this.band([span], row, fill);
+    const [left, right] = this.pixelsOf(span);
+    const width = right - left;
+    const nameFits = width > 30 && this.context.measureText(name).width < width - 6;
+    if (nameFits) this.text(name, (left + right) / 2, row.top + 8, "center", INK);
   }
 
   /** Fill some spans of chainage, over a row or part of one. */

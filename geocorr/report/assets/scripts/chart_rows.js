@@ -3,6 +3,7 @@
 import { binOf, clamp } from "./arrays.js";
 import { cleared } from "./canvas.js";
 import {
+  DISAGREE,
   FAINT_GREY,
   INK,
   LOG_BREAKS,
@@ -13,6 +14,7 @@ import {
   colourOf,
 } from "./colours.js";
 import { defects, shownBetween } from "./defects.js";
+import { factorRows } from "./factors.js";
 import { data, element } from "./page.js";
 import { methods, pfPerKm, segmentLevel, shownPfColumn } from "./segments.js";
 import { state } from "./state.js";
@@ -29,12 +31,14 @@ export function chartRows(mappedMethods) {
   const tall = innerHeight > 800 ? 52 : 38;
   const rows = [];
   if (data.soilNames.length) rows.push({ label: "Soil class", height: 15, draw: drawSoils });
+  rows.push(...factorRows());
   if (data.hca.length) rows.push({ label: "HCA", height: THIN, draw: drawHcas });
   if (data.digs.length) rows.push(inspectionRow("Digs", THIN, drawDigs));
   for (const [name, method] of Object.entries(methods)) {
     if (mappedMethods.includes(name)) rows.push(methodRow(name, tall, drawSegmentBars));
     else if (method.alwaysCharted) rows.push(methodRow(name, THIN, drawSegmentStrip));
   }
+  if (data.disagreements) rows.push(inspectionRow("Disagree", 5, drawDisagreements));
   rows.push(inspectionRow("Depth", tall, drawDepths));
   rows.push(inspectionRow("Clock", tall - 6, drawClocks));
   return rows;
@@ -62,17 +66,16 @@ function drawSoils(chart, row) {
   for (const { index, span } of intervalsInView(soils.edges)) {
     const soil = soils.soil[index];
     const name = data.soilNames[soil];
-    if (name === undefined) continue;
-    chart.band([span], row, data.soilColours[soil]);
-    const [left, right] = chart.pixelsOf(span);
-    const width = right - left;
-    const nameFits = width > 30 && chart.context.measureText(name).width < width - 6;
-    if (nameFits) chart.text(name, (left + right) / 2, row.top + 8, "center", INK);
+    if (name !== undefined) chart.namedBand(span, row, data.soilColours[soil], name);
   }
 }
 
 function drawHcas(chart, row) {
   chart.band(spansOf(data.hca), row, data.scale.hca);
+}
+
+function drawDisagreements(chart, row) {
+  chart.band(data.disagreements.spans, row, DISAGREE, 2);
 }
 
 function drawDigs(chart, row) {

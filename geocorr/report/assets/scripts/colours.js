@@ -7,6 +7,7 @@ export const WHITE = "#fff";
 export const PALE_GREY = "#c2cad2";
 export const FAINT_GREY = "#66768799";
 export const HIGHLIGHT = "#18c5e8";
+export const DISAGREE = "#00897b"; // as in map.css
 
 export const UNKNOWN_LEVEL = -1;
 

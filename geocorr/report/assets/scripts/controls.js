@@ -21,6 +21,7 @@ import { Ranking } from "./ranking.js";
 import { END, START } from "./route.js";
 import { shownBreaks } from "./segments.js";
 import { byRisk, listeners, state, valuesChanged, viewChanged } from "./state.js";
+import { connectUnrolled } from "./unrolled.js";
 
 const SIDE_BY_SIDE_WIDTH = 860; // pixels, over which the page opens with two maps
 
@@ -134,6 +135,7 @@ function connectControls() {
 
 connectMaps();
 connectControls();
+connectUnrolled((defect) => firstPane.showDefect(defect));
 const methodsDiffer = firstPane.methodName !== secondPane.methodName;
 byId("compare").checked = methodsDiffer && innerWidth > SIDE_BY_SIDE_WIDTH;
 applyFilters();

@@ -1,7 +1,16 @@
 // One frame of a map's canvas: the line, and the symbols along it.
 
 import { clamp, unpackTable } from "./arrays.js";
-import { FAINT_GREY, HIGHLIGHT, INK, PALE_GREY, TARGET_LEVEL, WHITE, colourOf } from "./colours.js";
+import {
+  DISAGREE,
+  FAINT_GREY,
+  HIGHLIGHT,
+  INK,
+  PALE_GREY,
+  TARGET_LEVEL,
+  WHITE,
+  colourOf,
+} from "./colours.js";
 import { defects, shownBetween } from "./defects.js";
 import { roundChainages, show } from "./format.js";
 import { data } from "./page.js";
@@ -47,6 +56,7 @@ export class Drawing {
       const span = segmentSpan(methods[selected.name], selected.index);
       this.stroke([span], HIGHLIGHT, 19, { cap: "round" });
     }
+    if (layers.disagreements && data.disagreements) this.drawDisagreements();
     this.drawUninspected();
     this.drawSegments();
     if (layers.posts) {
@@ -67,6 +77,11 @@ export class Drawing {
       const [x, y] = this.viewport.pointOf(buildings, i);
       if (x > 0 && y > 0 && x < size.x && y < size.y) this.square([x, y], side);
     }
+  }
+
+  drawDisagreements() {
+    const spans = this.clipped(data.disagreements.spans).map((span) => this.longEnough(span));
+    this.stroke(spans, DISAGREE, LINE_WIDTH + 9, { dash: [2, 2] });
   }
 
   drawUninspected() {

@@ -5,8 +5,8 @@ import { INK } from "./colours.js";
 import { defects } from "./defects.js";
 import { show } from "./format.js";
 import { data } from "./page.js";
+import { shape } from "./svg.js";
 
-const SVG = "http://www.w3.org/2000/svg";
 const WIDTH = 250;
 const HEIGHT = 96;
 const MARGIN = { left: 32, right: 16, top: 7, bottom: 16 };
@@ -39,13 +39,6 @@ export function historyRows(i) {
   const band = `${last("slowest_mm_yr")} to ${last("fastest_mm_yr")}%`;
   const name = data.years[0] ? `Depth in ${data.years.at(-1)}` : `In ${YEARS_AHEAD} years`;
   return [...rows, [name, `${last("rate_mm_yr")}% (${band})`]];
-}
-
-function shape(tag, attributes, ...children) {
-  const node = document.createElementNS(SVG, tag);
-  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
-  node.append(...children);
-  return node;
 }
 
 function scales(firstYears, lastYears, deepest) {

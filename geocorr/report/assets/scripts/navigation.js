@@ -2,6 +2,7 @@
 
 /* global map_a, map_b -- made by folium's script */
 
+import { factorsAt } from "./factors.js";
 import { show } from "./format.js";
 import { byId } from "./page.js";
 import { Pane } from "./pane.js";
@@ -9,7 +10,7 @@ import { segmentCard } from "./popups.js";
 import { END, START, boundsOf } from "./route.js";
 import { methods, segmentAt, shownValue } from "./segments.js";
 import { selectionChanged, state, viewChanged } from "./state.js";
-import { hcasAt, isInspected, soilAt } from "./stretches.js";
+import { hcasAt, isInspected, soilAt, worseUnder } from "./stretches.js";
 
 const SHORTEST_RANGE = 10; // metres
 const HINT =
@@ -79,7 +80,10 @@ function readoutAt(chainage) {
     ? visiblePanes().map((pane) => valueText(methods[pane.methodName], chainage))
     : ["not inspected"];
   const hcas = new Set(hcasAt(chainage).map((area) => `HCA: ${area.name}`));
-  const parts = [position, ...values, soilAt(chainage), ...hcas];
+  const factors = factorsAt(chainage).map(([name, value]) => `${name}: ${value}`);
+  const worse = worseUnder(chainage);
+  const disagreement = worse && `far worse by ${worse.toLowerCase()}`;
+  const parts = [position, ...values, disagreement, soilAt(chainage), ...factors, ...hcas];
   return parts.filter(Boolean).join("  ·  ");
 }
 
@@ -102,7 +106,7 @@ export function paneFor(name) {
 export function selectSegment(pane, name, index, popupChainage) {
   state.selected = { name, index };
   closePopups();
-  pane.popup(popupChainage, segmentCard(name, index));
+  pane.popup(popupChainage, segmentCard(name, index, popupChainage));
   selectionChanged();
 }
 

@@ -9,6 +9,7 @@ import { defectCard, digCard, featureCard, jointCard } from "./popups.js";
 import { latLngAt } from "./route.js";
 import { listeners, state, viewChanged } from "./state.js";
 import { dueDigs } from "./stretches.js";
+import { isUnrolled, unrollDig, unrollJointAt } from "./unrolled.js";
 import { Viewport } from "./viewport.js";
 
 const SYMBOL_REACH = 6; // pixels within which a click is on a symbol
@@ -103,11 +104,27 @@ export class Pane {
     const feature = features.find((drawn) => isNear(viewport.pointAt(drawn.chainage_m)));
     const { joint } = joints.find((badge) => isNear(badge.point)) ?? {};
     const chainage = viewport.chainageAt(point);
-    if (joint) this.popup((joint.from_m + joint.to_m) / 2, jointCard(joint));
-    else if (dig) this.popup(dig.chainage_m, digCard(dig));
-    else if (dot !== undefined) this.popup(defects.chainage_m[dot], defectCard(dot));
+    if (isUnrolled() && chainage !== null) unrollJointAt(chainage);
+    if (joint) this.showJoint(joint);
+    else if (dig) this.showDig(dig);
+    else if (dot !== undefined) this.showDefect(dot);
     else if (feature) this.popup(feature.chainage_m, featureCard(feature));
     else if (chainage !== null) this.onPick(this, this.methodName, chainage);
+  }
+
+  showJoint(joint) {
+    const middle = (joint.from_m + joint.to_m) / 2;
+    this.popup(middle, jointCard(joint));
+    unrollJointAt(middle);
+  }
+
+  showDig(dig) {
+    this.popup(dig.chainage_m, digCard(dig));
+    unrollDig(dig);
+  }
+
+  showDefect(i) {
+    this.popup(defects.chainage_m[i], defectCard(i));
   }
 
   popup(chainage, content) {

@@ -1,19 +1,19 @@
-// The digs and worst joints in the side panel. A click or Enter zooms to one, and opens its card.
+// The digs and worst joints in the side panel. A click or Enter zooms to one, and unrolls it.
 
 import { show } from "./format.js";
 import { visiblePanes, zoomTo } from "./navigation.js";
 import { byId, data, element, onActivate } from "./page.js";
-import { digCard, jointCard } from "./popups.js";
 
 const MOST_DIGS = 200;
 // Metres shown on either side.
 const DIG_MARGIN = 60;
 const JOINT_MARGIN = 25;
 
-function visit(place, margin, chainage, content) {
+/** Zoom to a place, and return the map on which to show it. */
+function visit(place, margin) {
   zoomTo(place.from_m - margin, place.to_m + margin);
-  visiblePanes()[0].popup(chainage, content);
   byId("panes").scrollIntoView({ block: "nearest" });
+  return visiblePanes()[0];
 }
 
 function listRow(texts, action, className = "") {
@@ -25,7 +25,7 @@ function listRow(texts, action, className = "") {
 
 function digRow(dig) {
   const texts = [String(dig.dig_id), dig.basis, dig.due, show.chainage(dig.chainage_m)];
-  return listRow(texts, () => visit(dig, DIG_MARGIN, dig.chainage_m, digCard(dig)), dig.basis);
+  return listRow(texts, () => visit(dig, DIG_MARGIN).showDig(dig), dig.basis);
 }
 
 function jointRow(joint) {
@@ -36,8 +36,7 @@ function jointRow(joint) {
     show.percent(joint.max_depth_pct),
     show.number(joint.expected_deep, 2),
   ];
-  const middle = (joint.from_m + joint.to_m) / 2;
-  return listRow(texts, () => visit(joint, JOINT_MARGIN, middle, jointCard(joint)));
+  return listRow(texts, () => visit(joint, JOINT_MARGIN).showJoint(joint));
 }
 
 export function fillPlaceLists() {

@@ -1,6 +1,7 @@
 // What a click on a segment, a defect, a dig or a feature says.
 
 import { defects } from "./defects.js";
+import { factorsAt } from "./factors.js";
 import { show } from "./format.js";
 import { historyChart, historyRows } from "./history.js";
 import { hasStations } from "./stations.js";
@@ -8,6 +9,7 @@ import { card, data } from "./page.js";
 import { methods, pfOf, pfPerKm, segmentLength, segmentSpan } from "./segments.js";
 import { isToday, state } from "./state.js";
 import { hcasAt, soilAt } from "./stretches.js";
+import { unrollButton } from "./unrolled.js";
 
 const POSITION = hasStations ? "Station" : "km";
 const SIDES = ["internal", "external"];
@@ -24,6 +26,8 @@ function segmentPlaceRows(method, i) {
     spanRow(...segmentSpan(method, i)),
     ["Length", show.length(length) + partly],
     ["Soil", data.soilNames[method.soil[i]]],
+    ["Set apart by", method.setApartBy[i]],
+    ["Starts with", method.changesAtStart[i]],
     ["In an HCA", method.hca_m[i] > 0 && show.length(method.hca_m[i])],
   ];
 }
@@ -59,7 +63,7 @@ function segmentResultRows(method, i) {
   ];
 }
 
-export function segmentCard(name, i) {
+export function segmentCard(name, i, chainage) {
   const method = methods[name];
   const title = `${name}:${i + 1}`;
   const place = segmentPlaceRows(method, i);
@@ -68,7 +72,8 @@ export function segmentCard(name, i) {
   }
   const year = data.years[state.year] + (state.afterDigs ? ", after digs" : "");
   const subtitle = isToday() ? `rank ${method.rank[i]}` : year;
-  return card(`${title} · ${subtitle}`, [...place, ...segmentResultRows(method, i)]);
+  const rows = [...place, ...segmentResultRows(method, i)];
+  return card(`${title} · ${subtitle}`, rows, ...unrollButton(chainage));
 }
 
 export function defectCard(i) {
@@ -92,11 +97,13 @@ export function defectCard(i) {
     ["Pf today", pf],
     ["Dig", defects.dig_id?.[i] > 0 && String(defects.dig_id[i])],
     ["Soil", soilAt(chainage)],
+    ...factorsAt(chainage),
     ["HCA", hcas.join("; ")],
     ["Joint", joint && `rank ${joint.rank}`],
     ...historyRows(i),
   ];
-  return card(`Defect ${i + 1} · row ${defects.source_row[i]}`, rows, ...historyChart(i));
+  const title = `Defect ${i + 1} · row ${defects.source_row[i]}`;
+  return card(title, rows, ...historyChart(i), ...unrollButton(chainage));
 }
 
 export function jointCard(joint) {

@@ -14,6 +14,7 @@ export const state = {
     posts: true,
     digs: true,
     joints: true,
+    disagreements: true,
   },
   shown: new Uint32Array(), // the defects that pass the filters
   range: [START, END], // what the chart spans

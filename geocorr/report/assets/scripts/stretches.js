@@ -39,6 +39,12 @@ export function hcasAt(chainage) {
   return data.hca.filter((area) => area.from_m <= chainage && chainage <= area.to_m);
 }
 
+/** Name the segmentation that is the worse at a chainage, if two disagree there. */
+export function worseUnder(chainage) {
+  const { spans = [], worse = [] } = data.disagreements ?? {};
+  return worse[spans.findIndex(([from, to]) => from <= chainage && chainage <= to)];
+}
+
 const MARKED_JOINTS = 10;
 
 /** Return the joints that the map marks with their rank. */

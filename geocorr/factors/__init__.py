@@ -1,0 +1,1 @@
+"""What the corrosion goes with: soil, coating, protection, terrain, welds and the like."""

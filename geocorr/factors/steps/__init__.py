@@ -1,0 +1,1 @@
+"""The factors of a survey, and the verdict on each."""

@@ -1,0 +1,117 @@
+"""The factors that need no file of their own: soil, wall, casings, slope and low points."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from geocorr._core.arrays import Floats
+from geocorr._core.intervals import Intervals, bin_of
+from geocorr._core.units import factor
+from geocorr.factors.terrain import low_points, slopes
+from geocorr.referencing.classes import Classes
+from geocorr.segmentation.steps.places import wall_changes
+from geocorr.survey.elevation import best_heights
+from geocorr.survey.factors import LineFactor, column_for
+from geocorr.survey.pipe import pipe_at
+from geocorr.survey.runs import Run
+from geocorr.survey.survey import Survey
+
+SOIL = "soil"
+WALL = "wall"
+_LONGEST_CASING_M = 500.0
+_TERRAIN_STEP_M = 10.0
+_MOST_STEPS = 200_000
+
+
+def line_factors(survey: Survey) -> list[LineFactor]:
+    """Return the soil, the project's factors, and those that the line and its listing give.
+
+    A factor of the project's takes the place of a built-in one with its name.
+    """
+    factors = [*_soil(survey), *survey.factors]
+    for found in (*_wall(survey), *_casings(survey), *_terrain(survey)):
+        if all(found.name != given.name.casefold() for given in survey.factors):
+            factors.append(found)
+    return factors
+
+
+def _column(name: str, survey: Survey) -> str:
+    return column_for(name, [str(given.column) for given in survey.factors])
+
+
+def _soil(survey: Survey) -> Iterator[LineFactor]:
+    if survey.project.soil and np.any(survey.soils.codes >= 0):
+        yield LineFactor(SOIL, survey.project.soil.label, survey.soils)
+
+
+def _numbers(edges: Floats, values: Floats) -> Classes:
+    pieces = np.arange(len(values))
+    return Classes.settle(edges, pieces, pd.Series(values), np.ones(len(values)), 0.0)[0]
+
+
+def _wall(survey: Survey) -> Iterator[LineFactor]:
+    route = survey.route
+    edges = np.unique(
+        np.r_[route.start, wall_changes(survey), route.end].clip(route.start, route.end)
+    )
+    columns = ["chainage_m", "wall_mm"]
+    rows = pd.concat([survey.run.features[columns], survey.run.defects[columns]]).dropna()
+    listed = rows["wall_mm"].groupby(bin_of(edges, rows["chainage_m"].to_numpy())).median()
+    stated = pipe_at(survey.project.pipeline, (edges[:-1] + edges[1:]) / 2)["wall_mm"]
+    walls = listed.reindex(range(len(edges) - 1)).fillna(pd.Series(np.asarray(stated, float)))
+    unit = "in" if survey.project.output.units == "us" else "mm"
+    shown = (walls * factor("mm", unit)).round(3 if unit == "in" else 2)
+    if shown.nunique() > 1:
+        ranges = _numbers(edges, shown.to_numpy(float))
+        yield LineFactor(WALL, survey.run.label, ranges, is_numeric=True, unit=unit)
+
+
+def _casings(survey: Survey) -> Iterator[LineFactor]:
+    cased = _cased_stretches(survey.run)
+    if len(cased):
+        route = survey.route
+        layers = {"not cased": survey.run.inspected, "cased": cased}
+        ranges = Classes.layered(route.start, route.end, layers)
+        column = _column("casing", survey)
+        yield LineFactor("casing", survey.run.label, ranges, column=column, suspect="cased")
+
+
+def _cased_stretches(run: Run) -> Intervals:
+    """Pair each casing's start with its end. One on a single row runs for its length."""
+    rows = run.features[run.features["kind"] == "casing"].sort_values("along_m", kind="stable")
+    spans = []
+    start = -np.inf
+    for at, edge, length in rows[["along_m", "edge", "length_mm"]].itertuples(index=False):
+        is_unmarked = pd.isna(edge)
+        if is_unmarked and length > 0:
+            spans.append((at, at + length / 1000))
+        elif (is_unmarked or edge == "end") and at - start <= _LONGEST_CASING_M:
+            spans.append((start, at))
+            start = -np.inf
+        elif is_unmarked or edge == "start":
+            start = at
+    return run.stretches_at(Intervals.union(*np.reshape(spans, (-1, 2)).T))
+
+
+def _terrain(survey: Survey) -> Iterator[LineFactor]:
+    heights = best_heights(survey.run, survey.route)
+    if heights is None:
+        return
+    route = survey.route
+    n_steps = int(np.clip(route.length // _TERRAIN_STEP_M, 1, _MOST_STEPS))
+    edges = np.linspace(route.start, route.end, n_steps + 1)
+    profile = heights.measured_at((edges[:-1] + edges[1:]) / 2)
+    if not np.isfinite(profile).any() or np.nanmax(profile) == np.nanmin(profile):
+        return
+    step = route.length / n_steps
+    steepness = _numbers(edges, slopes(profile, step).round(1))
+    yield LineFactor("slope", heights.source, steepness, True, "%", _column("slope", survey))
+
+    def where(is_so: np.ndarray) -> Intervals:
+        return Intervals.union(edges[:-1][is_so], edges[1:][is_so])
+
+    layers = {"not low": where(np.isfinite(profile)), "low": where(low_points(profile, step))}
+    ranges = Classes.layered(route.start, route.end, layers)
+    column = _column("low point", survey)
+    yield LineFactor("low point", heights.source, ranges, column=column, suspect="low")

@@ -1,0 +1,70 @@
+// The factors along the line, and their bands in the strip chart.
+
+import { countUpTo, unpackTable } from "./arrays.js";
+import { data } from "./page.js";
+import { state } from "./state.js";
+
+const NUMBER_COLOUR = "#17608f";
+
+export const factors = data.factors.map(unpackTable);
+for (const factor of factors) {
+  factor.lowest = factor.value.reduce((a, b) => Math.min(a, b));
+  factor.highest = factor.value.reduce((a, b) => Math.max(a, b));
+}
+
+const rounded = (value) => String(Number(value.toPrecision(4)));
+
+/** Return the name and value of each factor that is known at a chainage. */
+export function factorsAt(chainage) {
+  const rows = [];
+  for (const factor of factors) {
+    const range = countUpTo(factor.from_m, chainage) - 1;
+    if (!(chainage <= factor.to_m[range])) continue;
+    const value = factor.value[range];
+    rows.push([factor.name, factor.classes[value] ?? `${rounded(value)} ${factor.unit}`.trim()]);
+  }
+  return rows;
+}
+
+/** Return a row of the chart for each factor. */
+export function factorRows() {
+  return factors.map((factor) => {
+    const hasClasses = factor.classes.length > 0;
+    const draw = hasClasses ? drawClasses : drawNumbers;
+    return { label: factor.name, height: hasClasses ? 15 : 21, isOneLine: true, factor, draw };
+  });
+}
+
+function* rangesInView(factor) {
+  const [from, to] = state.range;
+  for (let i = countUpTo(factor.to_m, from); factor.from_m[i] < to; i++) {
+    yield { span: [factor.from_m[i], factor.to_m[i]], value: factor.value[i] };
+  }
+}
+
+function drawClasses(chart, row) {
+  const { classes, colours } = row.factor;
+  for (const { span, value } of rangesInView(row.factor)) {
+    chart.namedBand(span, row, colours[value], classes[value]);
+  }
+}
+
+/** Draw the values as a trace. A pixel that holds several spans from their lowest to their highest. */
+function drawNumbers(chart, row) {
+  const { lowest, highest } = row.factor;
+  const y = (value) => row.top + ((highest - value) / (highest - lowest || 1)) * (row.height - 1.5);
+  const byPixel = new Map();
+  for (const { span, value } of rangesInView(row.factor)) {
+    const [left, right] = chart.pixelsOf(span);
+    for (let x = Math.floor(left); x < right; x++) {
+      const [low, high] = byPixel.get(x) ?? [value, value];
+      byPixel.set(x, [Math.min(low, value), Math.max(high, value)]);
+    }
+  }
+  chart.context.fillStyle = NUMBER_COLOUR;
+  for (const [x, [low, high]] of byPixel) {
+    chart.context.fillRect(x, y(high), 1, y(low) - y(high) + 1.5);
+  }
+  chart.scaleLabel(row, 0, rounded(highest));
+  chart.scaleLabel(row, 1, rounded(lowest));
+}
