@@ -30,6 +30,9 @@ def test_the_tutorial(tmp_path):
         match shlex.split(line):
             case ["geocorr", *arguments]:
                 done = geocorr_command(*arguments, cwd=tmp_path)
+                if arguments[0] == "init":
+                    with (tmp_path / "project.toml").open("a", encoding="utf-8") as project:
+                        project.writelines(blocks("tutorial.md", "toml"))
             case ["python", "-c", code]:
                 done = python_code(code, cwd=tmp_path)
             case _:
@@ -38,6 +41,7 @@ def test_the_tutorial(tmp_path):
         printed += done.stdout
     assert "47,663 assessed" in printed
     assert "Hidden stretches" in printed
+    assert "External corrosion goes with coating (Tape" in printed
 
 
 def test_the_tutorials_command_is_installed():

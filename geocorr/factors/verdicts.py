@@ -19,7 +19,7 @@ ALIKE = "cannot be told apart"
 FOLLOWS = "follows another"
 NO_EVIDENCE = "no evidence"
 UNTESTED = "not testable"
-_ORDER = (LINKED, ALIKE, FOLLOWS, NO_EVIDENCE, UNTESTED)
+_ORDER = {LINKED: 0, ALIKE: 0, FOLLOWS: 1, NO_EVIDENCE: 2, UNTESTED: 3}
 _CLEARLY_ADDS = 0.01
 _MOST_BLOCKS = 100
 _SHORTEST_BLOCK_M = 50.0
@@ -105,9 +105,15 @@ def judged(verdicts: list[Verdict]) -> pd.DataFrame:
         on_side = [verdict for verdict in verdicts if verdict.side == side]
         on_side.sort(key=lambda verdict: -verdict.strength)
         _tell_apart([verdict for verdict in on_side if verdict.findings])
-        on_side.sort(key=lambda verdict: _ORDER.index(verdict.outcome))
+        on_side.sort(key=_place_in_ranking)
         rows += [_row(verdict, rank, n_tests) for rank, verdict in enumerate(on_side, 1)]
     return pd.DataFrame(rows)
+
+
+def _place_in_ranking(verdict: Verdict) -> tuple[int, bool]:
+    """Put links first, and of those the ones that tell which stretch of the line is bad."""
+    is_within_joints = verdict.outcome == LINKED and not verdict.findings
+    return _ORDER[verdict.outcome], is_within_joints
 
 
 def _adjust(verdicts: list[Verdict]) -> int:

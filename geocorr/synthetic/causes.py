@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 from numpy.random import Generator
 
 from geocorr._core.arrays import Floats
 from geocorr._core.intervals import bin_of
+from geocorr.synthetic import terrain
 
 _JOINT_M = 12.0
 _READING_STEP_M = 25.0
@@ -106,3 +108,32 @@ def clustered_listing(
     welds = {"distance_m": np.r_[np.arange(0, length, _JOINT_M), length], "kind": "weld"}
     rows = pd.concat([pd.DataFrame(welds), pd.DataFrame(defects)])
     return rows.sort_values("distance_m", kind="stable", ignore_index=True)
+
+
+def eight_factors(length: float, rng: Generator) -> dict[str, pd.DataFrame]:
+    """Return tables of classes and of readings. ``decoy`` is much like ``cause``."""
+    cause = ranges(length, 40, 2, rng)
+    return {
+        "cause": cause,
+        "decoy": decoy_of(cause, 0.7, rng),
+        "few ranges": ranges(length, 5, 2, rng),
+        "three classes": ranges(length, 20, 3, rng),
+        "eight classes": ranges(length, 60, 8, rng),
+        "quick readings": readings(length, 200, rng),
+        "readings": readings(length, 1000, rng),
+        "slow readings": readings(length, 5000, rng),
+    }
+
+
+def known_line(rng: Generator, clusters: Clusters, times: float = 1.0) -> dict[str, object]:
+    """Return a project of 30 km and 3,000 defects, `times` as dense where ``cause`` is ``B``."""
+    length = 30_000.0
+    factors = eight_factors(length, rng)
+    worse = factors["cause"][factors["cause"]["value"] == "B"]
+    line = gpd.GeoSeries([terrain.winding_line(length + 1, 50, rng)], crs=terrain.CRS)
+    return {
+        "pipeline": {"diameter": "24 in", "wall": "9.5 mm", "grade": "X65", "maop": "6 MPa"},
+        "centreline": {"data": line.to_frame()},
+        "inspection": {"data": clustered_listing(length, 3000, clusters, rng, worse, times)},
+        "factor": [{"name": name, "data": table} for name, table in factors.items()],
+    }

@@ -10,7 +10,7 @@ from geocorr.synthetic.causes import wandering
 
 _READING_STEP_M = 20.0
 _N_CHANGES = 16
-_N_POOR_ELSEWHERE = 2
+_POOR_ELSEWHERE_M = (9_900.0, 28_700.0)
 
 
 def coating(length: float, taped: Floats, rng: Generator) -> pd.DataFrame:
@@ -28,7 +28,7 @@ def coating(length: float, taped: Floats, rng: Generator) -> pd.DataFrame:
 def potentials(length: float, taped: Floats, rng: Generator) -> pd.DataFrame:
     """Return potentials that are poor about the tape, and in a few places that are sound."""
     places = np.arange(0, length + 1, _READING_STEP_M)
-    centres = np.r_[taped.mean(axis=1), rng.uniform(0, length, _N_POOR_ELSEWHERE)]
+    centres = np.r_[taped.mean(axis=1), _POOR_ELSEWHERE_M]
     dips = np.exp(-(((places[:, None] - centres) / 600) ** 4)).max(axis=1)
     off = -1030 + 230 * dips + 25 * wandering(places, 1500, rng) + rng.normal(0, 6, len(places))
     on = off - 140 + 20 * wandering(places, 4000, rng)

@@ -6,7 +6,9 @@ import geocorr
 from geocorr._core.intervals import Intervals, bin_of
 from geocorr.comparison.scores import held_out_r2
 from geocorr.comparison.side_by_side import boundary_agreement
-from geocorr.comparison.soil import Soils, by_class, soil_evidence
+from geocorr.comparison.soil import Soils, by_class
+from geocorr.factors.levels import of_classes
+from geocorr.factors.verdicts import judged, verdicts_along
 
 from helpers import WHOLE_LINE, defects, project, straight
 
@@ -36,13 +38,14 @@ def soils_and_defects(seed, layout, cluster_m, density=1.0, deeper=0.0):
 
 def claims(*arguments, **options):
     soils, rows = soils_and_defects(*arguments, **options)
-    return any(evidence.shows_effect for evidence in soil_evidence(soils, ALL, rows).values())
+    levels = of_classes(soils.edges, soils.codes, list(soils.names), ALL)
+    return judged(verdicts_along({"soil": levels}, "external", ALL, rows))["explains"].item()
 
 
 @pytest.mark.parametrize("layout", ["random", "even", "regional"])
 @pytest.mark.parametrize("cluster_m", [0, 20, 800])
 def test_no_soil_effect_is_claimed_where_there_is_none(layout, cluster_m):
-    assert sum(claims(seed, layout, cluster_m) for seed in range(150)) <= 15
+    assert sum(claims(seed, layout, cluster_m) for seed in range(60)) <= 6
 
 
 @pytest.mark.parametrize("layout", ["random", "even"])

@@ -113,7 +113,7 @@ def ranking(layers: Layers) -> Figure | None:
         "Each dot sets the worst part of a factor against the rest, with its 95% interval. A grey "
         "dot may lie well above 1 by luck: defects come in clusters, and many splits were tried."
     )
-    return Figure("The factors, clearest link first", caption, plots, key) if plots else None
+    return Figure("The factors, ranked", caption, plots, key) if plots else None
 
 
 def histograms(layers: Layers) -> Figure | None:

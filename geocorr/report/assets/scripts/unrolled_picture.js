@@ -57,8 +57,8 @@ export class UnrolledPicture {
       ...this.distanceAxis(),
       ...this.seams(),
       ...Array.from(within(welds, span), (chainage) => this.weld(chainage)),
-      ...this.earlier.flatMap((boxes, n) => boxes.flatMap((box) => this.earlierBox(box, n))),
       ...this.latest.flatMap((box) => this.latestBox(box)),
+      ...this.earlier.flatMap((boxes, n) => boxes.flatMap((box) => this.earlierBox(box, n))),
     ];
     const label = "The pipe unrolled: distance across, and clock position down";
     const frame = { width: this.width, height: this.height, role: "img", "aria-label": label };
