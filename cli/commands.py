@@ -239,6 +239,26 @@ def redraw(result: StoredResult, output: Folder = None, only: Only = None) -> No
     print_files(paths)
 
 
+# Extra arguments are refused here, since the usual message would repeat a password in them.
+@app.command(context_settings={"allow_extra_args": True})
+def publish(
+    context: typer.Context,
+    result: Annotated[
+        Path, typer.Argument(metavar="RESULT", help="A result.gpkg or network.gpkg, or its folder.")
+    ],
+    url: Annotated[str, typer.Argument(metavar="URL", help="postgresql://user@host/database")],
+    schema: Annotated[str, typer.Option(help="Made if it does not exist.")] = "geocorr",
+    line: Annotated[
+        str | None, typer.Option(help="The key of its rows; by default the line's name.")
+    ] = None,
+) -> None:
+    """Load a result or a network into PostGIS, in place of each line's earlier rows."""
+    if context.args:
+        raise geocorr.GeocorrError("Give one RESULT and one URL. Put quotes round one with spaces.")
+    for name, n_rows in geocorr.publish(result, url, schema=schema, line=line).items():
+        typer.echo(plain(f"Published {name}: {n_rows:,} rows in the schema {schema}."))
+
+
 @app.command()
 def compare(
     result: StoredResult,

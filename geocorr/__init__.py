@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from geocorr.api.library import Library
     from geocorr.api.network import assess_network
     from geocorr.api.output_kinds import output_kinds
+    from geocorr.api.publish import publish
     from geocorr.api.screen import screen
     from geocorr.project import Project, load_project
     from geocorr.result import Result, read_result
@@ -38,6 +39,7 @@ _MODULES = {
     "init_project": "api.init",
     "load_project": "project",
     "output_kinds": "api.output_kinds",
+    "publish": "api.publish",
     "read_result": "result",
     "screen": "api.screen",
 }
@@ -61,6 +63,7 @@ __all__ = [
     "init_project",
     "load_project",
     "output_kinds",
+    "publish",
     "read_result",
     "screen",
 ]

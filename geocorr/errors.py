@@ -1,8 +1,12 @@
 """The errors that geocorr raises on purpose. Each message names the cause and the fix."""
 
 import json
+import re
 from collections.abc import Iterable
 from difflib import get_close_matches
+
+_PASSWORD_IN_URL = re.compile(r"(postgres[\w+]*:[/\\]+[^:/\\\s]*:)[^\n]*@", re.IGNORECASE)
+_PASSWORD_AS_KEY = re.compile(r"(password=)(?:'[^'\n]*'|[^&\s]*)", re.IGNORECASE)
 
 
 class GeocorrError(Exception):
@@ -17,6 +21,9 @@ class GeocorrError(Exception):
     ...     print(error)
     Cannot read the project file missing.toml: ... Check the path, or write one with `geocorr init`.
     """
+
+    def __init__(self, *args: object) -> None:
+        super().__init__(*(without_passwords(arg) if isinstance(arg, str) else arg for arg in args))
 
 
 class ProjectError(GeocorrError):
@@ -65,6 +72,15 @@ class OutputError(GeocorrError):
     Traceback (most recent call last):
     geocorr.errors.OutputError: "maps" is not a kind of output. Did you mean "map"?
     """
+
+
+def without_passwords(text: str) -> str:
+    """Hide any password of a database, in a message that repeats what a user wrote.
+
+    >>> without_passwords("No postgresql://ann:se@cret@db/gis?password=more&port=1")
+    'No postgresql://ann:***@db/gis?password=***&port=1'
+    """
+    return _PASSWORD_AS_KEY.sub(r"\1***", _PASSWORD_IN_URL.sub(r"\1***@", text))
 
 
 def listed(items: Iterable[object], limit: int = 8) -> str:

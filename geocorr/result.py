@@ -154,15 +154,15 @@ class Result:
         """Write the result into a folder, and return the files' paths.
 
         A failure leaves earlier results as they were. An input, or a file that geocorr did not
-        write, is never replaced.
+        write, is never replaced. What an analyst has added to the GeoPackage stays in it.
 
         Parameters
         ----------
         folder
             Made if it does not exist.
         only
-            Any of ``gpkg``, ``map``, ``report``, ``summary`` and ``digs``, which are the default,
-            and the exports ``geojson``, ``shp``, ``kmz`` and ``xlsx``.
+            Any of ``gpkg``, ``qgz``, ``map``, ``report``, ``summary`` and ``digs``, which are the
+            default, and ``geojson``, ``shp``, ``kmz``, ``xlsx``, ``gdb`` and ``sheets``.
 
         Returns
         -------

@@ -19,6 +19,7 @@ from pydantic import (
     model_validator,
 )
 
+from geocorr._core.database import Database, is_database_url
 from geocorr._core.positions import Position
 from geocorr._core.units import quantity
 from geocorr.errors import suggestion
@@ -134,11 +135,26 @@ def path_in_project(value: object, info: ValidationInfo) -> Path:
         raise ValueError(f"{text!r} is not a path. Write paths with / or in 'single quotes'")
     if _DATABASE.match(text):  # the text may hold a password, so it is not repeated
         raise ValueError(
-            "geocorr does not read databases. Export the layer, and give that file: "
+            "only the path of a layer or table can be a database, and only PostgreSQL. Write "
+            '"postgresql://user@host/database", with the table as its layer. Or export a file: '
             'ogr2ogr -f GPKG export.gpkg "PG:dbname=..." LAYER'
         )
     folder: Path = (info.context or {}).get("folder", Path.cwd())
     return folder / Path(text.replace("\\", "/")).expanduser()
+
+
+def origin_in_project(value: object, info: ValidationInfo) -> Path | Database:
+    """Return a source's database, or its path as seen from the folder of the project file."""
+    if isinstance(value, Database):
+        return value
+    return Database.at(str(value)) if is_database_url(str(value)) else path_in_project(value, info)
+
+
+def written_origin(value: object) -> object:
+    """Store a database without its password."""
+    if isinstance(value, tuple):
+        return tuple(map(written_origin, value))
+    return str(value) if isinstance(value, Database) else value
 
 
 Metres = Annotated[float, _reads("m"), written_in("m")]
@@ -148,5 +164,8 @@ Megapascals = Annotated[float, _reads("mpa"), written_in("MPa")]
 Share = Annotated[float, BeforeValidator(_share)]
 Date = Annotated[datetime.date, BeforeValidator(_date)]
 File = Annotated[Path, BeforeValidator(path_in_project)]
+Origin = Annotated[
+    Path | Database, PlainValidator(origin_in_project), PlainSerializer(written_origin)
+]
 Text = Annotated[str, BeforeValidator(lambda value: str(value) if type(value) is int else value)]
 OneOrMany = BeforeValidator(lambda value: [value] if isinstance(value, dict | str) else value)

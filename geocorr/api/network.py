@@ -58,7 +58,8 @@ def assess_network(
     """Assess lines in parallel, and write their results, ``network.gpkg`` and ``network.html``.
 
     A line that fails does not stop the others. One whose inputs, settings and geocorr version are
-    unchanged is skipped. In a script, call this under ``if __name__ == "__main__":``.
+    unchanged is skipped, unless it reads a database. In a script, call this under
+    ``if __name__ == "__main__":``.
 
     Parameters
     ----------
@@ -208,7 +209,8 @@ def _assess_line(job: _Job) -> _Outcome:
 
 
 def _is_up_to_date(job: _Job, project: Project) -> bool:
-    if stored_provenance(job.result) != provenance(project):
+    reads_a_database = any(source.origins != source.paths for source in project.sources())
+    if reads_a_database or stored_provenance(job.result) != provenance(project):
         return False
     for kind in job.kinds or (*usual_kinds(), *project.output.exports):
         file = job.folder / OUTPUTS[kind].main_file

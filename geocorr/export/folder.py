@@ -7,16 +7,20 @@ import tempfile
 import time
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from datetime import date
+from itertools import count
 from pathlib import Path
 from typing import TypeAlias
 
 from geocorr._core.notes import log
 from geocorr.errors import GeocorrError, OutputError
+from geocorr.export import analysts_work
 from geocorr.export.marks import is_ours
 
 Writer: TypeAlias = Callable[[Path], None]
 
 _STAGING = ".geocorr-writing-"
+_QGIS_PROJECT = ".qgz"  # analysts save over it, which is no reason to stop a run
 
 
 def publish(
@@ -51,7 +55,7 @@ def _check_replaceable(path: Path, inputs: Collection[Path]) -> None:
         return
     if any(source.exists() and path.samefile(source) for source in inputs):
         raise OutputError(f"{path} is an input of this project. Choose another folder with -o.")
-    if not path.is_file() or not is_ours(path):
+    if not path.is_file() or not (is_ours(path) or path.suffix == _QGIS_PROJECT):
         raise OutputError(
             f"geocorr did not write {path}. Move it, or choose another folder with -o."
         )
@@ -66,17 +70,28 @@ def _check_replaceable(path: Path, inputs: Collection[Path]) -> None:
 
 def _write_and_swap(folder: Path, writers: Mapping[str, Writer]) -> None:
     with tempfile.TemporaryDirectory(prefix=_STAGING, dir=folder) as staging:
+        to_keep = {}
         for name, writer in writers.items():
             log.info("Writing %s", name)
-            _write(writer, Path(staging, name))
+            to_keep[name] = _write(writer, Path(staging, name), folder / name)
+        for name, reason in to_keep.items():
+            if reason:
+                _keep(folder / name, reason)
         # The GeoPackage is written first and goes in last, so it never runs ahead.
         last_first = list(writers)[::-1]
         _swap(Path(staging), folder, last_first)
 
 
-def _write(writer: Writer, path: Path) -> None:
+def _write(writer: Writer, path: Path, old: Path) -> str | None:
+    """Write one file. Return why the `old` one, which it will replace, must be kept."""
+    reason = None
     try:
-        writer(path)
+        if old.suffix == ".gpkg" and old.exists():
+            reason = analysts_work.rewrite(old, path, writer)
+        else:
+            writer(path)
+        if old.suffix == _QGIS_PROJECT and old.exists() and not is_ours(old):
+            reason = "has been saved from QGIS"
     except (GeocorrError, OSError):
         raise
     except Exception as error:
@@ -87,6 +102,16 @@ def _write(writer: Writer, path: Path) -> None:
         raise
     with path.open("r+b") as stream:
         os.fsync(stream.fileno())
+    return reason
+
+
+def _keep(path: Path, reason: str) -> None:
+    """Copy a file to a name with today's date in it."""
+    endings = (f"_{number}" * (number > 1) for number in count(1))
+    names = (path.with_stem(f"{path.stem}_{date.today()}{ending}") for ending in endings)
+    kept = next(name for name in names if not name.exists())
+    _back_up(path, kept)
+    log.warning("%s %s. The old file is kept as %s.", path.name, reason, kept)
 
 
 def _swap(staging: Path, folder: Path, names: list[str]) -> None:

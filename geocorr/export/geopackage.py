@@ -14,11 +14,22 @@ import pyogrio
 import shapely
 
 from geocorr.export.crs_text import crs_text
+from geocorr.export.fingerprints import (
+    LAYER,
+    PROJECT,
+    SHARED,
+    STYLE,
+    Fingerprints,
+    RowsFingerprint,
+    of_text,
+    store,
+)
+from geocorr.export.qgis.project import project_archive
+from geocorr.export.qgis.styles import qml
+from geocorr.export.qgis.symbology import Look
+from geocorr.export.qgis.tables import PROJECT_NAME, add_project, add_styles
 from geocorr.export.spatial import geometry_type
-from geocorr.export.styles import add_styles
-from geocorr.report.display import Display
-from geocorr.report.palette import soil_colours
-from geocorr.schema.layers import SCREENING, Layers, arrow_fields, entry, shape_of
+from geocorr.schema.layers import Layers, arrow_fields, entry, shape_of
 
 _OPTIONS_LOCK = threading.Lock()  # GDAL's options belong to the whole process
 _NO_JOURNAL = {
@@ -31,18 +42,65 @@ _GEOMETRY_TYPES = {"line": "LineString", "point": "Point", "area": "MultiPolygon
 
 
 def write_geopackage(layers: Layers, path: Path) -> None:
-    """Write a result to a new file."""
-    with unjournalled():
-        for name, layer in layers.items():
-            write_layer(name, layer, path)
-    scale = Display.of(layers).scale
-    n_screened = len(layers.get(SCREENING, ()))
-    with closing(sqlite3.connect(path)) as database, database:
-        add_styles(database, layers, scale, soil_colours(layers), n_screened)
+    """Write a result, with its styles and its QGIS project."""
+    package = Package(path)
+    for name, layer in layers.items():
+        package.add_layer(name, layer)
+    package.finish(Look.of(layers), project_archive(layers))
+
+
+class Package:
+    """A GeoPackage that is being written. The file may already hold an analyst's own layers."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._columns: dict[str, list[str]] = {}
+        self._fingerprints: Fingerprints = {SHARED: ""} if path.exists() else {}
+
+    def add_layer(self, name: str, layer: pd.DataFrame) -> None:
+        """Add one layer, with the descriptions of its columns."""
+        if not isinstance(layer, gpd.GeoDataFrame):
+            self.add_rows(name, as_arrow(name, layer))
+            return
+        attributes = pd.DataFrame(layer.drop(columns=layer.geometry.name))
+        shapes = np.asarray(layer.geometry.array)
+        rows = as_arrow(name, attributes, shapes)
+        self.add_rows(name, rows, layer_type(name, shapes), crs_text(layer.crs))
+
+    def add_rows(
+        self, name: str, rows: pa.RecordBatchReader, kind: str | None = None, crs: str | None = None
+    ) -> None:
+        """Add rows to a file of version 1.2, which older GDAL and ArcGIS open without complaint."""
+        geometry = {"geometry_name": "geom", "geometry_type": kind, "crs": crs} if kind else {}
+        options = {
+            "dataset_options": {"VERSION": "1.2"},
+            "layer_options": {"DESCRIPTION": entry(name)["about"]},
+        }
+        fingerprint = RowsFingerprint(rows.schema.names)
+        rows = pa.RecordBatchReader.from_batches(rows.schema, map(fingerprint.add, rows))
+        with _unjournalled():
+            pyogrio.write_arrow(rows, self._path, layer=name, driver="GPKG", **options, **geometry)
+        self._fingerprints[LAYER, name] = fingerprint.text()
+        self._columns[name] = [column for column in rows.schema.names if column != "geom"]
+
+    def finish(self, look: Look, project: bytes | None = None) -> None:
+        """Add the styles and any project, and the fingerprints of all that was written."""
+        styles = {
+            name: qml(name, columns, look)
+            for name, columns in self._columns.items()
+            if shape_of(name)
+        }
+        self._fingerprints |= {(STYLE, name): of_text(text) for name, text in styles.items()}
+        with closing(sqlite3.connect(self._path)) as database, database:
+            add_styles(database, styles)
+            if project:
+                add_project(database, project.hex())
+                self._fingerprints[PROJECT, PROJECT_NAME] = of_text(project.hex())
+        store(self._path, self._fingerprints)
 
 
 @contextmanager
-def unjournalled() -> Iterator[None]:
+def _unjournalled() -> Iterator[None]:
     """Spare SQLite its journal, for a new file that is renamed only once it is whole."""
     with _OPTIONS_LOCK:
         before = {name: pyogrio.get_gdal_config_option(name) for name in _NO_JOURNAL}
@@ -53,34 +111,7 @@ def unjournalled() -> Iterator[None]:
             pyogrio.set_gdal_config_options(before)
 
 
-def write_layer(name: str, layer: pd.DataFrame, path: Path) -> None:
-    """Add one layer, with the descriptions of its columns."""
-    if not isinstance(layer, gpd.GeoDataFrame):
-        write_arrow(name, _as_arrow(name, layer), path)
-        return
-    attributes = pd.DataFrame(layer.drop(columns=layer.geometry.name))
-    shapes = np.asarray(layer.geometry.array)
-    rows = _as_arrow(name, attributes, shapes)
-    write_arrow(name, rows, path, _layer_type(name, shapes), crs_text(layer.crs))
-
-
-def write_arrow(
-    name: str,
-    rows: pa.RecordBatchReader,
-    path: Path,
-    kind: str | None = None,
-    crs: str | None = None,
-) -> None:
-    """Add rows to a file of version 1.2, which older GDAL and ArcGIS open without complaint."""
-    geometry = {"geometry_name": "geom", "geometry_type": kind, "crs": crs} if kind else {}
-    options = {
-        "dataset_options": {"VERSION": "1.2"},
-        "layer_options": {"DESCRIPTION": entry(name)["about"]},
-    }
-    pyogrio.write_arrow(rows, path, layer=name, driver="GPKG", **options, **geometry)
-
-
-def _as_arrow(
+def as_arrow(
     name: str, attributes: pd.DataFrame, shapes: np.ndarray | None = None
 ) -> pa.RecordBatchReader:
     """Convert a batch of rows at a time, so that a large layer is never held twice."""
@@ -102,7 +133,8 @@ def _as_arrow(
     return pa.RecordBatchReader.from_batches(schema, batches())
 
 
-def _layer_type(name: str, shapes: np.ndarray) -> str:
+def layer_type(name: str, shapes: np.ndarray) -> str:
+    """Name a layer's type of geometry as pyogrio does."""
     flat_type = _GEOMETRY_TYPES.get(shape_of(name) or "", "Unknown")
     first = shapes[:1]
     return geometry_type(flat_type, any(shapely.has_z(first)), any(shapely.has_m(first)))

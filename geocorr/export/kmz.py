@@ -12,8 +12,8 @@ import shapely
 
 from geocorr._core.phrases import probability
 from geocorr.export.marks import mark_archive
+from geocorr.export.qgis.styles import xml_text
 from geocorr.export.spatial import in_wgs84
-from geocorr.export.styles import xml_text
 from geocorr.report.display import Display, title_of
 from geocorr.report.palette import COLOURS, HCA, UNKNOWN
 from geocorr.schema.layers import SEGMENTS, Layers, column_names, methods_in

@@ -1,8 +1,6 @@
 """Many lines' stored results, merged into one GeoPackage."""
 
-import sqlite3
 from collections.abc import Iterator, Mapping
-from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -13,9 +11,9 @@ from pyproj import Transformer
 
 from geocorr._core.arrays import Floats
 from geocorr._version import FORMAT_VERSION, __version__
-from geocorr.export.geopackage import unjournalled, write_arrow, write_layer
+from geocorr.export.geopackage import Package
+from geocorr.export.qgis.symbology import Look
 from geocorr.export.stored import layer_names, read_arrow, select
-from geocorr.export.styles import add_styles
 from geocorr.report.palette import Scale
 from geocorr.schema.layers import SEGMENTS, arrow_fields, shape_of, typed
 
@@ -26,13 +24,16 @@ def write_network(
     lines: pd.DataFrame, results: Mapping[str, Path], scale: Scale, path: Path
 ) -> None:
     """Merge stored results, one line at a time, into layers in WGS 84 with a ``line`` column."""
-    sources = _results_by_layer(results)
-    for name, holders in sources.items():
-        _merge_layer(name, holders, path)
-    write_layer("lines", typed("lines", lines), path)
-    write_layer("provenance", _provenance(), path)
-    with closing(sqlite3.connect(path)) as database, database:
-        add_styles(database, sources, scale, soils={})
+    package = Package(path)
+    for name, holders in _results_by_layer(results).items():
+        schema = _merged_schema(name, holders)
+        rows = pa.RecordBatchReader.from_batches(schema, _batches(name, holders, schema))
+        package.add_rows(
+            name, rows, "Point" if shape_of(name) == "point" else "LineString", "EPSG:4326"
+        )
+    package.add_layer("lines", typed("lines", lines))
+    package.add_layer("provenance", _provenance())
+    package.finish(Look(scale))
 
 
 def _results_by_layer(results: Mapping[str, Path]) -> dict[str, dict[str, Path]]:
@@ -43,14 +44,6 @@ def _results_by_layer(results: Mapping[str, Path]) -> dict[str, dict[str, Path]]
             if name in _MERGED or name.startswith(SEGMENTS):
                 sources.setdefault(name, {})[line] = result
     return sources
-
-
-def _merge_layer(name: str, results: Mapping[str, Path], path: Path) -> None:
-    schema = _merged_schema(name, results)
-    rows = pa.RecordBatchReader.from_batches(schema, _batches(name, results, schema))
-    kind = "Point" if shape_of(name) == "point" else "LineString"
-    with unjournalled():
-        write_arrow(name, rows, path, kind, "EPSG:4326")
 
 
 def _merged_schema(name: str, results: Mapping[str, Path]) -> pa.Schema:

@@ -36,7 +36,9 @@ def _chosen_kinds(layers: Layers, asked: list[str]) -> list[str]:
 def _writers(kind: OutputKind, layers: Layers) -> dict[str, Writer]:
     write = pkgutil.resolve_name(f"geocorr.export.{kind.writer}")
     if "{layer}" not in kind.file:
-        return {kind.file: partial(write, layers)}
+        return {kind.file: partial(write, layers)} | (
+            _writers(kind.second, layers) if kind.second else {}
+        )
     return {
         kind.file.format(layer=name): partial(write, {name: layer})
         for name, layer in spatial_layers(layers).items()

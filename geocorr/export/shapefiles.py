@@ -3,7 +3,6 @@
 import tempfile
 import warnings
 import zipfile
-from collections.abc import Iterable
 from pathlib import Path
 
 import geopandas as gpd
@@ -12,6 +11,7 @@ import pyarrow as pa
 import pyogrio
 import shapely
 
+from geocorr.export.column_names import short_names
 from geocorr.export.crs_text import crs_text, places_alike
 from geocorr.export.marks import mark_archive
 from geocorr.export.spatial import geometry_type, in_wgs84, spatial_layers
@@ -30,7 +30,7 @@ def write_shapefiles(layers: Layers, path: Path) -> None:
         keeps_crs = _prj_can_hold(layers["centreline"], folder)
         for name, layer in spatial_layers(layers).items():
             layer = layer if keeps_crs else in_wgs84(layer)
-            short = short_names(layer.columns.drop(layer.geometry.name))
+            short = short_names(layer.columns.drop(layer.geometry.name), _NAME_BYTES)
             key_rows += [(name, new, old) for old, new in short.items()]
             _write_shapefile(layer.rename(columns=short), Path(folder, f"{name}.shp"))
         for file in sorted(Path(folder).glob("*.*")):
@@ -38,28 +38,6 @@ def write_shapefiles(layers: Layers, path: Path) -> None:
         key = pd.DataFrame(key_rows, columns=["layer", "short", "name"])
         archive.writestr("columns.csv", key.to_csv(index=False))
     mark_archive(path)
-
-
-def short_names(names: Iterable[str]) -> dict[str, str]:
-    """Fit names into a shapefile's ten bytes, keeping them distinct.
-
-    >>> list(short_names(["pf", "max_depth_pct", "max_depth_mm"]).values())
-    ['pf', 'max_depth_', 'max_dept_2']
-    """
-    short: dict[str, str] = {}
-    for name in names:
-        candidate = _cut(name, ending="")
-        repeat = 1
-        while candidate in short.values():
-            repeat += 1
-            candidate = _cut(name, ending=f"_{repeat}")
-        short[name] = candidate
-    return short
-
-
-def _cut(name: str, ending: str) -> str:
-    room = _NAME_BYTES - len(ending)
-    return name.encode()[:room].decode(errors="ignore") + ending
 
 
 def _write_shapefile(layer: gpd.GeoDataFrame, path: Path) -> None:

@@ -1,6 +1,7 @@
 """What the exports share in handling geometry."""
 
 import geopandas as gpd
+import pandas as pd
 
 from geocorr.schema.layers import Layers, shape_of
 
@@ -8,6 +9,12 @@ from geocorr.schema.layers import Layers, shape_of
 def spatial_layers(layers: Layers) -> dict[str, gpd.GeoDataFrame]:
     """Return the layers that have geometry and rows."""
     return {name: layer for name, layer in layers.items() if shape_of(name) and len(layer)}
+
+
+def attribute_names(layer: pd.DataFrame) -> list[str]:
+    """List a layer's columns, other than its geometry."""
+    is_spatial = isinstance(layer, gpd.GeoDataFrame)
+    return [name for name in layer if not (is_spatial and name == layer.geometry.name)]
 
 
 def in_wgs84(layer: gpd.GeoDataFrame) -> gpd.GeoDataFrame:

@@ -15,7 +15,9 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from geocorr._version import FORMAT_VERSION
 from geocorr.errors import InputError
-from geocorr.schema.layers import typed
+from geocorr.export import fingerprints
+from geocorr.export.fingerprints import LAYER
+from geocorr.schema.layers import is_declared, typed
 
 
 def read_geopackage(path: Path) -> dict[str, pd.DataFrame]:
@@ -46,11 +48,17 @@ def _check_is_result(path: Path) -> None:
         )
 
 
+def read_only(path: Path) -> sqlite3.Connection:
+    """Open a file with no lock and no journal. SQLite refuses a network path as a URI's host."""
+    address = path.absolute().as_uri().removeprefix("file://")
+    slashes = "" if address.startswith("/") else "//"
+    return sqlite3.connect(f"file://{slashes}{address}?immutable=1", uri=True)
+
+
 def stored_provenance(path: Path) -> dict[str, str]:
     """Return a file's provenance; empty if geocorr did not write it."""
-    read_only = f"{path.absolute().as_uri()}?immutable=1"
     try:
-        with closing(sqlite3.connect(read_only, uri=True)) as database:
+        with closing(read_only(path)) as database:
             record = dict(database.execute("SELECT key, value FROM provenance"))
     except sqlite3.Error:
         return {}
@@ -58,10 +66,14 @@ def stored_provenance(path: Path) -> dict[str, str]:
 
 
 def layer_names(path: Path) -> list[str]:
-    """List a file's layers in the order in which they were written."""
+    """List a file's layers, but not an analyst's that could be taken for one of geocorr's."""
+    query = "SELECT table_name FROM gpkg_contents WHERE data_type IN ('features', 'attributes')"
     with closing(sqlite3.connect(path)) as database:
-        rows = database.execute("SELECT table_name FROM gpkg_contents ORDER BY rowid")
-        return [name for (name,) in rows if name != "layer_styles"]
+        known = fingerprints.stored(database)
+        names = [name for (name,) in database.execute(f"{query} ORDER BY rowid")]
+    if known:
+        names = [name for name in names if (LAYER, name) in known or not is_declared(name)]
+    return [name for name in names if name != "layer_styles"]
 
 
 def select(path: Path, sql: str) -> pd.DataFrame:

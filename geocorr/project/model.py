@@ -7,7 +7,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, model_validator
 
-from geocorr._core.fields import OneOrMany, Settings, Text, one_of
+from geocorr._core.fields import Metres, OneOrMany, Settings, Text, one_of, within
 from geocorr.project.consequence import Buildings, Consequence
 from geocorr.project.forecast import Forecast
 from geocorr.project.pipeline import Pipeline
@@ -37,6 +37,8 @@ class Output(Settings):
     units: Annotated[str, one_of(("metric", "us"))] = "metric"
     measures: bool = False
     exports: Annotated[tuple[Annotated[str, one_of(export_kinds())], ...], OneOrMany] = ()
+    paper: Annotated[str, one_of(("a3", "tabloid"))] | None = None
+    sheet_length: Annotated[Metres, within(50, 100_000, "m")] | None = None
     tiles: Annotated[str, AfterValidator(_tile_url)] | None = None
     tiles_credit: str = ""
 
@@ -269,7 +271,7 @@ def _lowered(table: Any) -> Any:
 
 
 def _sources_in(value: object) -> Iterator[Source]:
-    if isinstance(value, Source) and (value.paths or value.data is not None):
+    if isinstance(value, Source) and (value.origins or value.data is not None):
         yield value
     if isinstance(value, Settings):
         for name in type(value).model_fields:

@@ -12,23 +12,27 @@ from pydantic import (
     PrivateAttr,
     ValidationInfo,
     WrapValidator,
+    field_serializer,
     field_validator,
     model_validator,
 )
 
+from geocorr._core.database import Database
 from geocorr._core.fields import (
     Date,
     File,
     Metres,
     OneOrMany,
+    Origin,
     Settings,
     Share,
     Station,
     Text,
     one_of,
-    path_in_project,
+    origin_in_project,
     with_known_keys,
     within,
+    written_origin,
 )
 from geocorr._core.positions import is_backwards
 from geocorr._core.stationing import Stationing
@@ -97,9 +101,9 @@ class LineFacts:
 
 
 class Source(Settings):
-    """A file, or from Python a (Geo)DataFrame given as `data`."""
+    """A file, a table of a database, or from Python a (Geo)DataFrame given as `data`."""
 
-    path: File | None = None
+    path: Origin | None = None
     data: Any = Field(default=None, exclude=True, repr=False)
     layer: Text | None = None
     where: str | None = None
@@ -133,15 +137,31 @@ class Source(Settings):
         return source
 
     @property
+    def origins(self) -> tuple[Path | Database, ...]:
+        """The files and databases that it names."""
+        return (self.path,) if self.path else ()
+
+    @property
     def paths(self) -> tuple[Path, ...]:
         """The files that it names."""
-        return (self.path,) if self.path else ()
+        return tuple(origin for origin in self.origins if isinstance(origin, Path))
 
     @property
     def label(self) -> str:
         """What messages call this source."""
         kind = self.nested_as or type(self).__name__.lower()
-        return self.path.name if self.path else f"the {kind} data"
+        names = [
+            origin.name if isinstance(origin, Path) else f"table {self.layer or f'of the {kind}'}"
+            for origin in self.origins
+        ]
+        return " and ".join(names) or f"the {kind} data"
+
+    @property
+    def stem(self) -> str | None:
+        """The name of its first file without the ending, or of its table."""
+        if self.paths:
+            return self.paths[0].stem
+        return self.layer.rpartition(".")[2] if self.origins and self.layer else None
 
 
 class TableSource(Source):
@@ -280,7 +300,7 @@ class Join(TableSource):
 class AlongLine(TableSource):
     """A `field` of polygons, a raster or a from/to table. It may be several files."""
 
-    path: File | tuple[File, ...] | None = None  # type: ignore[assignment]
+    path: Origin | tuple[Origin, ...] | None = None  # type: ignore[assignment]
     field: Text | None = None
     join: Join | None = None
     min_length: Annotated[Metres, within(0, 10_000, "m")] = 1.0
@@ -290,22 +310,21 @@ class AlongLine(TableSource):
     def _one_or_several(cls, value: Any, _: Any, info: ValidationInfo) -> Any:
         if value is None:
             return None
-        paths = tuple(path_in_project(item, info) for item in _as_list(value))
+        paths = tuple(origin_in_project(item, info) for item in _as_list(value))
         return paths[0] if len(paths) == 1 else paths or None
 
-    @property
-    def paths(self) -> tuple[Path, ...]:
-        """The files that it names."""
-        return self.path if isinstance(self.path, tuple) else super().paths
+    @field_serializer("path")
+    def _written(self, path: object) -> object:
+        return written_origin(path)
 
     @property
-    def label(self) -> str:
-        """What messages call this source."""
-        return " and ".join(path.name for path in self.paths) or super().label
+    def origins(self) -> tuple[Path | Database, ...]:
+        """The files and databases that it names."""
+        return self.path if isinstance(self.path, tuple) else super().origins
 
     def parts(self) -> list[Self]:
         """Return a source for each file."""
-        return [self.model_copy(update={"path": path}) for path in self.paths] or [self]
+        return [self.model_copy(update={"path": path}) for path in self.origins] or [self]
 
 
 class Factor(AlongLine):
@@ -319,7 +338,7 @@ class Factor(AlongLine):
     @property
     def title(self) -> str:
         """The name, or else the field's or the file's."""
-        return self.name or self.field or (self.paths[0].stem if self.paths else "factor")
+        return self.name or self.field or self.stem or "factor"
 
 
 class Soil(AlongLine):
@@ -357,4 +376,4 @@ class Hca(TableSource):
     @property
     def title(self) -> str:
         """The name, or else the file's."""
-        return self.name or (self.path.stem if self.path else "HCA")
+        return self.name or self.stem or "HCA"

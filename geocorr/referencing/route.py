@@ -1,6 +1,7 @@
 """A route: the mapping between chainage and position."""
 
 import struct
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -71,8 +72,18 @@ class Route:
         """Return a point geometry at each chainage."""
         return shapely.points(self.coordinates(chainage))
 
-    def cut(self, starts: ArrayLike, ends: ArrayLike, *, measures: bool = False) -> Objects:
-        """Return the line between each pair of chainages, with its bends and perhaps M values."""
+    def cut(
+        self,
+        starts: ArrayLike,
+        ends: ArrayLike,
+        *,
+        measures: bool = False,
+        measure_at: Callable[[Floats], Floats] = np.asarray,
+    ) -> Objects:
+        """Return the line between each pair of chainages, with its bends.
+
+        With `measures` it has M values: the chainage, or what `measure_at` makes of that.
+        """
         starts = np.asarray(starts, float)
         ends = np.asarray(ends, float)
         if not len(starts):
@@ -91,7 +102,7 @@ class Route:
         chainage = self.chainage.take(vertex, mode="clip")
         chainage[first_row] = starts
         chainage[last_row] = ends
-        return _measured_lines(np.column_stack([coordinates, chainage]), first_row)
+        return _measured_lines(np.column_stack([coordinates, measure_at(chainage)]), first_row)
 
     def with_vertices_at(self, chainage: Floats) -> "Route":
         """Return the same route with a vertex at each chainage."""

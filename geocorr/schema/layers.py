@@ -33,6 +33,11 @@ def entry(layer: str) -> dict[str, Any]:
     return {"about": "", "columns": {}}
 
 
+def is_declared(layer: str) -> bool:
+    """Tell whether a name is one that geocorr gives to a layer."""
+    return bool(entry(layer)["columns"])
+
+
 def shape_of(layer: str) -> str | None:
     """Return "line", "point" or "area", or None for a plain table."""
     return entry(layer).get("shape")

@@ -25,12 +25,15 @@ class OutputKind:
         Whether it is written without being asked for.
     needs_defects
         Whether it is of no use to a screening.
+    second
+        Another file that is written with it.
     """
 
     file: str
     writer: str
     usual: bool = False
     needs_defects: bool = False
+    second: "OutputKind | None" = None
 
     @property
     def main_file(self) -> str:
@@ -41,6 +44,7 @@ class OutputKind:
 # The GeoPackage comes first: a file that is older than it is known to be from an earlier run.
 OUTPUTS = {
     "gpkg": OutputKind("result.gpkg", "geopackage:write_geopackage", usual=True),
+    "qgz": OutputKind("result.qgz", "qgis.project:write_project", usual=True),
     "map": OutputKind("map.html", "documents:write_map", usual=True),
     "report": OutputKind("report.html", "documents:write_report", usual=True),
     "summary": OutputKind("summary.json", "documents:write_summary", usual=True),
@@ -49,6 +53,13 @@ OUTPUTS = {
     "shp": OutputKind("result_shapefiles.zip", "shapefiles:write_shapefiles"),
     "kmz": OutputKind("result.kmz", "kmz:write_kmz", needs_defects=True),
     "xlsx": OutputKind("result.xlsx", "spreadsheet:write_tables"),
+    "gdb": OutputKind("result.gdb.zip", "geodatabase:write_geodatabase"),
+    "sheets": OutputKind(
+        "alignment_sheets.pdf",
+        "sheets.alignment:write_alignment_sheets",
+        needs_defects=True,
+        second=OutputKind("dig_sheets.pdf", "sheets.digs:write_dig_sheets"),
+    ),
 }
 
 

@@ -10,6 +10,8 @@ from geocorr.referencing.route import Route
 from geocorr.survey.runs import Run
 
 _REACH_M = 200.0  # how far from a listed height another is taken to be known
+_STEP_M = 10.0
+_MOST_STEPS = 200_000
 
 
 @dataclass(frozen=True)
@@ -73,3 +75,19 @@ def best_heights(run: Run, route: Route) -> Heights | None:
         if len(rows) > max(run.inspected.length / _REACH_M, 1):
             sources[-1] = Heights(run.label, *rows.to_numpy().T)
     return max(sources, key=lambda heights: len(heights.chainage), default=None)
+
+
+def profile_steps(route: Route) -> Floats:
+    """Return the edges of the equal steps at whose middles the terrain is described."""
+    n_steps = int(np.clip(route.length // _STEP_M, 1, _MOST_STEPS))
+    return np.linspace(route.start, route.end, n_steps + 1)
+
+
+def height_profile(run: Run, route: Route) -> pd.DataFrame | None:
+    """Return the ``heights`` table, if any height is known."""
+    heights = best_heights(run, route)
+    if heights is None:
+        return None
+    edges = profile_steps(route)
+    middles = (edges[:-1] + edges[1:]) / 2
+    return pd.DataFrame({"chainage_m": middles, "height_m": heights.measured_at(middles)})

@@ -5,8 +5,11 @@ import pandas as pd
 
 from geocorr._core.intervals import Intervals
 from geocorr.inputs.listing.extras import safe_names
+from geocorr.referencing.ticks import station_ticks
 from geocorr.schema.layers import column_names
 from geocorr.schema.stations import stationing_table
+from geocorr.survey.elevation import height_profile
+from geocorr.survey.pipe_ranges import pipe_ranges
 from geocorr.survey.runs import Run
 from geocorr.survey.surroundings import names_at
 from geocorr.survey.survey import Survey
@@ -19,6 +22,7 @@ def line_tables(survey: Survey) -> dict[str, pd.DataFrame]:
     tables = {
         "centreline": _centreline_table(survey, inspected),
         "vertices": pd.DataFrame({"chainage_m": survey.route.chainage}),
+        "station_ticks": station_ticks(survey.route, survey.project.output.units),
         "inspected": pd.DataFrame({"from_m": inspected.starts, "to_m": inspected.ends}),
         "soil_ranges": pd.DataFrame(
             {"soil": soils.labels, "from_m": soils.edges[:-1], "to_m": soils.edges[1:]}
@@ -40,6 +44,7 @@ def line_tables(survey: Survey) -> dict[str, pd.DataFrame]:
 def _centreline_table(survey: Survey, inspected: Intervals) -> pd.DataFrame:
     row = {
         "name": survey.project.pipeline.name,
+        "route_id": survey.route_ids[0] if len(survey.route_ids) == 1 else None,
         "from_m": survey.route.start,
         "to_m": survey.route.end,
         "length_m": survey.route.length,
@@ -50,11 +55,17 @@ def _centreline_table(survey: Survey, inspected: Intervals) -> pd.DataFrame:
 
 
 def run_tables(survey: Survey, planned: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    """Return the run's rows other than defects. `planned` has more columns for some of them."""
+    """Return the run's rows other than defects, and what it shows of the pipe.
+
+    `planned` has more columns for some of the rows.
+    """
     run = survey.run
     tables = {"features": _feature_table(run, planned), "rejected": _rejected_table(run, planned)}
     if len(run.control_points):
         tables["control_points"] = run.control_points
+    tables["pipe_ranges"] = pipe_ranges(survey)
+    if (heights := height_profile(run, survey.route)) is not None:
+        tables["heights"] = heights
     sleeves = run.sleeves.within(survey.route.start, survey.route.end)
     if len(sleeves):
         tables["sleeves"] = pd.DataFrame({"from_m": sleeves.starts, "to_m": sleeves.ends})

@@ -37,6 +37,7 @@ class Survey:
     soil_areas: pd.Series
     zones: Zones
     factors: tuple[LineFactor, ...] = ()
+    route_ids: tuple[str, ...] = ()
 
     @property
     def run(self) -> Run:
@@ -87,7 +88,7 @@ def read_survey(project: Project, notes: Notes) -> Survey:
     notes.announce_doubts()
     if project.consequence.design_factor_by_class:
         runs = [_with_class_factors(run, zones) for run in runs]
-    return Survey(project, route, runs, soils, soil_areas, zones, factors)
+    return Survey(project, route, runs, soils, soil_areas, zones, factors, facts.routes)
 
 
 def _read_runs(project: Project, route: Route, notes: Notes, failures: Failures) -> list[Run]:

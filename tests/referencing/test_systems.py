@@ -12,7 +12,7 @@ from pyproj.database import query_crs_info
 from pyproj.enums import PJType
 
 import geocorr
-from geocorr.export.geopackage import write_layer
+from geocorr.export.geopackage import Package
 from geocorr.export.shapefiles import write_shapefiles
 
 from helpers import GEOD, defects, layer, project
@@ -58,7 +58,7 @@ def test_the_crs_that_is_read_back_places_a_point_within_a_centimetre(tmp_path, 
         except Exception:  # PROJ has no formula for a few of EPSG's projections
             continue
         line = layer(shapely.LineString([start, start + 100]), crs=crs, name=["A"])
-        write_layer("centreline", line, tmp_path / f"{number}.gpkg")
+        Package(tmp_path / f"{number}.gpkg").add_layer("centreline", line)
         write_shapefiles({"centreline": line}, tmp_path / f"{number}.zip")
         for path in (f"{number}.gpkg", f"{number}.zip!centreline.shp"):
             stored = gpd.read_file(f"zip://{tmp_path / path}" if "!" in path else tmp_path / path)

@@ -6,22 +6,19 @@ import numpy as np
 import pandas as pd
 
 from geocorr._core.arrays import Floats
-from geocorr._core.intervals import Intervals, bin_of
+from geocorr._core.intervals import Intervals, segment_edges
 from geocorr._core.units import factor
 from geocorr.factors.terrain import low_points, slopes
 from geocorr.referencing.classes import Classes
-from geocorr.segmentation.steps.places import wall_changes
-from geocorr.survey.elevation import best_heights
+from geocorr.survey.elevation import best_heights, profile_steps
 from geocorr.survey.factors import LineFactor, column_for
-from geocorr.survey.pipe import pipe_at
+from geocorr.survey.pipe_ranges import pipe_ranges
 from geocorr.survey.runs import Run
 from geocorr.survey.survey import Survey
 
 SOIL = "soil"
 WALL = "wall"
 _LONGEST_CASING_M = 500.0
-_TERRAIN_STEP_M = 10.0
-_MOST_STEPS = 200_000
 
 
 def line_factors(survey: Survey) -> list[LineFactor]:
@@ -51,19 +48,11 @@ def _numbers(edges: Floats, values: Floats) -> Classes:
 
 
 def _wall(survey: Survey) -> Iterator[LineFactor]:
-    route = survey.route
-    edges = np.unique(
-        np.r_[route.start, wall_changes(survey), route.end].clip(route.start, route.end)
-    )
-    columns = ["chainage_m", "wall_mm"]
-    rows = pd.concat([survey.run.features[columns], survey.run.defects[columns]]).dropna()
-    listed = rows["wall_mm"].groupby(bin_of(edges, rows["chainage_m"].to_numpy())).median()
-    stated = pipe_at(survey.project.pipeline, (edges[:-1] + edges[1:]) / 2)["wall_mm"]
-    walls = listed.reindex(range(len(edges) - 1)).fillna(pd.Series(np.asarray(stated, float)))
+    pipe = pipe_ranges(survey)
     unit = "in" if survey.project.output.units == "us" else "mm"
-    shown = (walls * factor("mm", unit)).round(3 if unit == "in" else 2)
+    shown = (pipe["wall_mm"] * factor("mm", unit)).round(3 if unit == "in" else 2)
     if shown.nunique() > 1:
-        ranges = _numbers(edges, shown.to_numpy(float))
+        ranges = _numbers(segment_edges(pipe), shown.to_numpy(float))
         yield LineFactor(WALL, survey.run.label, ranges, is_numeric=True, unit=unit)
 
 
@@ -99,12 +88,11 @@ def _terrain(survey: Survey) -> Iterator[LineFactor]:
     if heights is None:
         return
     route = survey.route
-    n_steps = int(np.clip(route.length // _TERRAIN_STEP_M, 1, _MOST_STEPS))
-    edges = np.linspace(route.start, route.end, n_steps + 1)
+    edges = profile_steps(route)
     profile = heights.measured_at((edges[:-1] + edges[1:]) / 2)
     if not np.isfinite(profile).any() or np.nanmax(profile) == np.nanmin(profile):
         return
-    step = route.length / n_steps
+    step = edges[1] - edges[0]
     steepness = _numbers(edges, slopes(profile, step).round(1))
     yield LineFactor("slope", heights.source, steepness, True, "%", _column("slope", survey))
 

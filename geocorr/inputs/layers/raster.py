@@ -64,7 +64,6 @@ class Raster:
 @contextmanager
 def open_raster(source: Source) -> Iterator[Raster]:
     """Open a raster, which needs the extra ``raster``."""
-    assert source.path is not None
     try:
         import rasterio
     except ImportError:
@@ -74,7 +73,7 @@ def open_raster(source: Source) -> Iterator[Raster]:
     try:
         with warnings.catch_warnings(), rasterio.Env(GDAL_CACHEMAX=_CACHE_MB):
             warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
-            with rasterio.open(existing(source.path)) as dataset:
+            with rasterio.open(existing(source.paths[0])) as dataset:
                 yield Raster(dataset, _crs_of(dataset, source))
     except rasterio.errors.RasterioError as error:
         raise InputError(f"{source.label} cannot be read as a raster: {error}") from None

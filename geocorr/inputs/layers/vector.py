@@ -12,12 +12,14 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from pyproj import CRS
 from pyproj.exceptions import CRSError
 
+from geocorr._core.database import Database
 from geocorr._core.notes import Notes
 from geocorr._core.phrases import count
 from geocorr.errors import InputError, listed, suggestion
 from geocorr.inputs.answers import advice
 from geocorr.inputs.files import check_size, existing
 from geocorr.inputs.layers.features import read_features, swapped
+from geocorr.inputs.layers.postgis import read_from_database
 from geocorr.project.sources import Source
 
 DATASETS = (".shp", ".gpkg", ".geojson", ".kml", ".gdb")
@@ -31,6 +33,8 @@ def read_layer(source: Source, notes: Notes, shape: str = "") -> pd.DataFrame:
     """
     if source.path is None:
         frame = source.data.reset_index(drop=True)
+    elif isinstance(source.path, Database):
+        frame = read_from_database(source.path, source, notes)
     elif source.path.suffix.lower() in (".parquet", ".geoparquet"):
         frame = read_parquet(existing(source.path))
     else:

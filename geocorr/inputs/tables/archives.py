@@ -19,7 +19,7 @@ _GZIP = b"\x1f\x8b"
 
 def table_bytes(source: Source) -> bytes | None:
     """Return the unpacked contents of a table's file; None if it is a GIS layer or a frame."""
-    if source.path is None or not files.existing(source.path).is_file():
+    if not isinstance(source.path, Path) or not files.existing(source.path).is_file():
         return None
     path = source.path
     suffix = path.suffix.lower()

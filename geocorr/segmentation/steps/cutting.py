@@ -14,7 +14,8 @@ from geocorr.reliability.steps.defects import Assessed
 from geocorr.schema.frames import DEFECTS_TO_CUT
 from geocorr.segmentation.line import SIGNALS, Line
 from geocorr.segmentation.registry import BY_FACTOR, METHODS, is_by_factor
-from geocorr.segmentation.steps.places import read_places, valve_positions, wall_changes
+from geocorr.segmentation.steps.places import read_places, valve_positions
+from geocorr.survey.pipe_ranges import pipe_changes
 from geocorr.survey.survey import Survey
 
 
@@ -101,7 +102,7 @@ def _defects_to_cut(defects: Assessed) -> pd.DataFrame:
 def _extra_breaks(survey: Survey, valves: Floats, notes: Notes) -> dict[str, Floats]:
     """Return the breaks that the project adds to each method's own."""
     options = survey.project.segmentation
-    places = {"valves": valves, "hca": survey.any_hca.edges, "wall": wall_changes(survey)}
+    places = {"valves": valves, "hca": survey.any_hca.edges, "wall": pipe_changes(survey)}
     if options.break_layer:
         places["layer"] = read_places(options.break_layer, survey.route, notes)
     return {

@@ -1,4 +1,4 @@
-"""Places on the line where a segment may be made to end: valves, changes of wall, and a layer."""
+"""Places on the line where a segment may be made to end: valves, and the shapes of a layer."""
 
 import numpy as np
 import pandas as pd
@@ -26,7 +26,6 @@ from geocorr.survey.survey import Survey
 _ONE_VALVE_M = 5.0  # listings give a valve as several rows
 _TRAP_M = 25.0  # a valve this near an end is that end
 _POINT_M = 1e-6  # gives a point some length, without which it is no interval
-_SAME_WALL = 0.02  # a smaller change is taken for rounding
 
 
 def valve_positions(survey: Survey, notes: Notes) -> Floats:
@@ -37,33 +36,6 @@ def valve_positions(survey: Survey, notes: Notes) -> Floats:
     bodies = Intervals.union(parts - _POINT_M, parts + _POINT_M, gap=_ONE_VALVE_M)
     middles = (bodies.starts + bodies.ends) / 2
     return middles[(middles > route.start + _TRAP_M) & (middles < route.end - _TRAP_M)]
-
-
-def wall_changes(survey: Survey) -> Floats:
-    """Find where the wall changes, by the listing and by the project's sections.
-
-    The listing only shows a change between two rows. It is put at the end of a section that lies
-    between them, or else at the last weld between them, or else halfway.
-    """
-    before, after = _rows_around_changes(survey)
-    welds = np.r_[-np.inf, survey.run.positions("girth_weld")]
-    last_weld = welds[np.searchsorted(welds, after, side="right") - 1]
-    changes = np.where(last_weld >= before, last_weld, (before + after) / 2)
-
-    sections = [section for section in survey.project.pipeline.section if section.wall]
-    section_ends = np.sort(np.ravel([(section.start, section.end) for section in sections]))
-    ends_before = np.searchsorted(section_ends, before)
-    ends_up_to_after = np.searchsorted(section_ends, after, side="right")
-    return np.r_[changes[ends_up_to_after == ends_before], section_ends]
-
-
-def _rows_around_changes(survey: Survey) -> tuple[Floats, Floats]:
-    """Return the chainage of the listing's rows before and after each change of wall."""
-    columns = ["chainage_m", "wall_mm"]
-    rows = pd.concat([survey.run.features[columns], survey.run.defects[columns]])
-    chainage, wall = rows.dropna().sort_values("chainage_m", kind="stable").to_numpy().T
-    changes = np.abs(wall[1:] / wall[:-1] - 1) > _SAME_WALL
-    return chainage[:-1][changes], chainage[1:][changes]
 
 
 def read_places(source: TableSource, route: Route, notes: Notes) -> Floats:

@@ -7,7 +7,8 @@ from geocorr import InputError
 from geocorr._core.notes import Notes
 from geocorr.project.sources import TableSource
 from geocorr.referencing.calibration import OFF_LINE_M
-from geocorr.segmentation.steps.places import read_places, valve_positions, wall_changes
+from geocorr.segmentation.steps.places import read_places, valve_positions
+from geocorr.survey.pipe_ranges import pipe_changes
 
 from helpers import layer
 from small_survey import placed_defects, placed_features, small_survey, straight_route
@@ -36,7 +37,7 @@ def changes(walls, welds=(), sections=()):
     """`walls` are those of defects at 100, 200 and so on."""
     defects = placed_defects(100 * np.arange(1, len(walls) + 1), wall_mm=walls)
     survey = small_survey(defects, features=placed_features(welds), pipeline={"section": sections})
-    return sorted(wall_changes(survey))
+    return sorted(pipe_changes(survey))
 
 
 def test_a_change_of_wall_over_two_percent_lies_halfway_between_its_rows():
@@ -50,7 +51,7 @@ def test_a_change_of_wall_moves_to_the_last_weld_between_its_rows():
 
 def test_a_weld_that_gives_its_wall_marks_the_change():
     welds = placed_features([40, 160], wall_mm=[6.35, 8])
-    assert list(wall_changes(small_survey(placed_defects([100]), features=welds))) == [160]
+    assert list(pipe_changes(small_survey(placed_defects([100]), features=welds))) == [160]
 
 
 def test_a_section_with_its_own_wall_gives_the_exact_place():
