@@ -92,9 +92,10 @@ def _fix(failure: Any) -> str:
 
 
 def find_postgis(connection: "Connection[Any]") -> bool:
-    """Put PostGIS's functions within reach, in whichever schema they are. False if there is none."""
+    """Put PostGIS's functions within reach, whatever their schema. False if there is none."""
     found = connection.execute(
-        "SELECT set_config('search_path', concat_ws(',', nullif(current_setting('search_path'), ''), "
+        "SELECT set_config('search_path', "
+        "concat_ws(',', nullif(current_setting('search_path'), ''), "
         "extnamespace::regnamespace::text), true) FROM pg_extension WHERE extname = 'postgis'"
     )
     return found.fetchone() is not None

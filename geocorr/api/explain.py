@@ -89,7 +89,7 @@ def _defect_lines(result: Result, row: pd.DataFrame) -> list[str]:
     state = Reliability.model_validate(settings_of(result.layers, "reliability")).limit_state
     flaw = flaws_of(row)
 
-    lines = _defect_heading(defect, show)
+    lines = [*_defect_heading(defect, show), *_factor_lines(result, defect)]
     if pd.notna(defect.get("group_length_mm")):
         flaw = flaw.with_changes(
             depth=[defect.group_depth_pct / 100],
@@ -203,11 +203,26 @@ def _pressure_curve(state: LimitState, flaw: Flaws, show: Display) -> list[str]:
 
 def _segment_lines(result: Result, method: str, segment: pd.Series) -> list[str]:
     show = Display.of(result.layers)
-    lines = _segment_heading(method, segment, show)
+    lines = [*_segment_heading(method, segment, show), *_factor_lines(result, segment)]
     if pd.isna(segment.pf):
         return [*lines, "", "Nothing is known of its condition, so it has no Pf."]
     lines += ["", *_probabilities(segment), *_bounds_and_target(segment, show)]
     lines += ["", *_contributors(result.defects, segment, show)]
+    return lines
+
+
+def _factor_lines(result: Result, row: pd.Series) -> list[str]:
+    """Give the value of each factor at a defect or in a segment, and what sets it apart."""
+    lines = []
+    for factor in result.layers.get("factors", pd.DataFrame()).itertuples():
+        value = row.get(factor.column_name)
+        if pd.notna(value):
+            unit = "" if pd.isna(factor.unit) else f" {factor.unit}"
+            lines.append(
+                f"  {factor.factor}: {value if isinstance(value, str) else f'{value:.4g}{unit}'}"
+            )
+    if pd.notna(row.get("set_apart_by")):
+        lines.append(f"  Set apart by: {row.set_apart_by}")
     return lines
 
 

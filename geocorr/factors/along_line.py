@@ -23,6 +23,7 @@ _FEWEST_IN_A_PART = 3  # cells
 _MANY_CHANGES = 12
 _SLIDES_MARGIN = 5
 _PIECES = 60
+_CHANGES_FOR_A_LIMIT = 6  # with fewer, an effect of any size may be missed
 
 
 @dataclass(frozen=True)
@@ -187,11 +188,14 @@ def strongest_effect(design: Design) -> Finding | None:
         n_tried *= 2
     error = _error_of_ratio(design, contrast)
     most_even = max(contrasts, key=lambda one: _split(bottoms, one.members).min())
+    least_error = None
+    if np.count_nonzero(np.diff(design.parts(most_even)[0])) >= _CHANGES_FOR_A_LIMIT:
+        least_error = error if most_even is contrast else _error_of_ratio(design, most_even)
     effect = Effect(
         where=str(contrast.opposite) if is_opposite else contrast.label,
         ratio=1 / ratio if is_opposite else ratio,
         error=error,
-        least_error=error if most_even is contrast else _error_of_ratio(design, most_even),
+        least_error=least_error,
         p=min(p, 1.0),
         strength=abs((tests[best] if members is None else test).strength),
         n_tried=n_tried,

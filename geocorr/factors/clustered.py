@@ -20,6 +20,7 @@ _STRENGTHS = 2.5 ** np.arange(-2, 13)
 _ROUGHNESS = (0.5, 1.0, 2.0, 4.0)
 _INDEPENDENT = 1e-6  # the share of a regressor that the others must leave unexplained
 _WORTH_CHECKING = 0.05
+_ALIKE = 0.7
 _WAVES_NEARBY = 1.5  # times a wave's number; set by simulation, in benchmarks/factors.py
 
 
@@ -193,4 +194,11 @@ def _slid(shapes: Floats, series: Floats) -> float:
     """Return the share of all slides, made at once by FFT, that fit as well as the true place."""
     sums = fft.irfft(fft.rfft(shapes).conj() * fft.rfft(series), len(series))
     explained = np.sum(sums**2, axis=0)
-    return float(np.mean(explained >= explained[0] * (1 - 1e-9)))
+    return float(np.mean(explained >= explained[0] * (1 - 1e-9))) / _n_repeats(shapes)
+
+
+def _n_repeats(shapes: Floats) -> int:
+    """Count the slides that bring an evenly repeating factor back onto itself, or else 1."""
+    likeness = fft.irfft(np.abs(fft.rfft(shapes)) ** 2, shapes.shape[1]).mean(axis=0)
+    is_alike = likeness > _ALIKE * likeness[0]
+    return max(int(np.sum(is_alike & ~np.roll(is_alike, 1))), 1)

@@ -10,6 +10,7 @@ FEWEST_DEFECTS = 30
 MEASURES = ("density", "depth")
 LEVEL = 0.05
 _POWER = 0.8
+_HOPELESS = 20
 
 
 class Error(NamedTuple):
@@ -44,7 +45,7 @@ class Effect:
     where: str
     ratio: float
     error: Error
-    least_error: Error
+    least_error: Error | None
     p: float
     strength: float
     n_tried: int
@@ -57,8 +58,11 @@ class Effect:
         return self.ratio / reach, self.ratio * reach
 
     def detectable(self, n_tests: int) -> float:
-        """Return the ratio that would be found four times in five, among so many tests."""
-        return self.least_error.factor(LEVEL / (n_tests * self.n_tried), special.ndtri(_POWER))
+        """Return the ratio that would be found four times in five; NaN if any might be missed."""
+        if self.least_error is None:
+            return np.nan
+        ratio = self.least_error.factor(LEVEL / (n_tests * self.n_tried), special.ndtri(_POWER))
+        return ratio if ratio < _HOPELESS else np.nan
 
 
 def ratio_of_sums(tops: np.ndarray, bottoms: np.ndarray) -> float:

@@ -143,7 +143,7 @@ def _tell_apart(verdicts: list[Verdict]) -> None:
             verdict.outcome = nearest.outcome = ALIKE
             nearest.other = nearest.other or verdict.factor
 
-    linked = [verdict for verdict in verdicts if verdict.linked_measures]
+    linked = [verdict for verdict in verdicts if verdict.outcome in (LINKED, ALIKE)]
     for verdict in verdicts:
         design = verdict.findings[verdict.clearest].design
         others = _designs([one for one in linked if one is not verdict], verdict.clearest)
@@ -174,12 +174,15 @@ def _row(verdict: Verdict, rank: int, n_tests: int) -> dict[str, object]:
     for measure, prefix in zip(MEASURES, ("", "depth_"), strict=True):
         effect = verdict.effects.get(measure)
         low, high = effect.interval if effect else (np.nan, np.nan)
+        detectable = effect.detectable(n_tests) if effect else np.nan
+        if measure not in verdict.linked_measures and low > detectable:
+            detectable = np.nan  # a larger effect may be there, and has not been shown
         row |= {
             f"{measure}_p": verdict.adjusted.get(measure, np.nan),
             f"{prefix}worse_in": effect.where if effect else None,
             f"{prefix}effect": effect.ratio if effect else np.nan,
             f"{prefix}effect_low": low,
             f"{prefix}effect_high": high,
-            f"{prefix}detectable": effect.detectable(n_tests) if effect else np.nan,
+            f"{prefix}detectable": detectable,
         }
     return row

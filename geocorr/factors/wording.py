@@ -8,13 +8,14 @@ from geocorr._core.phrases import p_value
 from geocorr.factors.effects import FEWEST_DEFECTS, LEVEL
 from geocorr.factors.verdicts import ALIKE, FOLLOWS, NO_EVIDENCE, UNTESTED
 
+SOIL = "soil"
+WALL = "wall"
 WELD = "distance to girth weld"
 SEAM = "distance to seam"
 CLOCK = "clock position"
 NO_SIDE = "unknown"
 _MOST_NAMED = 3
-HOPELESS = 20  # a ratio beyond which there is no use in giving a figure
-_NO_CAUSE = "a link does not prove a cause"
+_BEYOND_COUNTING = 100
 
 
 def subject(side: str) -> str:
@@ -28,28 +29,33 @@ def times(ratio: float) -> str:
     >>> [times(ratio) for ratio in (1.043, 2.14, 13.6)]
     ['1.04', '2.1', '14']
     """
+    if ratio > _BEYOND_COUNTING:
+        return f"over {_BEYOND_COUNTING}"
     return f"{ratio:.{2 if ratio < 1.25 else 1 if ratio < 9.95 else 0}f}"
 
 
-def answer(verdicts: pd.DataFrame, soil: str | None) -> list[str]:
-    """Answer in three sentences: for each wall side, and then for the soil and the limits."""
-    tested = verdicts[verdicts["verdict"] != UNTESTED]
+def answer(verdicts: pd.DataFrame, has_soil: bool, of_soil: list[str]) -> list[str]:
+    """Answer in three sentences: one for each wall side, and one for the soil and the limits.
+
+    `of_soil` names the other factors that come from the soil's own file.
+    """
     sides = ["external", "internal"]
-    missing = [side for side in sides if side not in set(tested["side"])]
-    if NO_SIDE in set(tested["side"]) and missing:
-        sides = [NO_SIDE, *(side for side in sides if side not in missing)]
-    sentences = [_on_side(tested[tested["side"] == side], side) for side in sides]
+    if NO_SIDE in set(verdicts["side"]):
+        sides = [NO_SIDE, *(side for side in sides if side in set(verdicts["side"]))]
+    sentences = [_on_side(verdicts[verdicts["side"] == side], side) for side in sides]
     if len(sides) == 1:
         sentences.append("Give the defects' wall side to test inside and outside apart.")
-    return [*sentences, _on_limits(_for_soil(verdicts, soil), has_soil=soil is not None)]
+    caveat = "; and no link here proves a cause" if verdicts["explains"].any() else ""
+    return [*sentences, f"{_on_soil_in_brief(verdicts, has_soil, of_soil)}{caveat}."]
 
 
 def _on_side(verdicts: pd.DataFrame, side: str) -> str:
     name = subject(side).capitalize()
     if verdicts.empty:
-        return (
-            f"{name} cannot be tested: there is too little of it, or no factor to test it against."
-        )
+        return f"{name} was not tested: the listing has none, or nothing to test it against."
+    verdicts = verdicts[verdicts["verdict"] != UNTESTED]
+    if verdicts.empty:
+        return f"{name} is too scarce, or lies in too few places, to be tested against the factors."
     linked = verdicts[verdicts["explains"]]
     if linked.empty:
         tried = "the one factor" if len(verdicts) == 1 else f"any of the {len(verdicts)} factors"
@@ -67,7 +73,8 @@ def _on_side(verdicts: pd.DataFrame, side: str) -> str:
 
 def _link(row: Any) -> str:
     twin = f"; it cannot be told apart from {row.other_factor}" if row.verdict == ALIKE else ""
-    return f"{row.factor} ({contrast(row)}{twin})"
+    hidden = "; a thicker wall also hides shallow defects" if row.factor == WALL else ""
+    return f"{row.factor} ({contrast(row)}{twin}{hidden})"
 
 
 def contrast(row: Any) -> str:
@@ -80,32 +87,42 @@ def contrast(row: Any) -> str:
     return "; ".join(f"{where}: {' and '.join(sizes)}" for where, sizes in parts.items())
 
 
-def _for_soil(verdicts: pd.DataFrame, soil: str | None) -> Any:
+def _for_soil(verdicts: pd.DataFrame) -> Any:
     """Return the soil's verdict for the outside of the pipe, if it could be tested."""
-    rows = verdicts[(verdicts["factor"] == soil) & (verdicts["side"] != "internal")]
+    rows = verdicts[(verdicts["factor"] == SOIL) & (verdicts["side"] != "internal")]
     return next(rows[rows["verdict"] != UNTESTED].itertuples(), None)
 
 
-def _on_limits(soil: Any, has_soil: bool) -> str:
+def _linked_properties(verdicts: pd.DataFrame, of_soil: list[str]) -> str:
+    rows = verdicts[verdicts["factor"].isin(of_soil) & (verdicts["side"] != "internal")]
+    return " and ".join(rows["factor"][rows["explains"].astype(bool)].unique())
+
+
+def _on_soil_in_brief(verdicts: pd.DataFrame, has_soil: bool, of_soil: list[str]) -> str:
+    soil = _for_soil(verdicts)
+    if properties := _linked_properties(verdicts, of_soil):
+        return f"Soil is among the links, through its {properties}"
     if soil is None:
-        reason = "could not be tested" if has_soil else "was not given"
-        return f"The soil {reason}, and {_NO_CAUSE}: something untried may lie behind it."
+        return "Soil could not be tested" if has_soil else "No soil layer was given"
     if soil.verdict == NO_EVIDENCE:
-        return f"Soil shows no link, though {_could_be_missed(soil)}, and {_NO_CAUSE}."
+        return f"Soil shows no link, though {_could_be_missed(soil)}"
     if soil.verdict == FOLLOWS:
-        return f"Soil adds nothing once {soil.other_factor} is known, and {_NO_CAUSE}."
-    return f"Soil is among the links, but {_NO_CAUSE}: something untried may lie behind it."
+        return f"Soil adds nothing once {soil.other_factor} is known"
+    return "Soil is among the links"
 
 
 def _could_be_missed(row: Any) -> str:
-    if not row.detectable < HOPELESS:
+    if pd.isna(row.detectable):
         return "even a large effect could be missed on this line"
     return f"an effect of under {times(row.detectable)} times the density could be missed"
 
 
-def on_soil(verdicts: pd.DataFrame, soil: str) -> str:
+def on_soil(verdicts: pd.DataFrame, of_soil: list[str]) -> str:
     """Say whether soil explains the corrosion."""
-    row = _for_soil(verdicts, soil)
+    row = _for_soil(verdicts)
+    properties = _linked_properties(verdicts, of_soil)
+    if properties and not (row and row.explains):
+        return f"Soil goes with the corrosion through its {properties}, and not through its class."
     if row is None:
         return (
             f"There is no evidence either way on soil: the test needs {FEWEST_DEFECTS} defects of "

@@ -47,6 +47,13 @@ def amount(value: float) -> str:
     return number(value) if value >= 9.95 else f"{value:.2g}"
 
 
+def round_step(least: float) -> float:
+    """Round up to 1, 2 or 5 times a power of ten."""
+    decade = 10.0 ** math.floor(math.log10(least))
+    steps = [multiple * decade for multiple in (1, 2, 5, 10)]
+    return min(step for step in steps if step >= least * 0.999)
+
+
 def percent(share: float) -> str:
     """Show a share."""
     return BLANK if pd.isna(share) else f"{share:.0%}"

@@ -1,7 +1,7 @@
 """The factors of a result, as pages show them. A result from version 0.1.0 has none."""
 
 from collections.abc import Iterator
-from itertools import cycle
+from itertools import cycle, islice
 from typing import Any
 
 import pandas as pd
@@ -9,19 +9,23 @@ import pandas as pd
 from geocorr._core.phrases import BLANK
 from geocorr.factors.effects import LEVEL
 from geocorr.factors.verdicts import ALIKE, FOLLOWS, LINKED, UNTESTED
-from geocorr.factors.wording import HOPELESS, times
+from geocorr.factors.wording import times
 from geocorr.report.display import Display, percent, text_or_blank
 from geocorr.report.palette import CLASS_COLOURS
 from geocorr.report.tables import TextTable
 from geocorr.schema.layers import Layers
 
 _MOST_BREAKS = 15
+_NEARLY_ALL = 0.8
 
 
 def tested_verdicts(layers: Layers) -> pd.DataFrame:
-    """Return the verdicts for which there was enough to test."""
+    """Return the verdicts for which there was enough to test, with the share of the line known."""
     verdicts = layers["factor_verdicts"]
-    return verdicts[verdicts["verdict"] != UNTESTED]
+    lengths = layers["factor_levels"].groupby(["factor", "side"])["inspected_m"].sum()
+    shares = lengths.groupby("factor").max() / layers["centreline"]["inspected_m"].iloc[0]
+    tested = verdicts[verdicts["verdict"] != UNTESTED]
+    return tested.assign(known_share=tested["factor"].map(shares))
 
 
 def untested(layers: Layers) -> list[str]:
@@ -44,9 +48,10 @@ def banded_factors(layers: Layers) -> Iterator[tuple[Any, pd.DataFrame]]:
             yield factor, own
 
 
-def class_colours(ranges: pd.DataFrame) -> dict[str, str]:
-    """Give a factor's classes their colours."""
-    return dict(zip(sorted(ranges["class_name"].dropna().unique()), cycle(CLASS_COLOURS)))
+def class_colours(ranges: pd.DataFrame, band: int) -> dict[str, str]:
+    """Give a factor's classes their colours. Each band starts with another one."""
+    colours = islice(cycle(CLASS_COLOURS), 2 * band, None)
+    return dict(zip(sorted(ranges["class_name"].dropna().unique()), colours, strict=False))
 
 
 def verdict_table(layers: Layers) -> TextTable:
@@ -81,7 +86,8 @@ def verdict_text(row: Any) -> str:
         ALIKE: f"linked, but cannot be told apart from {row.other_factor}",
         FOLLOWS: f"only follows {row.other_factor}",
     }
-    return str(texts.get(row.verdict, row.verdict))
+    partly = f" (known on {percent(row.known_share)})" if row.known_share < _NEARLY_ALL else ""
+    return f"{texts.get(row.verdict, row.verdict)}{partly}"
 
 
 def _effect(where: str, ratio: float, low: float, high: float) -> str:
@@ -91,7 +97,7 @@ def _effect(where: str, ratio: float, low: float, high: float) -> str:
 
 
 def _size(ratio: float) -> str:
-    return f"{times(ratio)}×" if ratio < HOPELESS else BLANK
+    return f"{times(ratio)}×" if pd.notna(ratio) else BLANK
 
 
 def break_table(layers: Layers) -> TextTable | None:

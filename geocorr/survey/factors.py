@@ -39,6 +39,7 @@ from geocorr.survey.claims import (
     parts_of,
     settled,
 )
+from geocorr.survey.range_starts import claims_of_starts, lists_changes, place_starts
 from geocorr.survey.readings import claims_of_lines, claims_of_readings, place_readings
 
 _ROLES = (*RANGE_ROLES, "distance", "x", "y")
@@ -55,7 +56,7 @@ class LineFactor:
     column
         Its column in the defects, joints and segments; None if they say it under another name.
     suspect
-        The one class in which more corrosion is looked for, if the factor is a yes or a no.
+        For a yes or a no, the class in which more corrosion is looked for, and words for it.
     """
 
     name: str
@@ -65,7 +66,7 @@ class LineFactor:
     unit: str = ""
     column: str | None = None
     has_segments: bool = False
-    suspect: str | None = None
+    suspect: tuple[str, str] | None = None
 
     @cached_property
     def values(self) -> Floats | Objects:
@@ -131,6 +132,11 @@ def _read_factor(source: Factor, route: Route, notes: Notes) -> LineFactor:
         raise InputError(
             f"{source.label}: {source.title} is blank all along the line. Check field."
         )
+    if source.unit and {unit.lower() for unit in units} - {source.unit.lower()}:
+        raise InputError(
+            f"{source.label} gives {source.title} in {units.pop()}, and the project says "
+            f"{source.unit}. Factors are not converted, so remove unit."
+        )
     ranges = settled(claims, source, source.title, route, notes)
     factor = LineFactor(
         name=source.title,
@@ -165,24 +171,30 @@ def _claims_of(
     if source.field and not source.join and area is None:
         columns.set_aside(source.field)
     layout = _layout(columns)
-    chainage = place_readings(columns, route) if layout == "readings" else None
-    if layout == "ranges" and (table.geometry is None or has_ranges(columns)):
+    if layout in ("readings", "starts"):
+        chainage = place_starts(columns) if layout == "starts" else place_readings(columns, route)
+        values = read_values(columns, source, area)
+        are_starts = layout == "starts" or lists_changes(columns, chainage, values.by_row)
+        claims_of = claims_of_starts if are_starts else claims_of_readings
+        return claims_of(columns, chainage, values.by_row, route), values.unit
+    if table.geometry is None or has_ranges(columns):
         for role in RANGE_ROLES:
             columns.find_first(role)
     values = read_values(columns, source, area)
-    if chainage is not None:
-        return claims_of_readings(columns, chainage, values.by_row, route), values.unit
     if layout == "lines":
         return claims_of_lines(columns, values.by_row, route), values.unit
     return claims_of_table(columns, lambda: values.by_row, route), values.unit
 
 
 def _layout(columns: Columns) -> str:
-    """Tell how a table's rows lie on the line: as ranges or polygons, lines, or readings."""
+    """Tell how a table's rows lie: as ranges or polygons, lines, starts, or readings."""
     geometry = columns.table.geometry
     if geometry is None:
-        has_ends = all(columns.candidates(role) for role in RANGE_ROLES)
-        return "ranges" if has_ends and "distance" not in columns.source.columns else "readings"
+        if "distance" in columns.source.columns:
+            return "readings"
+        if all(columns.candidates(role) for role in RANGE_ROLES):
+            return "ranges"
+        return "starts" if columns.firm_candidates("from") else "readings"
     if has_ranges(columns):
         return "ranges"
     dimension = shapely.get_dimensions(geometry.to_numpy()).max(initial=0)

@@ -11,7 +11,7 @@ from geocorr._core.units import METRES
 from geocorr.errors import InputError, listed
 from geocorr.inputs.listing.coordinates import read_coordinates
 from geocorr.inputs.tables.columns import Columns
-from geocorr.inputs.tables.quantities import read_quantity
+from geocorr.inputs.tables.quantities import UnitClue, read_quantity
 from geocorr.inputs.tables.stations import doubt_odometer, measure_unit, on_chainage
 from geocorr.referencing.calibration import OFF_LINE_M
 from geocorr.referencing.crs_checks import note_shift
@@ -21,6 +21,9 @@ from geocorr.survey.surroundings import extent_of, shapes_of, why_missed
 
 _REACH = 2.5  # usual spacings, beyond which a reading says nothing
 _LONE_REACH_M = 50.0
+_UNITS = ("m", "ft", "km", "mi")
+_SCATTER_M = 10.0
+_SMOOTHED_OVER_M = 500.0
 _SAME_PLACE_M = 0.01
 _PAST_AN_END_M = 1.0
 _STATIONS_AGREE_M = 30.0
@@ -32,7 +35,7 @@ def place_readings(columns: Columns, route: Route) -> Floats:
     """Return each row's chainage by its coordinates or else its station; NaN if it has none."""
     with columns.questions.all_at_once():
         has_distance = columns.table.geometry is None or "distance" in columns.source.columns
-        by_station = _by_station(columns) if has_distance else None
+        by_station = _by_station(columns, route) if has_distance else None
         by_coordinates = _by_coordinates(columns, route, needed=by_station is None)
         if by_station is None and by_coordinates is None and not columns.questions.is_stopped:
             columns.questions.require(
@@ -49,10 +52,15 @@ def place_readings(columns: Columns, route: Route) -> Floats:
     return np.where(np.abs(chainage - on_line) <= _PAST_AN_END_M, on_line, np.nan)
 
 
-def _by_station(columns: Columns) -> Floats | None:
+def _by_station(columns: Columns, route: Route) -> Floats | None:
     if not columns.find("distance", METRES):
         return None
-    stations = read_quantity(columns, "distance", "m", default=measure_unit(columns, "distance"))
+    highest = np.nanmax(columns.values("distance"), initial=1e-9)
+    likeliest = min(
+        _UNITS, key=lambda unit: abs(np.log(highest * METRES[unit] / max(route.end, 1)))
+    )
+    default = measure_unit(columns, "distance")
+    stations = read_quantity(columns, "distance", "m", clue=UnitClue(likeliest), default=default)
     chainage = on_chainage(columns, {"distance": stations})["distance"].earliest
     doubt_odometer(columns, "distance")
     return chainage
@@ -89,6 +97,16 @@ def _by_both(by_coordinates: Floats, by_station: Floats, columns: Columns) -> Fl
     columns.questions.check("stations", AGREES if apart <= _STATIONS_AGREE_M else DIFFERS, detail)
     columns.questions.withdraw("odometer")
     columns.questions.withdraw("along")
+    blocks = (
+        pd.DataFrame({"at": stations, "by": shifts}).groupby(stations // _SMOOTHED_OVER_M).median()
+    )
+    drift = np.interp(by_station, blocks["at"], blocks["by"])
+    if np.median(np.abs(by_coordinates - by_station - drift)[has_both]) > _SCATTER_M:
+        columns.notes.assume(
+            f"{columns.label}: its coordinates are rough, so they correct only the drift of its "
+            "distances."
+        )
+        return np.where(np.isinf(by_coordinates), np.inf, by_station + drift)
     between = by_station + np.interp(by_station, stations, shifts)
     return np.where(np.isnan(by_coordinates), between, by_coordinates)
 
@@ -101,9 +119,8 @@ def claims_of_readings(
     has_value = values.notna().to_numpy()
     _report_unplaced(columns, ~is_placed)
     columns.table.ledger.record("no value", np.sum(is_placed & ~has_value))
-    is_used = is_placed & has_value
-    places = _SAME_PLACE_M * np.round(chainage[is_used] / _SAME_PLACE_M)
-    at_each_place = values[is_used].groupby(places)
+    places = _SAME_PLACE_M * np.round(chainage[is_placed] / _SAME_PLACE_M)
+    at_each_place = values[is_placed].groupby(places)
     _report_repeats(columns, at_each_place.nunique())
     by_place = at_each_place.mean() if values.dtype == float else at_each_place.first()
 

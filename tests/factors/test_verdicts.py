@@ -114,7 +114,19 @@ def test_a_trend_is_not_put_down_to_the_one_change_of_a_factor():
         {"chainage_m": np.sort(rng.triangular(0, 0, LENGTH, 3000)), "depth_pct": 20}
     )
     halves = pd.DataFrame({"from_m": [0, LENGTH / 2], "value": ["A", "B"]})
-    assert not verdicts({"halves": halves}, rows)["explains"].item()
+    found = verdicts({"halves": halves}, rows)
+    assert not found["explains"].item()
+    assert np.isnan(found["detectable"].item())
+
+
+def test_a_short_class_that_repeats_evenly_is_found():
+    rng = np.random.default_rng(0)
+    starts = np.arange(1000, LENGTH, 3000)
+    dips = pd.DataFrame(
+        {"from_m": np.sort(np.r_[0, starts, starts + 100]), "value": [*"AB" * 10, "A"]}
+    )
+    worse = pd.DataFrame({"from_m": starts, "to_m": starts + 100})
+    assert verdicts({"dips": dips}, corrosion(rng, Clusters(2, 2, 0), worse, 6))["explains"].item()
 
 
 def test_one_huge_cluster_is_not_put_down_to_the_short_class_that_holds_it():

@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+import rasterio
 import shapely
 
 import geocorr
@@ -99,7 +100,7 @@ def test_the_soil_gives_several_factors():
         ("distance_m;Off [V]\n0;-0,85\n2000;-1,02\n", [-0.85, -1.02], "V"),
         ("distance_m,off_mV\n0,-850\n2000,-1020\n", [-850, -1020], "mV"),
         ("distance_m,off\n0,-850 mV\n900,-9 mV\n2000,-1020 mV\n", [-850, -1020], "mV"),
-        ("distance_m,type\n0,3LPE\n2000,2LPE\n", ["3LPE", "2LPE"], ""),
+        ("distance_m,type\n0,3LPE\n9,3LPE\n2000,2LPE\n", ["3LPE", "2LPE"], ""),
         ("distance_m,type\n0,FBE\n900,FBE\n2000,fbe\n", ["FBE", "FBE"], ""),
     ],
 )
@@ -107,6 +108,33 @@ def test_cells_are_numbers_with_a_unit_or_else_classes(tmp_path, text, values, u
     (tmp_path / "f.csv").write_text(text)
     factor, _ = read(tmp_path / "f.csv")
     assert (at(factor, 0, 2000), factor.unit) == (values, unit)
+
+
+@pytest.mark.parametrize(("header", "n_doubts"), [("Begin Station (m)", 0), ("distance_m", 1)])
+def test_a_table_of_starts_holds_until_the_next_row(header, n_doubts):
+    factor, notes = read(pd.DataFrame({header: [0, 1200, 1500], "type": ["FBE", "tape", "FBE"]}))
+    assert at(factor, 1199, 1201, 1499, 2000) == ["FBE", "tape", "tape", "FBE"]
+    assert len(notes.doubts) == n_doubts
+
+
+def test_a_bound_is_its_number_and_a_blank_is_not_filled_by_a_neighbour():
+    factor, _ = read(survey_of(["900", ">100000", None, "<500"], [0, 600, 1200, 1800]))
+    assert at(factor, 600, 1200, 1800) == [100_000, None, 500]
+
+
+def test_rough_coordinates_do_not_blur_exact_distances():
+    places = np.arange(0, 2001, 10.0)
+    factor, _ = read(survey_of(places, places).assign(x=places.round(-2), y=1), crs=LOCAL)
+    assert at(factor, 730, 1260) == pytest.approx([730, 1260], abs=10)
+
+
+def test_a_rasters_band_is_picked_by_name_and_scaled(tmp_path):
+    grid = {"width": 1, "height": 1, "transform": rasterio.Affine(3000, 0, -9, 0, -20, 10)}
+    with rasterio.open(tmp_path / "a.tif", "w", count=2, dtype="uint8", crs=LOCAL, **grid) as file:
+        file.write(np.array([[[30]], [[66]]], "uint8"))
+        file.descriptions = ("clay", "ph")
+        file.scales = (1, 0.1)
+    assert at(read(tmp_path / "a.tif", field="pH")[0], 100) == [6.6]
 
 
 def test_a_placeholder_is_no_reading():
@@ -121,6 +149,7 @@ def test_a_placeholder_is_no_reading():
         (survey_of((-900 - PLACES / 10) / np.where(PLACES < 900, 1000, 1)), "in one unit"),
         (survey_of((-900 - PLACES / 10) * np.where(PLACES < 900, -1, 1)), "one sign"),
         (survey_of(["paved", *map(str, PLACES[1:])]), '"paved" in row 1'),
+        (survey_of(np.where(PLACES == 500, 0, -900 - PLACES / 10)), "Is 0 a true value"),
         (survey_of(np.arange(42), PLACES.repeat(2)), "several surveys"),
     ],
 )

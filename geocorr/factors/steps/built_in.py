@@ -9,6 +9,7 @@ from geocorr._core.arrays import Floats
 from geocorr._core.intervals import Intervals, segment_edges
 from geocorr._core.units import factor
 from geocorr.factors.terrain import low_points, slopes
+from geocorr.factors.wording import SOIL, WALL
 from geocorr.referencing.classes import Classes
 from geocorr.survey.elevation import best_heights, profile_steps
 from geocorr.survey.factors import LineFactor, column_for
@@ -16,8 +17,6 @@ from geocorr.survey.pipe_ranges import pipe_ranges
 from geocorr.survey.runs import Run
 from geocorr.survey.survey import Survey
 
-SOIL = "soil"
-WALL = "wall"
 _LONGEST_CASING_M = 500.0
 
 
@@ -63,7 +62,9 @@ def _casings(survey: Survey) -> Iterator[LineFactor]:
         layers = {"not cased": survey.run.inspected, "cased": cased}
         ranges = Classes.layered(route.start, route.end, layers)
         column = _column("casing", survey)
-        yield LineFactor("casing", survey.run.label, ranges, column=column, suspect="cased")
+        yield LineFactor(
+            "casing", survey.run.label, ranges, column=column, suspect=("cased", "in casings")
+        )
 
 
 def _cased_stretches(run: Run) -> Intervals:
@@ -102,4 +103,4 @@ def _terrain(survey: Survey) -> Iterator[LineFactor]:
     layers = {"not low": where(np.isfinite(profile)), "low": where(low_points(profile, step))}
     ranges = Classes.layered(route.start, route.end, layers)
     column = _column("low point", survey)
-    yield LineFactor("low point", heights.source, ranges, column=column, suspect="low")
+    yield LineFactor("low point", heights.source, ranges, column=column, suspect=("low", "in dips"))

@@ -1,6 +1,5 @@
 """The verdict on every factor of a line, for each wall side."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,16 +8,20 @@ import pandas as pd
 from geocorr._core.arrays import Floats
 from geocorr._core.intervals import Intervals
 from geocorr._core.notes import Notes
+from geocorr._core.phrases import count
 from geocorr.factors import wording
 from geocorr.factors.levels import Contrast, Levels, of_classes, of_numbers
-from geocorr.factors.steps.built_in import SOIL, line_factors
+from geocorr.factors.steps.built_in import line_factors
 from geocorr.factors.steps.on_pipe import places_on_pipe, ways_to_place
 from geocorr.factors.verdicts import judged, verdict_in_joint, verdicts_along
+from geocorr.factors.wording import SOIL
+from geocorr.project.model import factor_sources
 from geocorr.schema.layers import column_names
 from geocorr.survey.factors import LineFactor
 from geocorr.survey.survey import Survey
 
 _MEAN_OVER_M = 100.0
+_BLANKS_IN_A_ROW = 10
 
 
 @dataclass(frozen=True)
@@ -56,29 +59,36 @@ def judge_factors(survey: Survey, notes: Notes) -> Factors:
     along = line_factors(survey)
     levels = {factor.name: levels_of(factor, run.inspected) for factor in along}
     places = places_on_pipe(run)
-    defects = run.defects[["chainage_m", "kind", "side", "depth_pct", "clock_deg"]]
+    defects = run.defects[["chainage_m", "kind", "side", "depth_pct", "length_mm", "clock_deg"]]
     defects = defects.assign(**{name: column.array for name, column in places.items()})
+
+    corrosion = defects[defects["kind"] == "corrosion"]
+    has_stray_blanks = _has_stray_blanks(corrosion["side"])
+    compared = (
+        run.inspected - _without_sides(corrosion, notes) if has_stray_blanks else run.inspected
+    )
 
     verdicts = []
     counts = []
     histograms = []
-    for side, on_side in _corrosion_by_side(defects):
-        verdicts += verdicts_along(levels, side, run.inspected, on_side)
-        counts += [_counts(name, one, side, run.inspected, on_side) for name, one in levels.items()]
-        for way in ways_to_place(on_side, survey.project.output.units):
-            if way.name not in levels:
-                verdicts.append(
-                    verdict_in_joint(way.name, way.zones, side, run.inspected, way.defects)
-                )
-            if way.bins is not None:
-                histograms.append(way.bins.assign(factor=way.name, side=side))
+    for side, on_side in corrosion.groupby(corrosion["side"].fillna(wording.NO_SIDE)):
+        ways = list(ways_to_place(on_side, survey.project.output.units))
+        histograms += [
+            way.bins.assign(factor=way.name, side=side) for way in ways if way.bins is not None
+        ]
+        if has_stray_blanks and side == wording.NO_SIDE:
+            continue
+        counts += [_counts(name, one, side, compared, on_side) for name, one in levels.items()]
+        verdicts += verdicts_along(levels, side, compared, on_side)
+        for way in (way for way in ways if way.name not in levels):
+            verdicts.append(verdict_in_joint(way.name, way.zones, side, compared, way.defects))
     tables = {
         "factor_verdicts": judged(verdicts).reindex(columns=column_names("factor_verdicts")),
         "factor_levels": _stacked("factor_levels", counts),
         "factor_histograms": _stacked("factor_histograms", histograms),
         **_descriptions(along, survey),
     }
-    _report(tables["factor_verdicts"], along, notes)
+    _report(tables["factor_verdicts"], along, survey, notes)
     return Factors(along, levels, places, tables)
 
 
@@ -89,14 +99,30 @@ def levels_of(factor: LineFactor, inspected: Intervals) -> Levels:
         return of_numbers(ranges.edges, factor.values, factor.unit, inspected)
     levels = of_classes(ranges.edges, ranges.codes, list(ranges.names), inspected)
     if factor.suspect and levels.contrasts:
-        is_suspect = np.array(levels.labels) == factor.suspect
-        return replace(levels, contrasts=(Contrast(is_suspect, factor.suspect),))
+        name, words = factor.suspect
+        return replace(levels, contrasts=(Contrast(np.array(levels.labels) == name, words),))
     return levels
 
 
-def _corrosion_by_side(defects: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
-    corrosion = defects[defects["kind"] == "corrosion"]
-    yield from corrosion.groupby(corrosion["side"].fillna(wording.NO_SIDE))
+def _has_stray_blanks(sides: pd.Series) -> bool:
+    """Tell gaps in the column of wall sides from a listing that names only one side, or none."""
+    return bool(sides.isna().any() and (sides.nunique() > 1 or sides.isna().mean() < 0.5))
+
+
+def _without_sides(corrosion: pd.DataFrame, notes: Notes) -> Intervals:
+    """Find the stretches where no defect has a wall side, in which each side would seem clean."""
+    is_blank = corrosion["side"].isna()
+    chainage = corrosion["chainage_m"]
+    neighbours = pd.DataFrame({"before": chainage.shift(), "after": chainage.shift(-1)})
+    runs = neighbours.fillna({"before": chainage, "after": chainage})[is_blank]
+    runs = runs.groupby((~is_blank).cumsum()).filter(lambda run: len(run) >= _BLANKS_IN_A_ROW)
+    stretches = Intervals.union(runs["before"], runs["after"])
+    left_out = f", and the {stretches.length:,.0f} m where none has one" if len(stretches) else ""
+    notes.assume(
+        f"The tests of factors leave out {count(is_blank.sum(), 'corrosion defect')} with no wall "
+        f"side{left_out}."
+    )
+    return stretches
 
 
 def _counts(
@@ -156,9 +182,17 @@ def _descriptions(along: list[LineFactor], survey: Survey) -> dict[str, pd.DataF
     }
 
 
-def _report(verdicts: pd.DataFrame, along: list[LineFactor], notes: Notes) -> None:
-    has_soil = any(factor.name == SOIL and factor.column is None for factor in along)
-    if has_soil:
-        notes.find(wording.on_soil(verdicts, SOIL))
-    for sentence in wording.answer(verdicts, SOIL if has_soil else None):
+def _report(verdicts: pd.DataFrame, along: list[LineFactor], survey: Survey, notes: Notes) -> None:
+    soil = next((one for one in along if one.name == SOIL and one.column is None), None)
+    given = survey.project.soil
+    of_soil = [
+        source.title
+        for source in factor_sources(survey.project)
+        if given
+        and (source.origins, source.layer) == (given.origins, given.layer)
+        and source.data is given.data
+    ]
+    if soil:
+        notes.find(wording.on_soil(verdicts, of_soil))
+    for sentence in wording.answer(verdicts, soil is not None, of_soil):
         notes.find(sentence, "causes")

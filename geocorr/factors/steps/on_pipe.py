@@ -25,7 +25,7 @@ _QUARTERS = {
     270: "on the 9 o'clock side",
 }
 _SEAM_DEG = 15.0
-_DECIMALS = 4  # so that 0.3 m in the listing is not 0.29999 m here
+_DECIMALS = 7  # so that 0.3 m in the listing is not 0.29999999999 m here
 
 
 @dataclass(frozen=True)
@@ -57,6 +57,9 @@ def places_on_pipe(run: Run) -> pd.DataFrame:
     to_seam = given["to_seam_mm"].fillna(by_clock * mm_per_degree)
     columns = {
         "to_weld_m": np.where(is_between_welds, to_weld, np.nan),
+        "edge_to_weld_m": np.minimum(
+            to_weld, welds[joint + 1] - along - defects["length_mm"] / 1000
+        ),
         "joint_m": np.where(is_between_welds, joint_m, np.nan),
         "seam_deg": given["seam_deg"],
         "to_seam_mm": to_seam,
@@ -82,13 +85,17 @@ def _by_weld(defects: pd.DataFrame, units: str) -> OnPipe:
     distance = defects["to_weld_m"].to_numpy()
     half_joint = defects["joint_m"].to_numpy() / 2
 
-    def chance_within(reach: float) -> Floats:
+    def chance_within(reach: float | Floats) -> Floats:
         return np.minimum(reach / half_joint, 1.0)
 
-    zones = [
-        Zone(f"within {texts[units]} of a weld", distance < reach, chance_within(reach))
-        for reach, texts in _WELD_ZONES.items()
-    ]
+    def zone(reach: float, text: str) -> Zone:
+        """Take in every defect with an end in reach, which a long one is likelier to have."""
+        chance = chance_within(reach + defects["length_mm"].to_numpy() / 2000)
+        return Zone(
+            f"within {text} of a weld", defects["edge_to_weld_m"].to_numpy() < reach, chance
+        )
+
+    zones = [zone(reach, texts[units]) for reach, texts in _WELD_ZONES.items()]
     expected = np.diff([chance_within(reach).sum() for reach in _WELD_BINS_M])
     return OnPipe(WELD, defects, zones, _bins(_WELD_BINS_M, distance, expected))
 

@@ -12,11 +12,11 @@ import pandas as pd
 from pyproj import CRS
 
 from geocorr._core.arrays import Floats, Ints
-from geocorr.errors import InputError
+from geocorr.errors import InputError, listed
 from geocorr.inputs.answers import advice
 from geocorr.inputs.files import existing
 from geocorr.inputs.layers.vector import crs_named
-from geocorr.project.sources import Source
+from geocorr.project.sources import AlongLine
 
 _RASTERS = (".tif", ".tiff", ".img", ".vrt", ".jp2", ".bil", ".flt", ".sdat", ".rst", ".adf")
 _WINDOW = 256  # cells each way
@@ -33,10 +33,11 @@ def is_raster(path: Path) -> bool:
 
 @dataclass(frozen=True)
 class Raster:
-    """An open raster's first band."""
+    """One band of an open raster."""
 
     dataset: Any
     crs: CRS
+    band: int = 1
 
     def in_cells(self, points: Floats) -> Floats:
         """Return the column and row of some points, as fractions."""
@@ -53,16 +54,17 @@ class Raster:
             wanted = cells[inside[numbers]]
             first = wanted.min(axis=0)
             (left, top), (right, bottom) = first, wanted.max(axis=0) + 1
-            block = self.dataset.read(1, window=((top, bottom), (left, right)), masked=True)
+            block = self.dataset.read(self.band, window=((top, bottom), (left, right)), masked=True)
             found = block[wanted[:, 1] - top, wanted[:, 0] - left]
             # By way of text, so that 5.6 in single precision stays 5.6.
             exact = found.data.astype(str).astype(float)
             values[inside[numbers]] = np.where(np.ma.getmaskarray(found), np.nan, exact)
-        return values
+        scale, offset = self.dataset.scales[self.band - 1], self.dataset.offsets[self.band - 1]
+        return values if (scale, offset) == (1, 0) else np.round(values * scale + offset, 9)
 
 
 @contextmanager
-def open_raster(source: Source) -> Iterator[Raster]:
+def open_raster(source: AlongLine) -> Iterator[Raster]:
     """Open a raster, which needs the extra ``raster``."""
     try:
         import rasterio
@@ -74,17 +76,24 @@ def open_raster(source: Source) -> Iterator[Raster]:
         with warnings.catch_warnings(), rasterio.Env(GDAL_CACHEMAX=_CACHE_MB):
             warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
             with rasterio.open(existing(source.paths[0])) as dataset:
-                yield Raster(dataset, _crs_of(dataset, source))
+                yield Raster(dataset, band=_band_of(dataset, source), crs=_crs_of(dataset, source))
     except rasterio.errors.RasterioError as error:
         raise InputError(f"{source.label} cannot be read as a raster: {error}") from None
 
 
-def _crs_of(dataset: Any, source: Source) -> CRS:
-    if dataset.count != 1:
-        raise InputError(
-            f"{source.label} has {dataset.count} bands, as a picture does. Keep the one with the "
-            "classes: gdal_translate -b 1 IN.tif OUT.tif"
-        )
+def _band_of(dataset: Any, source: AlongLine) -> int:
+    """Return the only band, or the one that `field` gives by its name or number."""
+    names = [name or str(number) for number, name in enumerate(dataset.descriptions, 1)]
+    for number, name in enumerate(names, 1):
+        if dataset.count == 1 or str(source.field).casefold() in (name.casefold(), str(number)):
+            return number
+    raise InputError(
+        f"{source.label} has {dataset.count} bands, as a picture does: {listed(names)}. Name one "
+        "as the field, or keep it alone: gdal_translate -b NUMBER IN.tif OUT.tif"
+    )
+
+
+def _crs_of(dataset: Any, source: AlongLine) -> CRS:
     if source.crs:
         return crs_named(source.crs, source.label)
     crs = CRS(dataset.crs.to_wkt()) if dataset.crs else None

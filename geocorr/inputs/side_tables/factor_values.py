@@ -20,6 +20,7 @@ from geocorr.project.sources import Factor
 
 _MOSTLY = 0.6  # of the cells; with fewer numbers than this, a field holds classes
 _PLACEHOLDERS = (-999, -9999, 9999, -99999, 99999, -32768, 32767, -999.9, -9999.9, -999.99)
+_LARGEST_CODE = 100
 _FAR_OUT = 3  # times the spread of the other values
 _WITH_UNIT = r"^[<>]?\s*([-+−]?[\d.,]*\d)\s*([^\d\s.,+\-−][^\d]{0,9})?$"
 _UNIT_IN_HEADER = re.compile(r"[\[(]\s*([^\[\]()]{1,12}?)\s*[\])]\s*$|[\s_](m?V)$", re.IGNORECASE)
@@ -82,7 +83,7 @@ def of_texts(
             f"Put them in one unit, or if they are names, add:{advice(source, kind='classes')}"
         )
 
-    if columns is not None and not len(units):
+    if columns is not None and not len(units) and not plain.unreadable[has_number].any():
         numbers = columns.numbers(header)
     else:
         numbers = _parsed(as_text(parts[0]).fillna(texts), source)
@@ -135,8 +136,25 @@ def of_numbers(values: pd.Series, questions: Questions) -> Values:
                 f"{count(is_placeholder.sum(), 'place')}."
             )
             values = values.mask(is_placeholder)
+    values = _without_false_zeros(values, questions)
     _doubt_two_scales(values.dropna().to_numpy(), questions)
     return Values(values)
+
+
+def _without_false_zeros(values: pd.Series, questions: Questions) -> pd.Series:
+    """Doubt zeros that lie far from every other value, as a skipped potential does."""
+    sizes = values[values != 0].dropna().abs()
+    is_far = sizes.nunique() > 1 and sizes.min() > sizes.median() / 2
+    are_codes = values.between(0, _LARGEST_CODE)[values.notna()].all()
+    if not (is_far and (values == 0).any()) or are_codes:
+        return values
+    questions.doubt(
+        "zeros",
+        f"Is 0 a true value, in {count((values == 0).sum(), 'place')}? No other is nearer to it "
+        f"than {sizes.min():g}.",
+        "It is taken to mean no reading, unless you confirm it.",
+    )
+    return values if questions.is_confirmed("zeros") else values.mask(values == 0)
 
 
 def _doubt_two_scales(values: Floats, questions: Questions) -> None:

@@ -11,6 +11,7 @@ from geocorr.report.answer import answer_of, committed_digs, dig_table
 from geocorr.report.display import Display, title_of
 from geocorr.report.html import factor_figures, figures, growth_figures
 from geocorr.report.html.crops_figures import crops_figures
+from geocorr.report.html.line_map import line_map
 from geocorr.report.html.unity_plot import unity_plot
 from geocorr.report.pages import render
 from geocorr.report.summary import worst_segments
@@ -44,6 +45,7 @@ def report_page(layers: Layers) -> str:
         assumptions=notes_of(layers, "assumption"),
         answer=answer_of(layers),
         line=_line(layers),
+        line_map=line_map(layers, method),
         digs=dig_table(layers, _DIG_ROWS),
         n_committed=len(committed_digs(layers)),
         meaning=_meaning(layers),

@@ -10,7 +10,7 @@ from markupsafe import Markup
 
 from geocorr._core.units import factor
 from geocorr.factors.effects import LEVEL
-from geocorr.factors.verdicts import FOLLOWS
+from geocorr.factors.verdicts import FOLLOWS, LINKED
 from geocorr.factors.wording import CLOCK, WELD, subject
 from geocorr.report.display import Display, clock
 from geocorr.report.factor_view import tested_verdicts, verdict_text
@@ -80,7 +80,9 @@ def _frame(panel: _Panel, bottom: int) -> Iterator[Markup]:
 def _row(row: Any, y: int) -> Iterator[Markup]:
     style = "title" if row.explains else ""
     yield _TEXT.format(_NAMES_END, y + 4, "end", style, _shortened(row.factor))
-    yield _TEXT.format(_VERDICTS_START, y + 4, "start", "", _shortened(verdict_text(row)))
+    worse_in = row.worse_in if row.density_p <= LEVEL else row.depth_worse_in
+    remark = f"worse: {worse_in}" if row.verdict == LINKED else verdict_text(row)
+    yield _TEXT.format(_VERDICTS_START, y + 4, "start", "", _shortened(remark))
     for panel in _PANELS:
         names = ("effect", "effect_low", "effect_high", "detectable")
         ratio, low, high, detectable = (getattr(row, panel.prefix + name) for name in names)
@@ -89,7 +91,8 @@ def _row(row: Any, y: int) -> Iterator[Markup]:
         colour = _FOLLOWS_COLOUR if row.verdict == FOLLOWS else ALERT
         if getattr(row, f"{panel.measure}_p") > LEVEL:
             colour = UNKNOWN
-            band = f"M{panel.x(1)},{y - 7}H{panel.x(detectable)}v14H{panel.x(1)}z"
+            end = panel.right if pd.isna(detectable) else panel.x(detectable)
+            band = f"M{panel.x(1)},{y - 7}H{end}v14H{panel.x(1)}z"
             yield _MARK.format(band, "solid", _MISSED_COLOUR)
         yield _MARK.format(f"M{panel.x(low)},{y}H{panel.x(high)}", "line", colour)
         yield _MARK.format(f"M{panel.x(ratio)},{y}h0", "dots large", colour)
@@ -110,8 +113,8 @@ def ranking(layers: Layers) -> Figure | None:
         "an effect this small could be missed": _MISSED_COLOUR,
     }
     caption = (
-        "Each dot sets the worst part of a factor against the rest, with its 95% interval. A grey "
-        "dot may lie well above 1 by luck: defects come in clusters, and many splits were tried."
+        "Each dot sets the suspect part of a factor against the rest, with its 95% interval. A "
+        "grey dot may lie well above 1 by luck: defects cluster, and many splits were tried."
     )
     return Figure("The factors, ranked", caption, plots, key) if plots else None
 
@@ -123,7 +126,7 @@ def histograms(layers: Layers) -> Figure | None:
     for (side, name), bins in layers["factor_histograms"].groupby(["side", "factor"], sort=False):
         lows = bins["low"].to_numpy()
         if name == CLOCK:
-            x = Axis(0, 360, clock, multiples=lambda *_: np.arange(0, 361, 90.0))
+            x = Axis(0, 360, _hour, multiples=lambda *_: np.arange(0, 361, 90.0))
             plots.append(_histogram(f"{side.title()}, by clock position", x, lows, bins, side))
         elif name == WELD:
             lows = lows * factor("m", unit)
@@ -135,6 +138,10 @@ def histograms(layers: Layers) -> Figure | None:
         "last bar of distance also holds all that lie further off."
     )
     return Figure("Where on the joint it lies", caption, plots) if plots else None
+
+
+def _hour(degrees: float) -> str:
+    return clock(degrees).removesuffix(":00")
 
 
 def _histogram(title: str, x: Axis, lows: np.ndarray, bins: pd.DataFrame, side: str) -> Plot:

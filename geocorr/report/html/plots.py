@@ -9,6 +9,7 @@ from markupsafe import Markup
 from numpy.typing import ArrayLike
 
 from geocorr._core.arrays import Floats
+from geocorr.report.display import round_step
 from geocorr.report.palette import INK
 
 PAGE_WIDTH = 860
@@ -68,7 +69,7 @@ class Axis:
             powers = np.arange(np.floor(np.log10(self.high)), np.log10(self.low) - 1e-9, -1)
             stride = 1 + (len(powers) - 1) // most
             return 10 ** powers[::stride]
-        step = _round_step((self.high - self.low) / self.unit / most) * self.unit
+        step = round_step((self.high - self.low) / self.unit / most) * self.unit
         if self.multiples:
             return self.multiples(step, self.low, self.high)
         multiples = np.arange(np.ceil(self.low / step - 1e-9), self.high / step + 1e-9)
@@ -79,13 +80,6 @@ def _log_label(low: float, high: float) -> Callable[[float], str]:
     if low >= 0.01:
         return "{:,.10g}".format
     return "{:.0e}".format if high > _WIDE_RATIO * low else "{:.1e}".format
-
-
-def _round_step(least: float) -> float:
-    """Round up to 1, 2 or 5 times a power of ten."""
-    decade = 10 ** np.floor(np.log10(least))
-    steps = [multiple * decade for multiple in (1, 2, 5, 10)]
-    return min(step for step in steps if step >= least * 0.999)
 
 
 class Plot:

@@ -106,7 +106,9 @@ def map_data(layers: Layers) -> dict[str, Any]:
         "disagreements": disagreements(layers),
         "earlierRuns": _earlier_runs(layers),
         "inspected": records(layers["inspected"][["from_m", "to_m"]]),
-        "features": records(shown_features[["kind", "label", "chainage_m"]]),
+        "features": records(
+            shown_features.reindex(columns=["kind", "label", "chainage_m", "clock_deg"])
+        ),
     }
 
 

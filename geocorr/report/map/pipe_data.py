@@ -56,7 +56,7 @@ def factor_bands(layers: Layers) -> list[dict[str, Any]]:
     """Return each factor's ranges, with a number or the number of a class for each."""
     bands = []
     for factor, ranges in banded_factors(layers):
-        colours = class_colours(ranges)
+        colours = class_colours(ranges, len(bands))
         numbers = {name: number for number, name in enumerate(colours)}
         bands.append(
             {

@@ -67,7 +67,7 @@ def test_corrosion_in_casings_is_linked_to_them():
     cased = rng.choice(starts, 150) + rng.uniform(0, 40, 150)
     features = {"casing start": starts, "casing end": starts + 40}
     result = assessed(listing_with(features, np.r_[rng.uniform(0, 12_000, 400), cased]))
-    assert verdict(result, "casing")[["explains", "worse_in"]].tolist() == [True, "cased"]
+    assert verdict(result, "casing")[["explains", "worse_in"]].tolist() == [True, "in casings"]
     in_casings = sum(result.defects["chainage_m"].between(at, at + 40).sum() for at in starts)
     assert (result.defects["casing"] == "cased").sum() == in_casings
 
@@ -118,3 +118,33 @@ def test_a_factor_is_a_column_of_every_layer_and_cuts_the_line_on_request():
     assert result.segments("static")["factor_rank"][:2].tolist() == pytest.approx([13, 20])
     assert result.segments("by_coating")["to_m"].tolist() == pytest.approx([700, 12_000])
     assert "by_coating" in set(result.layers["method_scores"]["method"])
+
+
+TAPE = pd.DataFrame({"from_m": np.arange(0, 12_000, 500), "type": ["epoxy", "epoxy", "tape"] * 8})
+
+
+def test_a_stretch_with_no_wall_side_makes_no_claim():
+    rows = listing_with({}, np.random.default_rng(0).uniform(0, 12_000, 1200))
+    rows.loc[rows["distance_m"] // 500 % 3 == 2, "side"] = None
+    verdicts = assessed(rows, factor={"name": "coating", "data": TAPE}).layers["factor_verdicts"]
+    assert verdicts["side"].tolist() == ["external"]
+    assert not verdicts["explains"].any()
+
+
+def test_a_property_of_the_soil_counts_as_soil():
+    rng = np.random.default_rng(0)
+    places = rng.uniform(0, 12_000, 2400)
+    rows = listing_with({}, places[(places // 500 % 3 == 2) | (rng.random(2400) < 0.3)])
+    table = TAPE.assign(to_m=TAPE["from_m"] + 500, name=["clay", "sand"] * 12)
+    result = assessed(rows, soil={"data": table, "field": "name", "factors": "type"})
+    assert notes_of(result.layers, "causes")[2].startswith(
+        "Soil is among the links, through its type"
+    )
+
+
+def test_long_defects_that_run_over_welds_are_near_them():
+    rng = np.random.default_rng(0)
+    welds = np.arange(0, 12_001, 12.0)
+    rows = listing_with({"weld": welds}, rng.choice(welds[1:], 200) - rng.uniform(1, 2, 200))
+    rows.loc[rows["kind"] == "corrosion", "length_mm"] = 2200
+    assert verdict(assessed(rows), "distance to girth weld")["explains"]

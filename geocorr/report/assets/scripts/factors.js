@@ -4,6 +4,7 @@ import { countUpTo, unpackTable } from "./arrays.js";
 import { data } from "./page.js";
 import { state } from "./state.js";
 
+const LONGEST_LABEL = 17;
 const NUMBER_COLOUR = "#17608f";
 
 export const factors = data.factors.map(unpackTable);
@@ -31,7 +32,9 @@ export function factorRows() {
   return factors.map((factor) => {
     const hasClasses = factor.classes.length > 0;
     const draw = hasClasses ? drawClasses : drawNumbers;
-    return { label: factor.name, height: hasClasses ? 15 : 21, isOneLine: true, factor, draw };
+    const isLong = factor.name.length > LONGEST_LABEL;
+    const label = isLong ? `${factor.name.slice(0, LONGEST_LABEL - 1)}…` : factor.name;
+    return { label, height: hasClasses ? 15 : 21, isOneLine: true, factor, draw };
   });
 }
 

@@ -29,7 +29,7 @@ function open(first, last, dig) {
     Math.min(from, dig?.chainage_m ?? from) - BEYOND_WELDS,
     Math.max(to, dig?.chainage_m ?? to) + BEYOND_WELDS,
   ];
-  view = { first, last, dig, whole, span: whole, origin: from };
+  view = { first, last, whole, span: whole, origin: from };
   const more = last > first ? ` and ${last - first} more` : "";
   const title = `${dig ? `Dig ${dig.dig_id}` : "Unrolled"}: ${jointName(first)}${more}`;
   const start = joints.has_welds[first] ? "the weld" : "its assumed start";

@@ -10,7 +10,8 @@ import { shape } from "./svg.js";
 // In pixels.
 const MARGIN = { left: 62, right: 14, top: 14, bottom: 20 };
 const NO_CLOCK_LANE = 16;
-const LEAST_SIDE = 4;
+const LEAST_SIDE = 5;
+const LEAST_OUTLINE = 9; // larger, so that it goes round a small defect
 const TICKS_APART = 80;
 
 const FOOT = 0.3048;
@@ -19,7 +20,7 @@ const EARLIER_COLOURS = ["#17608f", "#2a9d8f", "#7a869a"]; // from the latest ba
 export const earlierColour = (n) => EARLIER_COLOURS[Math.min(earlierRuns.length - 1 - n, 2)];
 
 export class UnrolledPicture {
-  /** `view` has the span to draw, the chainage that distances count from, and any dig. */
+  /** `view` has the span to draw, and the chainage that distances count from. */
   constructor(view, width, height) {
     this.view = view;
     this.width = width;
@@ -46,12 +47,13 @@ export class UnrolledPicture {
   }
 
   draw() {
-    const { span, dig } = this.view;
+    const { span } = this.view;
     const isInView = ([from, to]) => to > span[0] && from < span[1];
-    const digs = dig ? [[dig.from_m, dig.to_m]] : [];
+    const digs = data.digs.filter((dig) => isInView([dig.from_m, dig.to_m]));
+    const others = data.features.filter(({ chainage_m: at }) => isInView([at, at]));
     const parts = [
       this.band(span, "pipe"),
-      ...digs.filter(isInView).map((ends) => this.band(ends, "dig", `Dig ${dig.dig_id}`)),
+      ...digs.map((dig) => this.band([dig.from_m, dig.to_m], "dig", `Dig ${dig.dig_id}`)),
       ...data.pipe.sleeves.filter(isInView).map((ends) => this.band(ends, "sleeve", "Sleeve")),
       ...this.clockAxis(),
       ...this.distanceAxis(),
@@ -59,6 +61,7 @@ export class UnrolledPicture {
       ...Array.from(within(welds, span), (chainage) => this.weld(chainage)),
       ...this.latest.flatMap((box) => this.latestBox(box)),
       ...this.earlier.flatMap((boxes, n) => boxes.flatMap((box) => this.earlierBox(box, n))),
+      ...others.map((feature) => this.feature(feature)),
     ];
     const label = "The pipe unrolled: distance across, and clock position down";
     const frame = { width: this.width, height: this.height, role: "img", "aria-label": label };
@@ -116,6 +119,17 @@ export class UnrolledPicture {
     return lines;
   }
 
+  /** Name a dent, a valve or the like. One with no clock position goes above the pipe. */
+  feature({ kind, label, chainage_m, clock_deg }) {
+    const place = { x: this.x(chainage_m) - 4, y: clock_deg === null ? 10 : this.y(clock_deg) + 4 };
+    return shape(
+      "text",
+      { ...place, class: "feature" },
+      `◆ ${kind}`,
+      shape("title", {}, label ?? kind),
+    );
+  }
+
   weld(chainage) {
     const x = this.x(chainage);
     const tip = shape("title", {}, `Girth weld at ${show.axis} ${show.chainage(chainage)}`);
@@ -123,15 +137,15 @@ export class UnrolledPicture {
   }
 
   /** Return a box's rectangles: two if it crosses the top of the pipe. A tiny one stays visible. */
-  rectangles({ span, clock, arc }, attributes, title) {
+  rectangles({ span, clock, arc }, attributes, title, leastSide = LEAST_SIDE) {
     const [left, right] = span.map((end) => this.x(end));
-    const width = Math.max(right - left, LEAST_SIDE);
+    const width = Math.max(right - left, leastSide);
     const across = { x: (left + right - width) / 2, width };
     const rectangle = (y, height) =>
       shape("rect", { ...across, y, height, ...attributes }, shape("title", {}, title));
     if (Number.isNaN(clock)) return [rectangle(this.bottom + 6, 8)];
 
-    const half = Math.max(arc, (360 * LEAST_SIDE) / (this.bottom - MARGIN.top)) / 2;
+    const half = Math.max(arc, (360 * leastSide) / (this.bottom - MARGIN.top)) / 2;
     const pieces = [0, -360, 360].map((turn) => [
       Math.max(clock + turn - half, 0),
       Math.min(clock + turn + half, 360),
@@ -142,7 +156,12 @@ export class UnrolledPicture {
 
   earlierBox(box, n) {
     const title = `${earlierRuns[n].date}: ${show.percent(box.depth)} deep`;
-    return this.rectangles(box, { class: "earlier", stroke: earlierColour(n) }, title);
+    return this.rectangles(
+      box,
+      { class: "earlier", stroke: earlierColour(n) },
+      title,
+      LEAST_OUTLINE,
+    );
   }
 
   latestBox(box) {
@@ -154,7 +173,6 @@ export class UnrolledPicture {
       class: defects.side[index] === 0 ? "defect internal" : "defect",
       fill: colours[levelOf(depth + 1e-6, breaks)],
       stroke: INK,
-      rx: defects.side[index] === 0 ? 3 : 0,
       "data-defect": index,
     };
     return this.rectangles(box, attributes, title);

@@ -1,0 +1,1 @@
+"""Alignment sheets and dig sheets, as vector PDF."""
