@@ -170,3 +170,36 @@ def validate_gpkg():
         assert done.returncode == 0, done.stdout + done.stderr
 
     return validate
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    """The URL of a PostGIS server on loopback, which lasts as long as this worker."""
+    from servers import postgis_server, postgres_programs
+
+    with postgis_server(needs(postgres_programs(), "PostgreSQL with PostGIS")) as url:
+        yield url
+
+
+@pytest.fixture
+def database(postgres):
+    """The URL of a new database that has PostGIS, with its owner's password."""
+    from servers import new_database
+
+    return new_database(postgres)
+
+
+@pytest.fixture(scope="session")
+def qgis_python():
+    """The system's Python, if it has QGIS."""
+    python = shutil.which("python3", path=os.defpath)
+    has_qgis = (
+        python
+        and subprocess.run([python, "-c", "import qgis"], capture_output=True).returncode == 0
+    )
+    return needs(has_qgis and python, "QGIS")
+
+
+@pytest.fixture(scope="session")
+def ogrinfo():
+    return needs(shutil.which("ogrinfo"), "GDAL's ogrinfo")

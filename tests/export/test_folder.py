@@ -11,7 +11,7 @@ from geocorr import OutputError
 from helpers import defects, project, project_on_disk
 from processes import python_code
 
-FILES = {"result.gpkg", "map.html", "report.html", "summary.json", "digs.xlsx"}
+FILES = {"result.gpkg", "result.qgz", "map.html", "report.html", "summary.json", "digs.xlsx"}
 KILL = """
 calls = []
 real = os.{call}

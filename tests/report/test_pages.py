@@ -76,7 +76,7 @@ def test_switching_method_recolours_and_a_click_shows_the_segment(page, demo):
     assert "not inspected" in click_line(page, 24_500)
 
     # The whole line, and a cut by one wall side, are charted only while they are on a map.
-    always_charted = {"soil", "static", "changepoint", "crops", "risk", "valves"}
+    always_charted = {"soil", "static", "changepoint", "crops", "risk", "valves", "by_coating"}
     assert set(charted_methods(page)) == always_charted
     page.select_option("#method_b", "changepoint_external")
     assert set(charted_methods(page)) == always_charted | {"changepoint_external"}

@@ -9,7 +9,7 @@ def test_a_segments_row():
     segments = stored(
         "segments", from_m=[1000], to_m=1250, length_m=250, hca_m=40, n_defects=1200,
         max_depth_pct=62, pf_lower=0.01, pf=0.02, pf_upper=0.03, pf_per_km=0.08,
-        status="above target", max_pressure_mpa=6.5, soil="clay",
+        status="above target", max_pressure_mpa=6.5, soil="clay", set_apart_by="coating: tape",
     )  # fmt: skip
     digs = stored("digs", dig_id=[1, 2, 3], chainage_m=[1250, 1000, 1100])
     table = tables.segment_table(layers_with(digs=digs), segments)
@@ -23,6 +23,7 @@ def test_a_segments_row():
         "Pf (bounds)": "0.020 (0.010 to 0.030)",
         "Remedy": "dig 2, 3; meets target at 6.50 MPa",
         "Soil": "clay",
+        "Set apart by": "coating: tape",
     }
 
 

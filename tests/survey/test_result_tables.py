@@ -9,7 +9,7 @@ from geocorr.survey.result_tables import defect_table, line_tables, run_tables
 
 from small_survey import placed_defects, placed_features, small_survey, straight_route, stretches
 
-ALWAYS = ["centreline", "vertices", "inspected", "soil_ranges", "hca_ranges"]
+ALWAYS = ["centreline", "vertices", "station_ticks", "inspected", "soil_ranges", "hca_ranges"]
 
 
 def with_run(survey, **changes):
@@ -25,8 +25,15 @@ def test_the_line_its_inspected_stretches_and_its_soils():
     )
     tables = line_tables(replace(survey, route=straight_route(1500, start=500)))
     assert list(tables) == ALWAYS
-    assert tables["centreline"].to_dict("records") == [
-        {"name": "North", "from_m": 500, "to_m": 2000, "length_m": 1500, "inspected_m": 400}
+    assert tables["centreline"].dropna(axis=1).to_dict("records") == [
+        {
+            "name": "North",
+            "from_m": 500,
+            "to_m": 2000,
+            "length_m": 1500,
+            "inspected_m": 400,
+            "run_direction": 1,
+        }
     ]
     assert list(tables["vertices"]["chainage_m"]) == [500, 2000]
     assert tables["inspected"].to_dict("list") == {"from_m": [600, 900], "to_m": [700, 1200]}
@@ -57,7 +64,7 @@ def test_defects_gain_numbers_surroundings_and_other_steps_columns():
     defects = placed_defects([100, 900]).set_axis([7, 3])
     survey = small_survey(defects, soils={"Clay": (0, 500), "Sand": (500, 2000)}, hca=[(800, 950)])
     more_columns = pd.DataFrame({"pir_m": [1.0, 2.0]}), pd.DataFrame({"risk": [3.0, 4.0]})
-    table = defect_table(survey, defects, *more_columns)
+    table = defect_table(survey, defects, pd.DataFrame(), *more_columns)
     assert list(table["defect_id"]) == [1, 2]
     assert list(table["source_row"]) == [7, 3]
     assert list(table["soil"]) == ["Clay", "Sand"]
@@ -70,7 +77,7 @@ def test_defects_gain_numbers_surroundings_and_other_steps_columns():
 def test_the_listings_other_columns_follow_their_rows_and_never_take_a_declared_name():
     defects = placed_defects([100, 900])
     extras = pd.DataFrame({"ERF": [0.9, 0.8, 0.7], "Tool speed": [1, 2, 3]}, index=[9, 3, 2])
-    table = defect_table(with_run(small_survey(defects), extras=extras), defects)
+    table = defect_table(with_run(small_survey(defects), extras=extras), defects, pd.DataFrame())
     assert table.iloc[:, -2:].to_dict("list") == {"source_erf": [0.7, 0.8], "tool_speed": [3, 2]}
 
 
@@ -78,14 +85,14 @@ def test_the_listings_other_columns_follow_their_rows_and_never_take_a_declared_
 def test_the_listings_kind_is_kept_only_if_it_says_more(second, is_kept):
     defects = placed_defects([100, 900])
     extras = pd.DataFrame({"kind": ["corrosion", second]}, index=defects.index)
-    table = defect_table(with_run(small_survey(defects), extras=extras), defects)
+    table = defect_table(with_run(small_survey(defects), extras=extras), defects, pd.DataFrame())
     assert ("source_kind" in table) == is_kept
 
 
 def test_features_rejected_rows_and_control_points():
     defects = placed_defects([])
     survey = small_survey(defects, features=placed_features([30, 10, 20]))
-    tables = run_tables(with_run(survey, rejected=pd.Series({8: "no depth"})).run, pd.DataFrame())
+    tables = run_tables(with_run(survey, rejected=pd.Series({8: "no depth"})), pd.DataFrame())
     assert list(tables) == ["features", "rejected"]
     assert list(tables["features"]) == column_names("features")
     assert list(tables["features"]["source_row"]) == [3, 4, 2]
@@ -94,6 +101,6 @@ def test_features_rejected_rows_and_control_points():
     ]
     points = pd.DataFrame({"odometer_m": [5.0]})
     assert (
-        run_tables(with_run(survey, control_points=points).run, pd.DataFrame())["control_points"]
+        run_tables(with_run(survey, control_points=points), pd.DataFrame())["control_points"]
         is points
     )

@@ -132,7 +132,7 @@ def _heights(strip: Strip) -> None:
 
 
 def _classes(ranges: pd.DataFrame, colours: dict[str, str], strip: Strip) -> None:
-    """Draw named ranges. A name that does not fit gives way to its ``brief`` form, if it has one."""
+    """Draw named ranges. A name that does not fit gives way to any ``brief`` form."""
     for row in overlapping(ranges, strip.start, strip.end).itertuples():
         box = strip.span(row.from_m, row.to_m)
         strip.page.box(box, colours.get(row.name, _WASH), SOFT, 0.1)

@@ -22,7 +22,7 @@ def distance_text(metres: float, line: LineData) -> str:
 
 
 def weld_before(line: LineData, dig: Any) -> pd.Series | None:
-    """Return the last weld at or before a dig's worst defect, unless it is too far to be its own."""
+    """Return the last weld at or before a dig's worst defect, if it is near enough."""
     welds = line.welds
     before = welds[welds["chainage_m"].between(dig.chainage_m - _NEAR_WELD_M, dig.chainage_m)]
     return before.iloc[-1] if len(before) else None
@@ -59,9 +59,9 @@ def place_rows(line: LineData, dig: Any) -> Iterator[tuple[str, str]]:
     ]
     values = (dig.side, dig.depth_pct, dig.length_mm, dig.clock_deg)
     yield "", ", ".join(text for text, value in zip(sizes, values, strict=True) if pd.notna(value))
-    features = line.layers["features"]
-    markers = features[features["kind"].isin(("marker", "valve"))]
-    for noun, rows, reach in (("Weld", line.welds, _NEAR_WELD_M), ("Marker", markers, np.inf)):
+    if pd.notna(dig.joint_name):
+        yield "Joint", dig.joint_name
+    for noun, rows, reach in (("Weld", line.welds, _NEAR_WELD_M), ("Marker", line.markers, np.inf)):
         offsets = rows["chainage_m"] - dig.chainage_m
         yield f"{noun} before it", _from(rows[offsets.between(-reach, 0)].tail(1), dig, line)
         yield f"{noun} after it", _from(rows[offsets.between(0, reach, "right")].head(1), dig, line)
@@ -80,4 +80,5 @@ def _from(nearest: pd.DataFrame, dig: Any, line: LineData) -> str:
     apart = row["odometer_m"] - dig.odometer_m
     apart = row["chainage_m"] - dig.chainage_m if pd.isna(apart) else apart
     name = row["label"] if pd.notna(row["label"]) else row["kind"]
-    return f"{distance_text(abs(apart), line)} away: {name}, {line.show.axis} {line.show.chainage(row['chainage_m'])}"
+    place = f"{line.show.axis} {line.show.chainage(row['chainage_m'])}"
+    return f"{distance_text(abs(apart), line)} away: {name}, {place}"

@@ -101,7 +101,7 @@ def _draw_dig(
 def _draw_heading(page: Document, line: LineData, box: Box, dig: Any) -> None:
     parts = [f"Dig {dig.dig_id}", dig.basis, f"due {due_text(dig, is_dated(line.layers))}"]
     if pd.notna(dig.reduced_pressure_mpa):
-        parts.append(f"hold at {line.show.pressure_limit(dig.reduced_pressure_mpa)} until repaired")
+        parts.append(f"at most {line.show.pressure_limit(dig.reduced_pressure_mpa)} until repaired")
     title, reason = box.cut_top(9)
     colour = IMMEDIATE if dig.basis == "immediate" else INK
     page.text(
@@ -113,8 +113,14 @@ def _draw_heading(page: Document, line: LineData, box: Box, dig: Any) -> None:
         is_bold=True,
         room=title.width,
     )
-    in_hca = " It lies in a high-consequence area." * bool(dig.hca_m > 0)
-    page.paragraph(reason, f"{dig.reason.rstrip('.')}.{in_hca}", 9.5)
+    sentences = [f"{dig.reason.rstrip('.')}."]
+    if dig.hca_m > 0:
+        sentences.append("It lies in a high-consequence area.")
+    lowest = line.digs["reduced_pressure_mpa"].min()
+    if lowest < dig.reduced_pressure_mpa:
+        limit = line.show.pressure_limit(lowest)
+        sentences.append(f"Another immediate repair holds the line to {limit} until it is made.")
+    page.paragraph(reason, " ".join(sentences), 9.5)
 
 
 def _draw_facts(page: Document, box: Box, rows: list[tuple[str, str]]) -> None:

@@ -21,6 +21,11 @@ from geocorr.schema.layers import Layers, methods_in
 from geocorr.schema.record import run_date
 from geocorr.segmentation.registry import for_worst_spots
 
+_DEFECT_COLUMNS = (
+    "defect_id", "source_row", "chainage_m", "clock_deg", "side", "depth_pct", "length_mm",
+    "width_mm", "wall_mm", "diameter_mm", "repaired",
+)  # fmt: skip
+
 
 @dataclass(frozen=True)
 class LineData:
@@ -51,7 +56,7 @@ class LineData:
     @cached_property
     def welds(self) -> pd.DataFrame:
         """The listed girth welds, in order."""
-        features = self.layers["features"]
+        features = pd.DataFrame(self.layers["features"])
         at_weld = np.isin(features["chainage_m"].round(3), girth_welds(self.layers))
         welds = features[at_weld].sort_values("kind", key=lambda kind: kind != "girth_weld")
         return welds.drop_duplicates("chainage_m").sort_values("chainage_m")
@@ -97,6 +102,16 @@ class LineData:
             if name in self.layers
         }
 
+    @cached_property
+    def markers(self) -> pd.DataFrame:
+        """The valves and markers, in order."""
+        features = pd.DataFrame(self.layers["features"])
+        return features[features["kind"].isin(("marker", "valve"))]
+
+    @cached_property
+    def _defects(self) -> pd.DataFrame:
+        return pd.DataFrame(self.layers["defects"][list(_DEFECT_COLUMNS)])
+
     def flat(self, chainage: Floats) -> Floats:
         """Return the position of each chainage in the route's plane."""
         return np.column_stack(
@@ -110,7 +125,7 @@ class LineData:
 
     def defects_between(self, start: float, end: float) -> pd.DataFrame:
         """Return the defects from one chainage to another."""
-        defects = self.layers["defects"]
+        defects = self._defects
         first, last = np.searchsorted(defects["chainage_m"].to_numpy(), [start, end + 1e-6])
         return defects.iloc[first:last]
 
@@ -126,5 +141,7 @@ class LineData:
 
 def overlapping(ranges: pd.DataFrame, start: float, end: float) -> pd.DataFrame:
     """Return the rows that reach into a stretch, cut off at its ends."""
-    inside = ranges[(ranges["to_m"] > start) & (ranges["from_m"] < end)]
-    return inside.assign(from_m=inside["from_m"].clip(start), to_m=inside["to_m"].clip(None, end))
+    starts, ends = ranges["from_m"].to_numpy(float), ranges["to_m"].to_numpy(float)
+    inside = (ends > start) & (starts < end)
+    rows = pd.DataFrame(ranges)[inside]
+    return rows.assign(from_m=starts[inside].clip(start), to_m=ends[inside].clip(None, end))

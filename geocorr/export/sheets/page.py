@@ -5,11 +5,13 @@ import math
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
+from reportlab.lib.colors import HexColor
 from reportlab.lib.pagesizes import A3, TABLOID, landscape
 from reportlab.lib.units import mm
 from reportlab.pdfbase.pdfmetrics import stringWidth
@@ -30,6 +32,7 @@ _LINE_SPACING = 1.3
 _SHARE_TO_THE_LEFT = {"left": 0.0, "centre": 0.5, "right": 1.0}
 
 Align = Literal["left", "centre", "right"]
+_colour = cache(HexColor)
 
 
 @dataclass(frozen=True)
@@ -126,7 +129,7 @@ class Document:
             width = room
         start = x - width * _SHARE_TO_THE_LEFT[align]
         line = self._canvas.beginText(start * mm, (self._height - y) * mm - 0.36 * size)
-        line.setFillColor(colour)
+        line.setFillColor(_colour(colour))
         for font, part in self._fonts.runs(text, is_bold):
             line.setFont(font, size)
             line.textOut(part)
@@ -171,7 +174,7 @@ class Document:
         path = self._path([np.asarray(ring, float) for ring in rings], is_closed=True)
         self._set_stroke(outline or INK, width, ())
         self._canvas.saveState()
-        self._canvas.setFillColor(fill or WHITE, alpha=opacity)
+        self._canvas.setFillColor(_colour(fill or WHITE), alpha=opacity)
         self._canvas.drawPath(path, stroke=outline is not None, fill=fill is not None)
         self._canvas.restoreState()
 
@@ -213,7 +216,7 @@ class Document:
         self._canvas.restoreState()
 
     def _set_stroke(self, colour: str, width: float, dash: Iterable[float]) -> None:
-        self._canvas.setStrokeColor(colour)
+        self._canvas.setStrokeColor(_colour(colour))
         self._canvas.setLineWidth(width * mm)
         self._canvas.setLineJoin(1)
         self._canvas.setDash([length * mm for length in dash])

@@ -127,11 +127,8 @@ class PlanView:
             page.text(x, y, text, 6.5, "centre")
 
     def _draw_features(self, page: Document) -> None:
-        features = self.line.layers["features"]
-        is_shown = features["kind"].isin(("valve", "marker"))
-        for feature in features[
-            is_shown & features["chainage_m"].between(self.start, self.end)
-        ].itertuples():
+        markers = self.line.markers
+        for feature in markers[markers["chainage_m"].between(self.start, self.end)].itertuples():
             n_corners = 4 if feature.kind == "valve" else 3
             angles = np.arange(n_corners) * 2 * np.pi / n_corners
             corners = self.at(feature.chainage_m) + 1.9 * np.column_stack(

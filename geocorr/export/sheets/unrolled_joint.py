@@ -9,7 +9,7 @@ import pandas as pd
 
 from geocorr._core.units import METRES
 from geocorr.export.sheets.line_data import LineData, overlapping
-from geocorr.export.sheets.page import RULE, SOFT, Box, Document
+from geocorr.export.sheets.page import RULE, SOFT, WHITE, Box, Document
 from geocorr.report.display import clock, round_step
 from geocorr.report.palette import BLUE, DEPTH_BREAKS, DEPTH_COLOURS, INK, UNKNOWN
 from geocorr.report.unrolled import run_direction
@@ -158,6 +158,8 @@ class UnrolledJoint:
                 if all(
                     abs(x - other_x) > 9 or abs(y - other_y) > 2.4 for other_x, other_y in taken
                 ):
+                    half = page.width_of(text, 6.5, is_bold=True) / 2 + 0.3
+                    page.box(Box(x - half, y - 1.2, x + half, y + 1.2), WHITE, opacity=0.85)
                     page.text(x, y, text, 6.5, "centre", is_bold=True)
                     taken.append((x, y))
                     break

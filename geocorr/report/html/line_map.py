@@ -26,7 +26,7 @@ _MOST_NUMBERED = 9
 _STROKE = Markup(
     '<path d="{}" stroke="{}" stroke-width="{}" stroke-linejoin="round" opacity="{}"/>'
 )
-_FLAG = Markup('<path d="{}" class="solid" color="{}" stroke="#fff" stroke-width="0.8"/>')
+_FLAG = Markup('<path d="{}" class="solid" color="{}"/>')
 _TEXT = Markup('<text x="{:.0f}" y="{:.0f}" text-anchor="{}" class="{}">{}</text>')
 _SVG = Markup(
     '<svg viewBox="0 0 {} {}" style="--share: 1" class="line_map" role="img" '

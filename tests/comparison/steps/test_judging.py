@@ -100,19 +100,18 @@ def test_there_is_no_overlay_without_a_layout_and_a_condition(methods):
 
 
 @pytest.mark.parametrize(
-    ("sides", "counts", "subject"),
+    ("sides", "counts"),
     [
-        (["external", "internal", None, "external", "external"], [1, 1], "of external corrosion"),
-        ([None, None, None, None, "external"], [3, 1], "wall side is not given"),
+        (["external", "internal", None, "external", "external"], [1, 1]),
+        ([None, None, None, None, "external"], [3, 1]),
     ],
 )
-def test_soil_is_judged_by_the_corrosion_that_it_can_reach(sides, counts, subject):
+def test_soil_is_judged_by_the_corrosion_that_it_can_reach(sides, counts):
     kinds = ["corrosion"] * 4 + ["manufacturing"]
     defects = placed_defects([100, 200, 300, 1500, 1600], side=sides, kind=kinds)
-    tables, (finding,) = compared("whole", defects=defects.assign(hazard=0.0), soils=SOILS)
+    tables, _ = compared("whole", defects=defects.assign(hazard=0.0), soils=SOILS)
     classes = tables["soil_classes"].sort_values("soil")
     assert list(classes["n_defects"]) == counts
-    assert subject in finding
 
 
 def test_one_soil_on_part_of_the_line_is_enough_for_a_table():

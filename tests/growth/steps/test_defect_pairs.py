@@ -18,7 +18,7 @@ def paired(old, new, shift=0.0, sign=1, **settings):
     notes = Notes()
     alignment = Alignment(np.zeros(1), np.array([shift]), sign, "girth welds", np.empty((0, 2)))
     runs = AlignedRuns(*small_survey(old, new, **settings).runs, alignment)
-    pairs, _ = pair_defects(runs, notes)
+    pairs, *_ = pair_defects(runs, notes)
     return pairs, notes
 
 
