@@ -30,8 +30,9 @@ def draw(project: QgsProject, layers: list[QgsVectorLayer], picture: str) -> lis
     settings.setDestinationCrs(project.crs())
     settings.setExtent(project.viewSettings().defaultViewExtent())
     settings.setOutputSize(QSize(1400, 900))
-    scope = QgsExpressionContextUtils.mapSettingsScope(settings)
-    settings.setExpressionContext(QgsExpressionContext([scope]))
+    context = QgsExpressionContext()
+    context.appendScope(QgsExpressionContextUtils.mapSettingsScope(settings))
+    settings.setExpressionContext(context)
     job = QgsMapRendererSequentialJob(settings)
     job.start()
     job.waitForFinished()
@@ -80,4 +81,4 @@ def main(path: str, picture: str, *more_titles: str) -> None:
 application = QgsApplication([], False)
 application.initQgis()
 main(*sys.argv[1:])
-os._exit(0)  # QGIS 3.22 can crash while it shuts down
+application.exitQgis()

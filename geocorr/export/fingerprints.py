@@ -31,7 +31,7 @@ class RowsFingerprint:
             column = batch[name]
             if pa.types.is_integer(column.type) or column.type in (pa.float64(), pa.bool_()):
                 numbers = column.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
-                of_numbers.update(np.where(np.isnan(numbers), np.inf, numbers + 0.0))
+                of_numbers.update(np.where(np.isnan(numbers), np.inf, numbers + 0.0).data)
                 continue
             is_binary = pa.types.is_binary(column.type) or pa.types.is_large_binary(column.type)
             column = (column if is_binary else column.cast(pa.large_string())).cast(

@@ -75,7 +75,7 @@ def _write_layer(name: str, layer: pd.DataFrame, layers: Layers, route: Route, p
     if is_event:
         for column, values in _event_columns(name, layer, layers, route).items():
             rows = rows.append_column(_with_alias(pa.field(column, values.type), column), values)
-    options = {"layer_options": {"LAYER_ALIAS": alias(name)}}
+    options: dict[str, object] = {"layer_options": {"LAYER_ALIAS": alias(name)}}
     if shape:
         shapes = _measured(layer, shape, route) if is_event else layer.geometry.to_numpy()
         kind = (

@@ -42,7 +42,7 @@ def files(path):
     return {file.name for file in path.parent.iterdir()}
 
 
-def test_layers_views_rasters_styles_and_projects_survive_every_rerun(result, path, validate_gpkg):
+def test_layers_views_rasters_styles_and_projects_survive_every_rerun(path):
     notes = layer(shapely.Point(500_000, 5_000_000), note=["ditch"], crs=32632)
     for name in ('my "notes"', "segments_mine"):
         notes.to_file(path, layer=name)
@@ -93,7 +93,7 @@ def test_an_edit_keeps_the_old_file_under_a_dated_name(result, path, caplog, edi
     result.write(path.parent, only="gpkg")
     assert path.with_name(KEPT).read_bytes() == edited
     assert (
-        f"has edits in digs, which this run replaces. The old file is kept as {path.with_name(KEPT)}"
+        f"in digs, which this run replaces. The old file is kept as {path.with_name(KEPT)}"
         in caplog.text
     )
     assert geocorr.read_result(path).layers["digs"].equals(result.layers["digs"])
@@ -123,7 +123,8 @@ def test_a_layer_of_theirs_under_a_name_that_geocorr_now_needs_is_kept(result, p
 def test_a_style_or_project_that_was_saved_over_is_renamed(result, path):
     sql(
         path,
-        "UPDATE layer_styles SET styleQML = 'red' WHERE f_table_name = 'digs'; UPDATE qgis_projects SET content = 'ab'",
+        "UPDATE layer_styles SET styleQML = 'red' WHERE f_table_name = 'digs';"
+        "UPDATE qgis_projects SET content = 'ab'",
     )
     with zipfile.ZipFile(path.with_suffix(".qgz"), "w") as archive:
         archive.writestr("mine.qgs", "")

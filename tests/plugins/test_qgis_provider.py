@@ -116,7 +116,8 @@ class Cancelling(QgsProcessingFeedback):
 def run(tool, values, feedback=QgsProcessingFeedback()):
     context = QgsProcessingContext()
     context.setProject(project)
-    application.processingRegistry().createAlgorithmById(f"geocorr:{tool}").run(values, context, feedback)
+    algorithm = application.processingRegistry().createAlgorithmById(f"geocorr:{tool}")
+    algorithm.run(values, context, feedback)
     root = project.layerTreeRoot()
     shown = [layer.name() for layer in root.checkedLayers() if layer.isValid()]
     print(os.path.exists("results/result.gpkg"), len(root.children()), shown[:1], flush=True)

@@ -53,7 +53,7 @@ def _project(layers: Layers) -> Element:
     views: dict[str, View] = {}
     for group, members in groups_of(layers).items():
         # A theme switches layers and not groups, so every group stays on.
-        node = SubElement(tree, "layer-tree-group", name=group, **_state(True, group == ANSWER))
+        node = SubElement(tree, "layer-tree-group", _state(True, group == ANSWER), name=group)
         for view in members:
             key = f"geocorr_{len(views):03}_{view.layer}"
             views[key] = view
@@ -63,11 +63,11 @@ def _project(layers: Layers) -> Element:
             SubElement(
                 node,
                 "layer-tree-layer",
+                state,
                 id=key,
                 name=view.title,
                 providerKey="ogr",
                 source=_source(view),
-                **state,
             )
             definitions.append(_layer(key, view, layers, line.crs))
     _add_themes(root, views)

@@ -1,6 +1,6 @@
 """A layer's style as QGIS stores it: symbols, labels, aliases and limits of scale."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from xml.etree.ElementTree import Element, SubElement, tostring
 
@@ -122,7 +122,7 @@ def _symbol(kind: str, name: str, paints: tuple[Paint, ...], level: int) -> Elem
     return symbol
 
 
-def _options(values: dict[str, str] | dict[str, object], name: str = "") -> Element:
+def _options(values: Mapping[str, object], name: str = "") -> Element:
     options = Element("Option", {"type": "Map"} | ({"name": name} if name else {}))
     for key, value in values.items():
         if isinstance(value, dict):

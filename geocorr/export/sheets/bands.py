@@ -55,7 +55,7 @@ class Strip:
     def scale(self, labels: dict[float, str]) -> None:
         """Label shares of the height, at the right."""
         for share, text in labels.items():
-            y = np.clip(self.y(share), self.box.top + 1.2, self.box.bottom - 1.2)
+            y = float(np.clip(self.y(share), self.box.top + 1.2, self.box.bottom - 1.2))
             self.page.text(self.box.right + 1, y, text, 6, colour=SOFT, room=13)
 
     def ticks(self) -> Floats:
@@ -116,7 +116,7 @@ def _stations(strip: Strip) -> None:
     for chainage in strip.ticks():
         text = strip.line.show.chainage(chainage)
         half = strip.page.width_of(text, 7) / 2 + 0.5
-        x = np.clip(strip.x(chainage), strip.box.left + half, strip.box.right - half)
+        x = float(np.clip(strip.x(chainage), strip.box.left + half, strip.box.right - half))
         strip.page.text(x, strip.box.middle[1], text, 7, "centre")
 
 
@@ -205,7 +205,7 @@ def _pf(strip: Strip) -> None:
         strip.page.box(
             Box(span.left, top, span.right, span.bottom), scale.colour(row.pf_per_km), WHITE, 0.1
         )
-        target = strip.y(share(getattr(row, "target_per_km", scale.target)))
+        target = float(strip.y(share(getattr(row, "target_per_km", scale.target))))
         strip.page.line([(span.left, target), (span.right, target)], ALERT, 0.25, dash=(1.2, 0.8))
         if span.width > 11:
             y = top - 1.6 if top - span.top > 3.2 else top + 1.8

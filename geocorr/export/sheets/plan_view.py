@@ -144,7 +144,8 @@ class PlanView:
         colour = IMMEDIATE if is_immediate else INK
         page.line([place + 1.1 * left, place + height * left], colour, 0.3)
         reach = [height + 1 + page.width_of(text, 7, True) / 2, height + 1.8]
-        page.text(*(place + left * reach), text, 7, "centre", colour=colour, is_bold=True)
+        x, y = place + left * reach
+        page.text(x, y, text, 7, "centre", colour=colour, is_bold=True)
 
     def _draw_north_and_scale(self, page: Document) -> None:
         angle = self.north + self.turn
@@ -155,7 +156,8 @@ class PlanView:
             [middle + np.array([4 * up, -3 * up + 1.8 * aside, -1.5 * up, -3 * up - 1.8 * aside])],
             INK,
         )
-        page.text(*(middle + 6.5 * up), "N", 8, "centre", is_bold=True)
+        x, y = middle + 6.5 * up
+        page.text(x, y, "N", 8, "centre", is_bold=True)
 
         unit = self.line.show.distance_unit
         length = round_step(18 / self.mm_per_m / METRES[unit])

@@ -21,7 +21,7 @@ from geocorr.project.sources import Source
 
 if TYPE_CHECKING:
     from psycopg import Connection
-    from psycopg.sql import Composable
+    from psycopg.sql import Composable, Composed
 
 _TABLES = """SELECT c.oid, n.nspname, c.relname, pg_table_is_visible(c.oid), c.relkind = 'r'
     FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
@@ -103,7 +103,7 @@ def _find(connection: "Connection[Any]", source: Source, database: Database) -> 
 
 def _query(
     schema: str, name: str, fields: dict[str, str], shapes: list[str], order: list[str]
-) -> "Composable":
+) -> "Composed":
     from psycopg.sql import SQL, Identifier, Literal
 
     def value(column: str, kind: str) -> "Composable":

@@ -133,7 +133,7 @@ def doubt_other_sheets(columns: Columns, rows: pd.DataFrame, in_use: Collection[
             "It is not read.",
             instead={"sheet": [*columns.source.sheets, *with_defects]},
         )
-    if rows["wall_mm"].notna().any() or columns.source.path is None:
+    if rows["wall_mm"].notna().any() or not columns.source.paths:
         return
     tallies = [sheet for sheet in sheets if "wall" in sheet.roles and "depth" not in sheet.roles]
     if tallies:
@@ -142,5 +142,5 @@ def doubt_other_sheets(columns: Columns, rows: pd.DataFrame, in_use: Collection[
             "tally",
             f"Is sheet {quoted(name)} the pipe tally? It has walls, and this sheet has none.",
             "It is not read, and the project's wall is taken.",
-            instead={"tally": {"path": os.path.normpath(columns.source.path), "sheet": name}},
+            instead={"tally": {"path": os.path.normpath(columns.source.paths[0]), "sheet": name}},
         )

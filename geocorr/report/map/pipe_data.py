@@ -54,7 +54,7 @@ def spans(stretches: pd.DataFrame | None) -> list[list[float]]:
 
 def factor_bands(layers: Layers) -> list[dict[str, Any]]:
     """Return each factor's ranges, with a number or the number of a class for each."""
-    bands = []
+    bands: list[dict[str, Any]] = []
     for factor, ranges in banded_factors(layers):
         colours = class_colours(ranges, len(bands))
         numbers = {name: number for number, name in enumerate(colours)}

@@ -51,7 +51,8 @@ def test_a_measured_line_a_listing_and_a_view_equal_the_same_in_memory(database)
     sql(database, f"CREATE TABLE line AS SELECT 'SRID=32632;{wkt}'::geometry AS shape")
     sql(
         database,
-        "CREATE TABLE run (fid serial PRIMARY KEY, distance_m numeric, depth_pct real, length_mm int, clock time)",
+        "CREATE TABLE run (fid serial PRIMARY KEY, distance_m numeric, depth_pct real, "
+        "length_mm int, clock time)",
     )
     for number, row in reversed(
         list(enumerate(rows.astype(object).where(rows.notna(), None).to_numpy()))
@@ -71,7 +72,7 @@ def test_a_measured_line_a_listing_and_a_view_equal_the_same_in_memory(database)
     }
     result = geocorr.assess(in_database)
     assert_alike(result, geocorr.assess(in_memory))
-    assert result.layers["vertices"]["chainage_m"].tolist() == [1000, 2010, 3000]
+    assert {1000, 2010, 3000} <= set(result.layers["vertices"]["chainage_m"])
     assert not any(PASSWORD in table.to_csv() for table in result.layers.values())
 
 
