@@ -63,6 +63,8 @@ def run_tables(survey: Survey, planned: pd.DataFrame) -> dict[str, pd.DataFrame]
     tables = {"features": _feature_table(run, planned), "rejected": _rejected_table(run, planned)}
     if len(run.control_points):
         tables["control_points"] = run.control_points
+    gaps = Intervals.union([survey.route.start], [survey.route.end]) - run.inspected
+    tables["not_inspected"] = pd.DataFrame({"from_m": gaps.starts, "to_m": gaps.ends})
     tables["pipe_ranges"] = pipe_ranges(survey)
     if (heights := height_profile(run, survey.route)) is not None:
         tables["heights"] = heights

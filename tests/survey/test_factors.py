@@ -98,6 +98,7 @@ def test_the_soil_gives_several_factors():
     ("text", "values", "unit"),
     [
         ("distance_m;Off [V]\n0;-0,85\n2000;-1,02\n", [-0.85, -1.02], "V"),
+        ("distance_m,off\n0,0.85-\n2000,1.02-\n", [-0.85, -1.02], ""),
         ("distance_m,off_mV\n0,-850\n2000,-1020\n", [-850, -1020], "mV"),
         ("distance_m,off\n0,-850 mV\n900,-9 mV\n2000,-1020 mV\n", [-850, -1020], "mV"),
         ("distance_m,type\n0,3LPE\n9,3LPE\n2000,2LPE\n", ["3LPE", "2LPE"], ""),

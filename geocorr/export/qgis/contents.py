@@ -68,11 +68,15 @@ def _answer(layers: Layers, look: Look) -> Iterator[View]:
     method = for_worst_spots(methods_in(layers))[0]
     name = SEGMENTS + method
     if name != SCREENING:
-        label = Label("'Rank ' || \"rank\"", priority=8, distance_mm=2.5)
+        label = Label("'Rank ' || \"rank\"", priority=8, distance_mm=6, always='"rank" = 1')
         worst = Style(worst_segment_rules(look.scale), label)
         yield View(name, "Worst segments", worst, f'"rank" <= {_WORST} AND "pf" > 0', in_answer)
     if "station_ticks" in layers:
         yield View("station_ticks", "Stations", usual_style("station_ticks", look), themes=in_both)
+    if "not_inspected" in layers:
+        yield View(
+            "not_inspected", "Not inspected", usual_style("not_inspected", look), themes=in_both
+        )
     title = "Screening rank" if name == SCREENING else f"Pf per km, by {title_of(method).lower()}"
     yield View(name, title, replace(usual_style(name, look), label=KEEP_CLEAR), themes=in_answer)
     yield View("inspected", "Inspected", Style(outline_rules("Inspected")), themes=in_answer)

@@ -17,13 +17,17 @@ _AROUND_POINT = "0"  # QGIS's number for that placement
 
 @dataclass(frozen=True)
 class Label:
-    """A QGIS expression whose value is shown as plain text, at scales nearer than a limit."""
+    """A QGIS expression whose value is shown as plain text, at scales nearer than a limit.
+
+    The rows that meet the expression `always` get their label even where it is crowded.
+    """
 
     expression: str
     nearer_than: int = 0
     priority: int = 5
     is_bold: bool = False
     distance_mm: float = 2.0
+    always: str = ""
 
 
 @dataclass(frozen=True)
@@ -42,7 +46,8 @@ _LABELS = {
         "OR @map_scale < 2500 THEN 'Dig ' || \"dig_id\" END",
         priority=10,
         is_bold=True,
-        distance_mm=4,
+        distance_mm=5.5,
+        always='"dig_id" = 1',
     ),
     "centreline": Label('"name"', priority=6, distance_mm=12),
     "station_ticks": Label(f'CASE WHEN {TICK_IS_SHOWN} THEN "station" END', 0, 4, distance_mm=3),
@@ -116,10 +121,13 @@ def _symbol(kind: str, name: str, paints: tuple[Paint, ...], level: int) -> Elem
         if paint.marker:
             layer.append(_symbol("marker", f"@{name}@{number}", (paint.marker,), level))
         if paint.turned_by:
-            by_expression = {"active": "true", "type": "3", "expression": paint.turned_by}
-            properties = {"type": "collection", "properties": {"angle": by_expression}}
-            SubElement(layer, "data_defined_properties").append(_options(properties))
+            SubElement(layer, "data_defined_properties").append(_computed("angle", paint.turned_by))
     return symbol
+
+
+def _computed(setting: str, expression: str) -> Element:
+    by_expression = {"active": "true", "type": "3", "expression": expression}
+    return _options({"type": "collection", "properties": {setting: by_expression}})
 
 
 def _options(values: Mapping[str, object], name: str = "") -> Element:
@@ -175,6 +183,8 @@ def _labelling(label: Label) -> Element:
         "scaleMax": str(label.nearer_than),
     }
     SubElement(settings, "rendering", {"drawLabels": "1", "obstacle": "0"} | limits)
+    if label.always:
+        SubElement(settings, "dd_properties").append(_computed("AlwaysShow", label.always))
     return labelling
 
 

@@ -155,6 +155,8 @@ def _single_rule(name: str) -> Rule:
     if name == "overlay":
         hatch = _line(DISAGREE, 6.5, customdash="0.3;0.5", use_custom_dash="1")
         return Rule("The two disagree", '"worse_under" IS NOT NULL', (hatch,))
+    if name == "not_inspected":  # it covers the colour of any segment that reaches over it
+        return Rule(title, "", (_line(_WHITE, 4), _line(UNKNOWN, 0.8, "dot")))
     if name == "hca_ranges":
         return Rule("HCA", "", (_line(_translucent(HCA, "66"), 4.5),))
     if name == "pir_corridor":

@@ -21,6 +21,13 @@ def distance_text(metres: float, line: LineData) -> str:
     return f"{metres * factor('m', unit):,.2f} {unit}"
 
 
+def along_pipe(start: Any, end: Any) -> float:
+    """Return the distance between two rows by the odometer, with the sign of the chainage."""
+    by_chainage = end.chainage_m - start.chainage_m
+    by_odometer = abs(end.odometer_m - start.odometer_m)
+    return float(by_chainage if pd.isna(by_odometer) else np.copysign(by_odometer, by_chainage))
+
+
 def weld_before(line: LineData, dig: Any) -> pd.Series | None:
     """Return the last weld at or before a dig's worst defect, if it is near enough."""
     welds = line.welds
@@ -73,12 +80,10 @@ def place_rows(line: LineData, dig: Any) -> Iterator[tuple[str, str]]:
 
 
 def _from(nearest: pd.DataFrame, dig: Any, line: LineData) -> str:
-    """Say how far a weld or marker is: by the odometer, which measures the pipe itself."""
+    """Say how far a weld or marker is from a dig's worst defect."""
     if nearest.empty:
         return "none is listed nearby"
     row = nearest.iloc[0]
-    apart = row["odometer_m"] - dig.odometer_m
-    apart = row["chainage_m"] - dig.chainage_m if pd.isna(apart) else apart
     name = row["label"] if pd.notna(row["label"]) else row["kind"]
     place = f"{line.show.axis} {line.show.chainage(row['chainage_m'])}"
-    return f"{distance_text(abs(apart), line)} away: {name}, {place}"
+    return f"{distance_text(abs(along_pipe(row, dig)), line)} away: {name}, {place}"

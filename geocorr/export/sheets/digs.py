@@ -8,7 +8,13 @@ import pandas as pd
 
 from geocorr._core.phrases import count
 from geocorr.export.sheets import title_block
-from geocorr.export.sheets.dig_place import coordinates_of, distance_text, place_rows, weld_before
+from geocorr.export.sheets.dig_place import (
+    along_pipe,
+    coordinates_of,
+    distance_text,
+    place_rows,
+    weld_before,
+)
 from geocorr.export.sheets.line_data import LineData
 from geocorr.export.sheets.page import SOFT, Box, Document
 from geocorr.export.sheets.plan_view import PlanView
@@ -75,7 +81,7 @@ def _draw_dig(
     _draw_facts(page, facts, [*coordinates, *place_rows(line, dig)])
 
     weld = weld_before(line, dig)
-    origin = dig.chainage_m if weld is None else weld["chainage_m"]
+    origin = dig if weld is None else weld
     origin_name = "the worst defect" if weld is None else "the weld before the worst defect"
     caption, picture = pipe.cut_top(5)
     page.text(
@@ -91,7 +97,7 @@ def _draw_dig(
     listed = by_urgency.sort_values(["is_worst", "is_open", "depth_pct"], ascending=False).head(
         _LISTED_DEFECTS
     )
-    UnrolledJoint.of(line, picture, dig, origin).draw(page, dig, listed["defect_id"])
+    UnrolledJoint.of(line, picture, dig, origin.chainage_m).draw(page, dig, listed["defect_id"])
 
     of_defects, of_dig = tables.cut_left(0.66 * tables.width, gap=4)
     _draw_defects(page, line, of_defects, listed, len(defects), origin)
@@ -133,7 +139,7 @@ def _draw_facts(page: Document, box: Box, rows: list[tuple[str, str]]) -> None:
 
 
 def _draw_defects(
-    page: Document, line: LineData, box: Box, defects: pd.DataFrame, n_in_dig: int, origin: float
+    page: Document, line: LineData, box: Box, defects: pd.DataFrame, n_in_dig: int, origin: Any
 ) -> None:
     """List the deepest defects, with empty cells for what is measured."""
     show = line.show
@@ -152,7 +158,7 @@ def _draw_defects(
         [
             str(defect.defect_id),
             str(defect.source_row),
-            distance_text(defect.chainage_m - origin, line),
+            distance_text(along_pipe(origin, defect), line),
             clock(defect.clock_deg),
             text_or_blank(defect.side),
             f"{defect.depth_pct:.0f}%" + ", repaired" * defect.repaired,

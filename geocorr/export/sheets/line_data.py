@@ -22,8 +22,8 @@ from geocorr.schema.record import run_date
 from geocorr.segmentation.registry import for_worst_spots
 
 _DEFECT_COLUMNS = (
-    "defect_id", "source_row", "chainage_m", "clock_deg", "side", "depth_pct", "length_mm",
-    "width_mm", "wall_mm", "diameter_mm", "repaired",
+    "defect_id", "source_row", "chainage_m", "odometer_m", "clock_deg", "side", "depth_pct",
+    "length_mm", "width_mm", "wall_mm", "diameter_mm", "repaired",
 )  # fmt: skip
 
 

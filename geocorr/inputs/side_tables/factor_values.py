@@ -23,6 +23,7 @@ _PLACEHOLDERS = (-999, -9999, 9999, -99999, 99999, -32768, 32767, -999.9, -9999.
 _LARGEST_CODE = 100
 _FAR_OUT = 3  # times the spread of the other values
 _WITH_UNIT = r"^[<>]?\s*([-+−]?[\d.,]*\d)\s*([^\d\s.,+\-−][^\d]{0,9})?$"
+_TRAILING_MINUS = r"^([\d.,]*\d)-$"
 _UNIT_IN_HEADER = re.compile(r"[\[(]\s*([^\[\]()]{1,12}?)\s*[\])]\s*$|[\s_](m?V)$", re.IGNORECASE)
 _VOLTS = {"v": "V", "mv": "mV"}
 _THOUSANDFOLD = 100  # the least jump in size that may be one of volts to millivolts
@@ -65,7 +66,8 @@ def of_texts(
     header: str = "",
 ) -> Values:
     """Take cells as numbers if most of them are, or else as classes."""
-    parts = texts.astype("string").str.extract(_WITH_UNIT)
+    signed = texts.astype("string").str.replace(_TRAILING_MINUS, r"-\1", regex=True)
+    parts = signed.str.extract(_WITH_UNIT)
     has_number = parts[0].notna().to_numpy()
     plain = parse_numbers(texts, source.decimal)
     is_numeric = has_number | np.isfinite(plain.values)
