@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from difflib import get_close_matches
 
-_PASSWORD_IN_URL = re.compile(r"(postgres[\w+]*:[/\\]+[^:/\\\s]*:)[^\n]*@", re.IGNORECASE)
+_PASSWORD_IN_URL = re.compile(r"((?:postg[\w+]*:[/\\]+|://)[^:/\\\s]*:)[^\n]*@", re.IGNORECASE)
 _PASSWORD_AS_KEY = re.compile(r"(password=)(?:'[^'\n]*'|[^&\s]*)", re.IGNORECASE)
 
 

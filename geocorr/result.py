@@ -191,7 +191,8 @@ class Result:
 
 
 def _warn_of_older_files(folder: Path, written: list[Path]) -> None:
-    possible = [folder / kind.main_file for kind in OUTPUTS.values()]
+    kinds = [one for kind in OUTPUTS.values() for one in (kind, kind.second) if one]
+    possible = [folder / kind.main_file for kind in kinds]
     older = [path.name for path in possible if path.exists() and path not in written]
     if older:
         log.warning("%s also holds %s, from an earlier run.", folder, ", ".join(older))

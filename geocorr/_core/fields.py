@@ -25,7 +25,11 @@ from geocorr._core.units import quantity
 from geocorr.errors import suggestion
 
 _DATE_FORMS = ("%Y %m %d", "%d %m %Y", "%m %d %Y", "%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y")
-_DATABASE = re.compile(r"(?:pg|postgres(?:ql)?|oci|mssql|mysql|odbc|sde):", re.IGNORECASE)
+_DATABASE = re.compile(
+    r"(?:pg|postgis|postgres(?:ql)?|oci|mssql|mysql|odbc|sde|jdbc):|[\w+]+://[^/]*:.*@"
+    r"|(?:.*[\s;])?(?:dbname|password|pwd)\s*=",
+    re.IGNORECASE,
+)
 
 
 class Settings(BaseModel):

@@ -6,10 +6,11 @@ from pathlib import Path
 
 from geocorr._core.database import Database, find_postgis, is_database_url
 from geocorr._core.notes import log
-from geocorr.errors import InputError, OutputError
+from geocorr.errors import InputError, OutputError, listed
+from geocorr.export.analysts_work import edited_layers
 from geocorr.export.stored import read_layer, stored_provenance
 from geocorr.project.pipeline import Pipeline
-from geocorr.result import Result, as_result, read_result
+from geocorr.result import Result, read_result
 from geocorr.schema.layers import Layers
 from geocorr.schema.outputs import OUTPUTS
 from geocorr.schema.record import name_of
@@ -66,7 +67,7 @@ def publish(
     network = _network_at(result)
     if network and line:
         raise OutputError("A network's lines have their own keys. Leave out --line.")
-    results = _lines_of(network) if network else [_keyed(as_result(result).layers, line)]
+    results = _lines_of(network) if network else [_single(result, line)]
     with database.transaction(OutputError, "Publishing") as connection:
         from geocorr.export.postgis.loading import Schema  # it needs psycopg, which is an extra
 
@@ -91,7 +92,30 @@ def _network_at(result: Result | str | os.PathLike[str]) -> Path | None:
     return path if path.is_file() and stored_provenance(path).get("contents") == "network" else None
 
 
-def _keyed(layers: Layers, line: str | None) -> tuple[str, Layers]:
+def _stored(path: Path) -> Layers:
+    layers = read_result(path).layers
+    if edited := edited_layers(path):
+        log.warning("%s has edits in %s, and is published with them.", path, listed(edited))
+    return layers
+
+
+def _single(result: Result | str | os.PathLike[str], line: str | None) -> tuple[str, Layers]:
+    """Return one result and its key. A line of a network keeps the key that it has there."""
+    if isinstance(result, Result):
+        return _named(result.layers, line)
+    path = Path(result)
+    path = path / OUTPUTS["gpkg"].file if path.is_dir() else path
+    layers = _stored(path)
+    folder = path.absolute().parent
+    network = _network_at(folder.parent / "network.gpkg")
+    if line is None and network:
+        lines = read_layer(network, "lines")
+        if len(own_row := lines[lines["line"] == folder.name]):
+            return folder.name, {**layers, "lines": own_row}
+    return _named(layers, line)
+
+
+def _named(layers: Layers, line: str | None) -> tuple[str, Layers]:
     if line is None and name_of(layers) == Pipeline.model_fields["name"].default:
         log.warning(
             'This line has no name, so it replaces any other that was published as "%s". Give it '
@@ -113,4 +137,4 @@ def _lines_of(network: Path) -> Iterator[tuple[str, Layers]]:
         elif not path.exists():
             raise InputError(f"{path} is missing. Keep network.gpkg beside its lines' folders.")
         else:
-            yield key, read_result(path).layers | {"lines": lines[row : row + 1]}
+            yield key, {**_stored(path), "lines": lines[row : row + 1]}

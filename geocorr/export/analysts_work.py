@@ -26,10 +26,10 @@ from geocorr.export.qgis.tables import PROJECT_NAME
 from geocorr.export.stored import read_only
 from geocorr.schema.layers import is_declared
 
-# The tables in which a GeoPackage describes its layers.
+# The tables in which a GeoPackage describes its layers. What an analyst writes about one stays.
 _CATALOGUES = (
-    "gpkg_metadata_reference", "gpkg_data_columns", "gpkg_extensions", "gpkg_ogr_contents",
-    "gpkg_geometry_columns", "gpkg_contents",
+    "gpkg_data_columns", "gpkg_extensions", "gpkg_ogr_contents", "gpkg_geometry_columns",
+    "gpkg_contents",
 )  # fmt: skip
 
 
@@ -62,6 +62,16 @@ def rewrite(old: Path, new: Path, write: Callable[[Path], None]) -> str | None:
     return f"has edits in {listed(edited)}, which this run replaces" if edited else None
 
 
+def edited_layers(path: Path) -> list[str]:
+    """List the layers of a file that are no longer as geocorr wrote them."""
+    with closing(read_only(path)) as database:
+        known = fingerprints.stored(database)
+    if fingerprints.is_untouched(path, known):
+        return []
+    written = {name: value for (kind, name), value in known.items() if kind == LAYER}
+    return [name for name, value in written.items() if _fingerprint(path, name) != value]
+
+
 def _column(database: sqlite3.Connection, query: str, *values: object) -> list[str]:
     return [value for (value,) in database.execute(query, values)]
 
@@ -76,11 +86,6 @@ def _take_out_own_parts(database: sqlite3.Connection, own: list[str], known: Fin
             database.execute(f"DROP TABLE IF EXISTS {_identifier(table)}")
         for catalogue in present.intersection(_CATALOGUES):
             database.execute(f"DELETE FROM {catalogue} WHERE table_name = ?", (name,))
-    if "gpkg_metadata" in present:
-        database.execute(
-            "DELETE FROM gpkg_metadata "
-            "WHERE id NOT IN (SELECT md_file_id FROM gpkg_metadata_reference)"
-        )
     if "layer_styles" in present:
         _take_out_styles(database, known)
     if "qgis_projects" in present:

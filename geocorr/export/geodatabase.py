@@ -111,7 +111,8 @@ def _measure_at(chainage: Floats, route: Route) -> Floats:
 
 
 def _measure_unit(route: Route) -> str:
-    return route.stationing.unit if route.stationing.is_stated else "m"
+    stationing = route.stationing
+    return stationing.measure_unit or (stationing.unit if stationing.is_stated else "m")
 
 
 def _event_columns(

@@ -34,6 +34,7 @@ def stationing_table(stationing: Stationing) -> pd.DataFrame:
             "from_station_m": stationing.firsts,
             "direction": stationing.directions,
             "unit": stationing.unit,
+            "measure_unit": stationing.measure_unit,
         }
     )
 
@@ -44,10 +45,12 @@ def stationing_of(layers: Layers) -> Stationing:
         units = settings_of(layers, "output").get("units") if "provenance" in layers else None
         return Stationing().shown_in(units or "metric")
     series = layers["stationing"]
+    measure_unit = series.iloc[0].get("measure_unit")
     return Stationing(
         edges=np.r_[series["from_m"], series["to_m"].iloc[-1]],
         firsts=series["from_station_m"].to_numpy(),
         directions=series["direction"].to_numpy(float),
         unit=series["unit"].iloc[0],
         origin="result",
+        measure_unit=measure_unit if pd.notna(measure_unit) else None,
     )

@@ -10,7 +10,7 @@ from psycopg.sql import SQL, Identifier
 
 import geocorr
 
-from helpers import AWKWARD_NAMES, defects, geocorr_command, project, project_on_disk
+from helpers import AWKWARD_NAMES, ROOT, defects, geocorr_command, project, project_on_disk
 from servers import PASSWORD, free_port, sql
 
 NAME = " ".join([*AWKWARD_NAMES, "'); DROP SCHEMA geocorr CASCADE; -- %s Трасса\n\\."])
@@ -138,13 +138,14 @@ def test_a_network_is_published_line_by_line(database, tmp_path):
     assert done.returncode == 0, done.stderr
     assert "c failed in this run" in done.stderr
     assert PASSWORD not in done.stdout + done.stderr
+    geocorr.publish(tmp_path / "out" / "a", database)
     assert counts(database) == {"a": 3, "b": 3}
     assert counts(database, "lines") == {"a": 1, "b": 1}
 
 
-def refusal(result, url):
+def refusal(result, url, **options):
     with pytest.raises(geocorr.OutputError) as raised:
-        geocorr.publish(result, url)
+        geocorr.publish(result, url, **options)
     assert "\n" not in str(raised.value)
     assert PASSWORD not in str(raised.value)
     return str(raised.value)
@@ -179,3 +180,13 @@ def test_no_postgis_and_no_server_each_give_one_line(database, north):
     assert "server is running" in refusal(
         north, f"postgresql://me:{PASSWORD}@127.0.0.1:{free_port()}/gis"
     )
+
+
+def test_neither_notes_in_an_added_column_nor_an_assessment_are_lost(database, north):
+    geocorr.publish(north, database)
+    screening = geocorr.screen(ROOT / "layers" / "uninspected.toml")
+    assert "would replace the assessment" in refusal(screening, database, line="north")
+    sql(database, "ALTER TABLE geocorr.digs ADD crew text, ADD id serial")
+    geocorr.publish(north, database)
+    sql(database, "UPDATE geocorr.digs SET crew = 'B'")
+    assert 'your column "crew" of digs' in refusal(north, database)

@@ -144,3 +144,19 @@ def test_a_result_of_version_1_is_kept_and_its_added_layer_survives(result, tmp_
     result.write(tmp_path, only="gpkg")
     assert path.with_name(KEPT).exists()
     assert list(geocorr.read_result(path).layers) == ["mine", *result.layers]
+
+
+def test_what_the_analyst_wrote_about_a_layer_survives(result, path):
+    sql(
+        path,
+        """CREATE TABLE gpkg_metadata
+        (id INTEGER PRIMARY KEY, md_scope, md_standard_uri, mime_type, metadata);
+        CREATE TABLE gpkg_metadata_reference (reference_scope, table_name, column_name,
+        row_id_value, timestamp, md_file_id, md_parent_id);
+        INSERT INTO gpkg_metadata VALUES (1, 'dataset', 'qgis', 'text/xml', 'my abstract');
+        INSERT INTO gpkg_metadata_reference (reference_scope, table_name, md_file_id)
+        VALUES ('table', 'defects', 1)""",
+    )
+    result.write(path.parent, only="gpkg")
+    query = "SELECT table_name, metadata FROM gpkg_metadata JOIN gpkg_metadata_reference"
+    assert sql(path, query) == [("defects", "my abstract")]

@@ -37,14 +37,16 @@ def test_ogrinfo_reads_the_same_rows_and_positions(ogrinfo, real_result, tmp_pat
         assert apart.max() < 1e-8  # degrees
 
 
-@pytest.mark.parametrize("falls", [False, True])
-def test_events_carry_the_operators_route_and_measures(ogrinfo, tmp_path, falls):
-    first, last = (17_561.68, 11_000) if falls else (11_000, 17_561.68)
+@pytest.mark.parametrize(
+    ("first", "last", "unit"),
+    [(11_000, 17_561.68, "ft"), (17_561.68, 11_000, "ft"), (10, 12, "km")],
+)
+def test_events_carry_the_operators_route_and_measures(ogrinfo, tmp_path, first, last, unit):
     wkt = f"LINESTRING ZM (500000 5000000 9 {first}, 502000 5000000 12 {last})"
     tables = project(
         defects([304.8], 70), layer(shapely.from_wkt(wkt), ROUTE_ID=["L-7"], crs=32632)
     )
-    tables["centreline"] |= {"measures": "ft"}
+    tables["centreline"] |= {"measures": unit}
     result = geocorr.assess(tables)
     (path,) = result.write(tmp_path, only="gdb")
     route, defect, dig = (
@@ -64,4 +66,4 @@ def test_events_carry_the_operators_route_and_measures(ogrinfo, tmp_path, falls)
         < max(dig["from_measure"], dig["to_measure"])
     )
     assert [row["route_id"] for row in (route, defect, dig)] == ["L-7"] * 3
-    assert defect["measure_unit"] == "ft"
+    assert defect["measure_unit"] == unit

@@ -20,12 +20,18 @@ def pages(path):
     return [" ".join(page.extract_text().split()) for page in PdfReader(path).pages]
 
 
-def dug_line(name="North", **tables):
-    features = {"weld": [1000, 1012.5], "marker": [400, 1900]}
+def dug_line(name="North", reverse=False, **tables):
+    features = {"weld": [1000, 1012.5], "marker": [400, 1900], "dent": [1003.5]}
     rows = [pd.DataFrame({"distance_m": at, "kind": kind}) for kind, at in features.items()]
     rows = pd.concat([*rows, defects([1003.25, 3000], [82, 5], kind="corrosion", clock_deg=90)])
     return geocorr.assess(
-        project(rows, straight(4500), inspection=WHOLE_LINE, pipeline={"name": name}, **tables)
+        project(
+            rows,
+            straight(4500),
+            inspection=WHOLE_LINE | {"reverse": reverse},
+            pipeline={"name": name},
+            **tables,
+        )
     )
 
 
@@ -45,18 +51,21 @@ def test_the_sheets_are_vectors_on_the_right_paper(tmp_path, output, size, n_she
         assert not page.images
 
 
-def test_a_dig_sheet_says_where_to_dig(tmp_path):
-    result = dug_line()
+@pytest.mark.parametrize("reverse", [False, True])
+def test_a_dig_sheet_says_where_to_dig(tmp_path, reverse):
+    result = dug_line(reverse=reverse)
     (text,) = pages(result.write(tmp_path, only="sheets")[1])
-    place = result.defects.to_crs(4326).geometry[0]
+    place = result.defects.to_crs(4326).query("depth_pct == 82").geometry.item()
     for words in (
         "Dig 1 · immediate",
         f"{place.y:.6f}, {place.x:.6f}",
-        "Weld before it 3.25 m away",
-        "Weld after it 9.25 m away",
-        "Marker before it 603.25 m away",
-        "Marker after it 896.75 m away",
+        "Weld upstream 3.25 m away",
+        "Weld downstream 9.25 m away",
+        "Marker upstream 603.25 m away",
+        "Marker downstream 896.75 m away",
         "3.25 m 3:00",
+        "dent 5 3.50 m",
+        f"to {'lower' if reverse else 'higher'} km numbers",
         "Field depth",
     ):
         assert words in text

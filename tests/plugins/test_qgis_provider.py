@@ -126,7 +126,16 @@ values = {"PROJECT": "project.toml", "OUTPUT": "."}
 run("assess", values, Cancelling())
 run("assess", values | {"OPEN": False})
 run("open", {"RESULT": "results/result.gpkg"})
+(digs,) = project.mapLayersByName("Digs")
+digs.setRenderer(QgsNullSymbolRenderer())
+run("assess", values | {"PROJECT": "missing.toml"})
+with open("run.csv", "a") as listing:
+    listing.write("1700,85,50\\n")
+n_before = digs.featureCount()
 run("assess", values)
+(worst,) = project.mapLayersByName("Worst segments")
+print(digs.renderer().type(), digs.featureCount() - n_before, bool(worst.subsetString()))
+print(digs.attributeAlias(1), worst.labelsEnabled(), worst.renderer().type(), flush=True)
 os._exit(0)
 """
 
@@ -138,5 +147,11 @@ def test_cancelling_opening_and_running_again_while_the_result_is_open(
     printed = subprocess.check_output(
         [qgis_python, "-c", IN_QGIS], cwd=folder, env=environment, text=True
     )
-    assert printed.splitlines() == ["False 0 []", "True 0 []", "True 1 ['Digs']", "True 1 ['Digs']"]
+    assert printed.splitlines() == [
+        "False 0 []",
+        "True 0 []",
+        *["True 1 ['Digs']"] * 3,
+        "nullSymbol 1 True",
+        "Dig ID True RuleRenderer",
+    ]
     assert not list(folder.glob("results/result_*"))

@@ -18,7 +18,7 @@ from geocorr.export.geopackage import as_arrow
 from geocorr.export.postgis.styles import add_styles
 from geocorr.export.qgis.symbology import Look
 from geocorr.export.spatial import attribute_names, in_wgs84
-from geocorr.schema.layers import Layers, entry, is_declared, shape_of
+from geocorr.schema.layers import SCREENING, Layers, column_names, entry, is_declared, shape_of
 
 _NAME_BYTES = 63
 _KEY = ("line", "fid")
@@ -26,6 +26,7 @@ _KEY_COMMENTS = {
     "line": "The line that the row belongs to",
     "fid": "Number of the row, within its line",
 }
+_FROM_FILES = "From the line's own files"
 _GEOMETRY_TYPES = {"line": "LineString", "point": "Point", "area": "MultiPolygon"}
 _SQL_TYPES = {pa.float64(): "float8", pa.int32(): "int4", pa.int64(): "float8", pa.bool_(): "bool"}
 _INDEXED = ("chainage_m", "from_m")
@@ -36,7 +37,9 @@ _TABLES = """SELECT c.relname, array(
         AND a.attnum = ANY (k.conkey) ORDER BY a.attnum)
     FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
     WHERE n.nspname = %s AND c.relkind IN ('r', 'v', 'm', 'f', 'p')"""
-_COLUMNS = """SELECT a.attname, t.typname FROM pg_attribute a JOIN pg_type t ON t.oid = a.atttypid
+_COLUMNS = """SELECT a.attname, t.typname, col_description(c.oid, a.attnum),
+    a.atthasdef OR a.attidentity <> ''
+    FROM pg_attribute a JOIN pg_type t ON t.oid = a.atttypid
     JOIN pg_class c ON c.oid = a.attrelid JOIN pg_namespace n ON n.oid = c.relnamespace
     WHERE n.nspname = %s AND c.relname = %s AND a.attnum > 0 AND NOT a.attisdropped"""
 
@@ -57,7 +60,17 @@ class Schema:
 
     def replace_line(self, line: str, layers: Layers) -> int:
         """Put a result's rows in place of all that a line had, and return their number."""
+        if (
+            SCREENING in layers
+            and "kilometres" in self._ours
+            and self._has("kilometres", "fid", line)
+        ):
+            raise OutputError(
+                f"A screening would replace the assessment of {quoted(line)}. Nothing was changed. "
+                "Publish it under another key, with --line."
+            )
         for table in sorted(self._ours):
+            self._refuse_to_lose_notes(table, line)
             self._run("DELETE FROM {} WHERE line = {}", self._table(table), Literal(line))
         ours = {name: layer for name, layer in layers.items() if is_declared(name)}
         tables = short_names(ours, _NAME_BYTES)
@@ -66,6 +79,29 @@ class Schema:
         styled = {tables[name]: attribute_names(ours[name]) for name in ours if shape_of(name)}
         add_styles(self._connection, self._name, styled, Look.of(layers))
         return sum(map(len, ours.values()))
+
+    def _has(self, table: str, column: str, line: str) -> bool:
+        """Tell whether a line has any value in a column."""
+        query = SQL("SELECT FROM {} WHERE line = {} AND {} IS NOT NULL LIMIT 1")
+        found = self._connection.execute(
+            query.format(self._table(table), Literal(line), Identifier(column))
+        )
+        return bool(found.rowcount)
+
+    def _refuse_to_lose_notes(self, table: str, line: str) -> None:
+        """Stop if someone has filled in a column of their own, which geocorr cannot fill again."""
+        own = {*_KEY, "geom", *column_names(table)}
+        for column, _, comment, is_generated in self._columns(table):
+            is_theirs = column not in own and comment != _FROM_FILES and not is_generated
+            if is_theirs and self._has(table, column, line):
+                raise OutputError(
+                    f"Publishing would lose what {quoted(line)} has in your column "
+                    f"{quoted(column)} of {table}. Nothing was changed. Move that to a table of "
+                    "your own."
+                )
+
+    def _columns(self, table: str) -> list[tuple[str, str, str | None, bool]]:
+        return self._connection.execute(_COLUMNS, [self._name, table]).fetchall()
 
     def _run(self, statement: Any, *parts: Any) -> None:
         self._connection.execute(SQL(statement).format(*parts))
@@ -112,16 +148,14 @@ class Schema:
 
     def _add_columns(self, name: str, rows: pa.Table) -> None:
         """Add what this line has and the table lacks. Text where others have numbers makes text."""
-        present = dict(self._connection.execute(_COLUMNS, [self._name, name]).fetchall())
+        present = {column: kind for column, kind, *_ in self._columns(name)}
         table = self._table(name)
         for field in rows.schema:
             kind = _SQL_TYPES.get(field.type, "text")
             column = Identifier(field.name)
             if field.name not in present:
                 self._run("ALTER TABLE {} ADD {} {}", table, column, SQL(kind))
-                comment = (field.metadata or {}).get(
-                    b"GDAL:OGR:comment", b"From the line's own files"
-                )
+                comment = (field.metadata or {}).get(b"GDAL:OGR:comment", _FROM_FILES.encode())
                 self._comment(name, field.name, comment.decode())
             elif present[field.name] not in (kind, "text", "geometry") and _has_values(
                 rows[field.name]

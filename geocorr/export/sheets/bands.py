@@ -18,9 +18,11 @@ from geocorr.report.display import title_of
 from geocorr.report.factor_view import banded_factors, class_colours
 from geocorr.report.palette import ALERT, BLUE, HCA, IMMEDIATE, INK, SIDE_COLOURS, UNKNOWN
 from geocorr.schema.layers import SEGMENTS
+from geocorr.schema.record import settings_of
 
 _TICKS_APART_MM = 22
 _NAME_SIZE = 6.5
+_DEEP_PCT = 40  # from which a defect gets a large dot
 _SMALLEST_NAME = 0.7  # of its usual size
 _WASH = "#eef1f4"
 
@@ -78,6 +80,8 @@ def bands_of(line: LineData) -> Iterator[Band]:
     layers = line.layers
     show = line.show
     yield Band(show.axis.title() if show.stations else "km", 7, _stations)
+    if len(line.route.stationing.firsts) > 1:
+        yield Band("Equations", 6, _equations)
     if "heights" in layers:
         yield Band(f"Height, {show.distance_unit}", 15, _heights)
     if "pipe_ranges" in layers:
@@ -95,7 +99,8 @@ def bands_of(line: LineData) -> Iterator[Band]:
         yield Band(
             "Class", 6, partial(_classes, classes.assign(name="Class " + brief, brief=brief), {})
         )
-    yield Band("HCA", 6, _hcas)
+    has_hca_data = settings_of(layers, "hca") or settings_of(layers, "buildings")
+    yield Band("HCA", 6, _hcas if has_hca_data else _no_hca_data)
     if line.soil_colours:
         soils = layers["soil_ranges"].dropna(subset="soil").rename(columns={"soil": "name"})
         yield Band("Soil", 7, partial(_classes, soils, line.soil_colours))
@@ -120,6 +125,23 @@ def _stations(strip: Strip) -> None:
         strip.page.text(x, strip.box.middle[1], text, 7, "centre")
 
 
+def _equations(strip: Strip) -> None:
+    show = strip.line.show
+    for at in strip.line.route.stationing.edges[1:-1]:
+        if strip.start <= at <= strip.end:
+            strip.page.box(strip.span(at, at, least=0.5), ALERT)
+            text = f"{show.chainage(at, 'left')} = {show.chainage(at)}"
+            x = float(strip.x(at))
+            is_left = x < strip.box.middle[0]
+            strip.page.text(
+                x + (1.5 if is_left else -1),
+                strip.box.middle[1],
+                text,
+                7,
+                "left" if is_left else "right",
+            )
+
+
 def _heights(strip: Strip) -> None:
     rows = strip.line.layers["heights"]
     rows = rows[rows["chainage_m"].between(strip.start, strip.end)]
@@ -140,6 +162,12 @@ def _classes(ranges: pd.DataFrame, colours: dict[str, str], strip: Strip) -> Non
             if _SMALLEST_NAME * strip.page.width_of(text, _NAME_SIZE) < box.width - 1:
                 strip.page.text(*box.middle, text, _NAME_SIZE, "centre", room=box.width - 1)
                 break
+
+
+def _no_hca_data(strip: Strip) -> None:
+    strip.page.text(
+        *strip.box.middle, "No HCA layer or buildings were given", 7, "centre", colour=SOFT
+    )
 
 
 def _hcas(strip: Strip) -> None:
@@ -176,6 +204,7 @@ def _scatter(strip: Strip, share_of: Callable[[pd.DataFrame], pd.Series]) -> Non
     for colour, rows in sorted(defects.groupby(colours), key=lambda group: -len(group[1])):
         places = np.column_stack([strip.x(rows["chainage_m"]), strip.y(share_of(rows))])
         strip.page.dots(places, colour, 0.7)
+        strip.page.dots(places[rows["depth_pct"] >= _DEEP_PCT], colour, 1.6)
 
 
 def _depths(strip: Strip) -> None:

@@ -28,11 +28,12 @@ def along_pipe(start: Any, end: Any) -> float:
     return float(by_chainage if pd.isna(by_odometer) else np.copysign(by_odometer, by_chainage))
 
 
-def weld_before(line: LineData, dig: Any) -> pd.Series | None:
-    """Return the last weld at or before a dig's worst defect, if it is near enough."""
-    welds = line.welds
-    before = welds[welds["chainage_m"].between(dig.chainage_m - _NEAR_WELD_M, dig.chainage_m)]
-    return before.iloc[-1] if len(before) else None
+def upstream_weld(line: LineData, dig: Any) -> pd.Series | None:
+    """Return the last weld that the tool passed before a dig's worst defect, if it is near."""
+    direction = run_direction(line.layers)
+    welds = line.welds[::direction]
+    behind = welds[(direction * (dig.chainage_m - welds["chainage_m"])).between(0, _NEAR_WELD_M)]
+    return behind.iloc[-1] if len(behind) else None
 
 
 def coordinates_of(line: LineData, digs: pd.DataFrame) -> list[list[tuple[str, str]]]:
@@ -54,6 +55,12 @@ def place_rows(line: LineData, dig: Any) -> Iterator[tuple[str, str]]:
         "Dig from, to",
         f"{show.span(dig.from_m, dig.to_m)} ({distance_text(dig.to_m - dig.from_m, line)})",
     )
+    if (weld := upstream_weld(line, dig)) is not None:
+        ends = sorted(
+            run_direction(line.layers) * (np.array([dig.from_m, dig.to_m]) - weld.chainage_m)
+        )
+        first, last = (distance_text(end, line) for end in ends)
+        yield "", f"{first} to {last} downstream of the upstream weld"
     facts = [f"{show.axis} {show.chainage(dig.chainage_m)}", f"listing row {dig.source_row}"]
     if pd.notna(dig.odometer_m):
         facts.append(f"odometer {distance_text(dig.odometer_m, line)}")
@@ -68,14 +75,18 @@ def place_rows(line: LineData, dig: Any) -> Iterator[tuple[str, str]]:
     yield "", ", ".join(text for text, value in zip(sizes, values, strict=True) if pd.notna(value))
     if pd.notna(dig.joint_name):
         yield "Joint", dig.joint_name
+    direction = run_direction(line.layers)
     for noun, rows, reach in (("Weld", line.welds, _NEAR_WELD_M), ("Marker", line.markers, np.inf)):
-        offsets = rows["chainage_m"] - dig.chainage_m
-        yield f"{noun} before it", _from(rows[offsets.between(-reach, 0)].tail(1), dig, line)
-        yield f"{noun} after it", _from(rows[offsets.between(0, reach, "right")].head(1), dig, line)
-    way = "rising" if run_direction(line.layers) > 0 else "falling"
+        in_run_order = rows[::direction]
+        ahead = direction * (in_run_order["chainage_m"] - dig.chainage_m)
+        yield f"{noun} upstream", _from(in_run_order[ahead.between(-reach, 0)].tail(1), dig, line)
+        downstream = in_run_order[ahead.between(0, reach, "right")].head(1)
+        yield f"{noun} downstream", _from(downstream, dig, line)
+    stations = line.route.stationing.stations([dig.chainage_m + 0.01, dig.chainage_m + 0.02])
+    way = "higher" if direction * (stations[1] - stations[0]) > 0 else "lower"
     yield (
-        "Directions",
-        f"Before is at a lower chainage. Clocks face the way the tool ran: {way} chainage.",
+        "Downstream",
+        f"is the way that the tool ran, to {way} {show.axis} numbers. Clocks face that way.",
     )
 
 

@@ -13,15 +13,16 @@ from geocorr.export.sheets.dig_place import (
     coordinates_of,
     distance_text,
     place_rows,
-    weld_before,
+    upstream_weld,
 )
 from geocorr.export.sheets.line_data import LineData
 from geocorr.export.sheets.page import SOFT, Box, Document
 from geocorr.export.sheets.plan_view import PlanView
 from geocorr.export.sheets.unrolled_joint import DIG_COLOUR, UnrolledJoint
 from geocorr.report.answer import due_text, is_dated
-from geocorr.report.display import clock, text_or_blank
+from geocorr.report.display import clock, number, percent, text_or_blank
 from geocorr.report.palette import DEPTH_BREAKS, DEPTH_COLOURS, IMMEDIATE, INK
+from geocorr.report.unrolled import run_direction
 from geocorr.schema.layers import Layers
 
 _SKETCH_REACH_M = 150.0
@@ -45,11 +46,11 @@ def write_dig_sheets(layers: Layers, path: Path) -> None:
     page = Document(layers, "dig sheets")
     digs = line.digs[line.digs["committed"].astype(bool)]
     body, foot = page.frame.cut_top(page.frame.height - title_block.HEIGHT - 3, gap=3)
-    for number, (dig, coordinates) in enumerate(
+    for sheet, (dig, coordinates) in enumerate(
         zip(digs.itertuples(), coordinates_of(line, digs), strict=True), 1
     ):
         _draw_dig(page, line, body, dig, coordinates)
-        title = f"Dig {dig.dig_id}: sheet {number} of {len(digs)}"
+        title = f"Dig {dig.dig_id}: sheet {sheet} of {len(digs)}"
         title_block.draw_title_block(page, line, foot, title, _NOTE, _key())
         page.end_page()
     if digs.empty:
@@ -68,7 +69,7 @@ def _draw_dig(
     page: Document, line: LineData, box: Box, dig: Any, coordinates: list[tuple[str, str]]
 ) -> None:
     heading, box = box.cut_top(19, gap=1)
-    where, box = box.cut_top(66, gap=3)
+    where, box = box.cut_top(70, gap=3)
     pipe, tables = box.cut_top(box.height - 76, gap=3)
     _draw_heading(page, line, heading, dig)
 
@@ -78,36 +79,49 @@ def _draw_dig(
     plan = PlanView.of(line, sketch, start, end, along=None)
     plan.draw(page)
     plan.flag(page, dig.chainage_m, f"Dig {dig.dig_id}", dig.basis == "immediate", height=9)
+    plan.point_downstream(page, dig.chainage_m)
     _draw_facts(page, facts, [*coordinates, *place_rows(line, dig)])
 
-    weld = weld_before(line, dig)
+    weld = upstream_weld(line, dig)
     origin = dig if weld is None else weld
-    origin_name = "the worst defect" if weld is None else "the weld before the worst defect"
+    origin_name = "the worst defect" if weld is None else "the upstream weld"
     caption, picture = pipe.cut_top(5)
     page.text(
         caption.left,
         caption.middle[1],
-        f"The pipe unrolled, with distances from {origin_name}",
+        f"The pipe unrolled, with distances downstream of {origin_name}",
         9,
         is_bold=True,
     )
-    defects = line.defects_between(dig.from_m, dig.to_m)
-    is_worst = defects["defect_id"] == (-1 if pd.isna(dig.defect_id) else dig.defect_id)
-    by_urgency = defects.assign(is_worst=is_worst, is_open=~defects["repaired"])
-    listed = by_urgency.sort_values(["is_worst", "is_open", "depth_pct"], ascending=False).head(
-        _LISTED_DEFECTS
+    rows = _rows_in(line, dig)
+    listed = rows.head(_LISTED_DEFECTS)
+    UnrolledJoint.of(line, picture, dig, origin.chainage_m).draw(
+        page, dig, listed["defect_id"].dropna()
     )
-    UnrolledJoint.of(line, picture, dig, origin.chainage_m).draw(page, dig, listed["defect_id"])
 
     of_defects, of_dig = tables.cut_left(0.66 * tables.width, gap=4)
-    _draw_defects(page, line, of_defects, listed, len(defects), origin)
+    _draw_defects(page, line, of_defects, listed, len(rows), origin)
     _draw_blanks(page, of_dig)
+
+
+def _rows_in(line: LineData, dig: Any) -> pd.DataFrame:
+    """Return a dig's defects and other findings: first what it is dug for, and then the deepest."""
+    defects = line.defects_between(dig.from_m, dig.to_m)
+    others = line.findings[line.findings["chainage_m"].between(dig.from_m, dig.to_m)]
+    rows = pd.concat([defects, others.assign(repaired=False)] if len(others) else [defects])
+    urgency = rows.assign(
+        is_worst=(rows["source_row"] == dig.source_row).fillna(False),
+        is_other=rows["defect_id"].isna(),
+        is_open=~rows["repaired"],
+    )
+    return urgency.sort_values(["is_worst", "is_other", "is_open", "depth_pct"], ascending=False)
 
 
 def _draw_heading(page: Document, line: LineData, box: Box, dig: Any) -> None:
     parts = [f"Dig {dig.dig_id}", dig.basis, f"due {due_text(dig, is_dated(line.layers))}"]
+    lowest = line.digs["reduced_pressure_mpa"].min()
     if pd.notna(dig.reduced_pressure_mpa):
-        parts.append(f"at most {line.show.pressure_limit(dig.reduced_pressure_mpa)} until repaired")
+        parts.append(f"hold the line at {line.show.pressure_limit(lowest)}")
     title, reason = box.cut_top(9)
     colour = IMMEDIATE if dig.basis == "immediate" else INK
     page.text(
@@ -122,10 +136,9 @@ def _draw_heading(page: Document, line: LineData, box: Box, dig: Any) -> None:
     sentences = [f"{dig.reason.rstrip('.')}."]
     if dig.hca_m > 0:
         sentences.append("It lies in a high-consequence area.")
-    lowest = line.digs["reduced_pressure_mpa"].min()
     if lowest < dig.reduced_pressure_mpa:
-        limit = line.show.pressure_limit(lowest)
-        sentences.append(f"Another immediate repair holds the line to {limit} until it is made.")
+        limit = line.show.pressure_limit(dig.reduced_pressure_mpa)
+        sentences.append(f"Another repair sets that pressure. This one alone allows {limit}.")
     page.paragraph(reason, " ".join(sentences), 9.5)
 
 
@@ -143,6 +156,7 @@ def _draw_defects(
 ) -> None:
     """List the deepest defects, with empty cells for what is measured."""
     show = line.show
+    direction = run_direction(line.layers)
     headers = [
         "Defect",
         "Listing row",
@@ -156,27 +170,27 @@ def _draw_defects(
     ]
     rows = [
         [
-            str(defect.defect_id),
-            str(defect.source_row),
-            distance_text(along_pipe(origin, defect), line),
+            defect.label if defect.is_other else f"{defect.defect_id:.0f}",
+            number(defect.source_row).replace(",", ""),
+            distance_text(direction * along_pipe(origin, defect) + 0.0, line),
             clock(defect.clock_deg),
             text_or_blank(defect.side),
-            f"{defect.depth_pct:.0f}%" + ", repaired" * defect.repaired,
+            percent(defect.depth_pct / 100) + ", repaired" * defect.repaired,
             show.size(defect.length_mm),
             show.size(defect.width_mm),
             show.size(defect.wall_mm),
         ]
-        for defect in defects.sort_values("chainage_m").itertuples()
+        for defect in defects.sort_values("chainage_m", ascending=direction > 0).itertuples()
     ]
     rows += [[]] * (_LISTED_DEFECTS - len(rows))
     caption, box = box.cut_top(5)
     which = (
-        f"The deepest {len(defects)} of {n_in_dig:,} defects; digs.xlsx has all"
+        f"The worst {len(defects)} of {n_in_dig:,} findings; digs.xlsx has every defect"
         if n_in_dig > len(defects)
-        else count(n_in_dig, "defect")
+        else count(n_in_dig, "finding")
     )
     page.text(caption.left, caption.middle[1], which, 9, is_bold=True)
-    widths = [1.0] * len(headers) + [1.25, 1.25, 1.25, 2.5]
+    widths = [1.8] + [1.0] * (len(headers) - 1) + [1.25, 1.25, 1.25, 2.5]
     height = box.height / (len(rows) + 1)
     per_unit = box.width / sum(widths)
     for texts in ([*headers, *_FOR_EACH_DEFECT], *rows):

@@ -109,6 +109,30 @@ class LineData:
         return features[features["kind"].isin(("marker", "valve"))]
 
     @cached_property
+    def findings(self) -> pd.DataFrame:
+        """The dents, cracks, fittings and the like, and metal loss that was not assessed."""
+        features = pd.DataFrame(self.layers["features"])
+        others = features[~features["kind"].isin(("girth_weld", "sleeve", "marker"))]
+        others = others.drop(self.welds.index, errors="ignore")
+        rejected = self.layers["rejected"].assign(label="metal loss, not assessed")
+        columns = [
+            "label",
+            "source_row",
+            "chainage_m",
+            "odometer_m",
+            "clock_deg",
+            "depth_pct",
+            "dig_id",
+        ]
+        parts = [others.assign(label=others["label"].fillna(others["kind"])), rejected]
+        rows = [
+            row
+            for part in parts
+            for row in part.reindex(columns=columns).to_numpy(object, na_value=np.nan)
+        ]
+        return pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(columns[1:], float))
+
+    @cached_property
     def _defects(self) -> pd.DataFrame:
         return pd.DataFrame(self.layers["defects"][list(_DEFECT_COLUMNS)])
 

@@ -12,6 +12,7 @@ from geocorr.export.sheets.page import RULE, SOFT, WHITE, Box, Document
 from geocorr.referencing.ticks import bearings
 from geocorr.report.display import round_step
 from geocorr.report.palette import HCA, IMMEDIATE, INK, UNKNOWN
+from geocorr.report.unrolled import run_direction
 from geocorr.schema.layers import SEGMENTS
 
 _TICKS_APART_MM = 24
@@ -146,6 +147,16 @@ class PlanView:
         reach = [height + 1 + page.width_of(text, 7, True) / 2, height + 1.8]
         x, y = place + left * reach
         page.text(x, y, text, 7, "centre", colour=colour, is_bold=True)
+
+    def point_downstream(self, page: Document, chainage: float) -> None:
+        """Draw an arrow beside the line, the way that the tool ran."""
+        left = self.left_at(chainage)
+        ahead = run_direction(self.line.layers) * left[::-1] * [-1, 1]
+        tip = self.at(chainage) + 6 * ahead - 13 * left
+        page.line([tip - 12 * ahead, tip], width=0.4)
+        page.shape([tip + np.array([1.2 * left, 3 * ahead, -1.2 * left])], INK)
+        x, y = tip - 4 * ahead - left * [11, 4]
+        page.text(x, y, "downstream", 7, "centre")
 
     def _draw_north_and_scale(self, page: Document) -> None:
         angle = self.north + self.turn

@@ -1,7 +1,8 @@
-"""A dig's pipe, cut along its top and laid flat: distance across, and the clock down."""
+"""A dig's pipe, cut along its top and laid flat: downstream to the right, and the clock down."""
 
 from bisect import bisect_right
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -43,9 +44,15 @@ class UnrolledJoint:
         inner = Box(box.left + 14, box.top + 5, box.right - 2, box.bottom - 6 - _NO_CLOCK_MM)
         return cls(line, inner, ends.min() - _BEYOND_M, ends.max() + _BEYOND_M, origin)
 
+    @cached_property
+    def direction(self) -> int:
+        """1 if downstream is the way of the chainage, and -1 if not."""
+        return run_direction(self.line.layers)
+
     def x(self, chainage: float) -> float:
         """Return how far across the page a chainage is."""
         share = np.clip((chainage - self.start) / (self.end - self.start), 0, 1)
+        share = share if self.direction > 0 else 1 - share
         return float(self.box.left + share * self.box.width)
 
     def y(self, degrees: float) -> float:
@@ -62,12 +69,11 @@ class UnrolledJoint:
         defects = self.line.defects_between(
             self.start - _LONGEST_DEFECT_M, self.end + _LONGEST_DEFECT_M
         )
-        direction = run_direction(self.line.layers)
         labels = []
         for defect in defects.sort_values("depth_pct").itertuples():
             colour = DEPTH_COLOURS[bisect_right(DEPTH_BREAKS, defect.depth_pct)]
             ends = sorted(
-                [defect.chainage_m, defect.chainage_m + direction * defect.length_mm / 1000]
+                [defect.chainage_m, defect.chainage_m + self.direction * defect.length_mm / 1000]
             )
             boxes = self._boxes(ends, defect, defect.diameter_mm, _LEAST_MM)
             for box in boxes:
@@ -76,6 +82,7 @@ class UnrolledJoint:
                 labels.append((boxes[0], str(defect.defect_id)))
         if len(defects):
             self._draw_earlier(page, defects["diameter_mm"].iloc[0])
+        self._draw_findings(page)
         self._draw_labels(page, labels[::-1])
         page.box(self.box, outline=INK)
 
@@ -84,7 +91,8 @@ class UnrolledJoint:
         return overlapping(self.line.layers.get(layer, none), self.start, self.end)
 
     def _across(self, start: float, end: float) -> Box:
-        return Box(self.x(start), self.box.top, self.x(end), self.box.bottom)
+        left, right = sorted(map(self.x, (start, end)))
+        return Box(left, self.box.top, right, self.box.bottom)
 
     def _draw_axes(self, page: Document) -> None:
         box = self.box
@@ -97,7 +105,13 @@ class UnrolledJoint:
         for distance in step * np.arange(np.ceil(first), last) + 0.0:
             x = self.x(self.origin + distance * METRES[unit])
             page.line([(x, box.top), (x, box.bottom)], RULE, 0.1)
-            page.text(x, box.bottom + _NO_CLOCK_MM + 2, f"{distance:.6g} {unit}", 7, "centre")
+            page.text(
+                x,
+                box.bottom + _NO_CLOCK_MM + 2,
+                f"{self.direction * distance + 0.0:.6g} {unit}",
+                7,
+                "centre",
+            )
 
     def _draw_welds(self, page: Document) -> None:
         for weld in self.line.welds[
@@ -124,7 +138,7 @@ class UnrolledJoint:
         """Return a defect's box: two if it crosses the top, and none if it is out of view."""
         if ends[1] < self.start or ends[0] > self.end:
             return []
-        left, right = map(self.x, ends)
+        left, right = sorted(map(self.x, ends))
         spare = max(least - (right - left), 0) / 2
         left, right = left - spare, right + spare
         if pd.isna(defect.clock_deg):
@@ -148,6 +162,21 @@ class UnrolledJoint:
             ends = [defect.from_m, defect.from_m + defect.length_mm / 1000]
             for box in self._boxes(ends, defect, diameter, 2 * _LEAST_MM):
                 page.box(box, outline=BLUE, width=0.15)
+
+    def _draw_findings(self, page: Document) -> None:
+        findings = self.line.findings
+        for row in findings[findings["chainage_m"].between(self.start, self.end)].itertuples():
+            x = self.x(row.chainage_m)
+            y = (
+                self.box.bottom + _NO_CLOCK_MM / 2
+                if pd.isna(row.clock_deg)
+                else self.y(row.clock_deg)
+            )
+            page.shape([[(x - 1.5, y), (x, y - 1.5), (x + 1.5, y), (x, y + 1.5)]], None, INK, 0.4)
+            if x < self.box.middle[0]:
+                page.text(x + 2.2, y, row.label, 7, is_bold=True, room=60)
+            else:
+                page.text(x - 2.2, y, row.label, 7, "right", is_bold=True, room=60)
 
     def _draw_labels(self, page: Document, labels: list[tuple[Box, str]]) -> None:
         """Put each label above its box, or below it if that place is taken."""

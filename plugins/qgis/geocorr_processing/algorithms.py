@@ -18,7 +18,7 @@ from qgis.core import (
 )
 
 from . import command
-from .opening import close_result, open_result
+from .opening import Released, is_open, open_result
 from .project_file import Dialog, line_parameters
 
 Values = dict[str, Any]
@@ -104,23 +104,29 @@ class AssessLine(_LineTool):
         super().prepareAlgorithm(parameters, context, feedback)
         self.result = self.folder / "results" / "result.gpkg"
         self.opens = self.parameterAsBoolean(parameters, "OPEN", context)
-        if context.project() is not None:
-            close_result(self.result, context.project())
+        self.released = Released(self.result, _project_of(context))
         return True
 
     def processAlgorithm(
         self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Values:
         results = self.result.parent
-        if not command.run(["run", str(self.project_file), "-o", str(results)], feedback):
+        try:
+            has_run = command.run(["run", str(self.project_file), "-o", str(results)], feedback)
+        finally:
+            self.released.done.emit()
+        if not has_run:
             return {}
         return self.outputs() | {"RESULT": str(self.result), "REPORT": str(results / "report.html")}
 
     def postProcessAlgorithm(
         self, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Values:
-        if self.opens and context.project() is not None and not feedback.isCanceled():
-            open_result(self.result, context.project())
+        project = _project_of(context)
+        if is_open(self.result, project):
+            feedback.pushInfo("The layers that were open now show the new result.")
+        elif self.opens and not feedback.isCanceled():
+            open_result(self.result, project)
         return {}
 
 
@@ -141,5 +147,8 @@ class OpenResult(_Tool):
         self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Values:
         result = Path(self.parameterAsFile(parameters, "RESULT", context)).absolute()
-        project = QgsProject.instance() if context.project() is None else context.project()
-        return {"N_LAYERS": open_result(result, project)}
+        return {"N_LAYERS": open_result(result, _project_of(context))}
+
+
+def _project_of(context: QgsProcessingContext) -> QgsProject:
+    return QgsProject.instance() if context.project() is None else context.project()

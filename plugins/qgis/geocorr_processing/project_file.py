@@ -131,7 +131,8 @@ class Dialog:
     def _refuse_other_fields(self) -> None:
         """Stop where a value would be ignored."""
         for field in list(line_parameters())[1:]:
-            if field.type() not in ("boolean", "enum") and self._parameters.get(field.name()):
+            kind = {"boolean": "Boolean", "enum": "Enum"}.get(field.type())
+            if self.read(kind, field.name()) if kind else self._parameters.get(field.name()):
                 raise QgsProcessingException(
                     f'A project file is used as it stands, so "{field.description()}" would be '
                     "ignored. Clear either."

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-import re
+from datetime import date
+from itertools import count
 from pathlib import Path
 
 from qgis.core import (
@@ -56,9 +57,9 @@ def _assigned_crs(layer: QgsMapLayer) -> dict[str, str]:
 
 
 def _copied(layer: QgsMapLayer, role: str, folder: Path) -> Path:
-    """Write a layer as QGIS shows it, with its M values. Return its path from `folder`."""
-    name = re.sub(r"\W+", "_", role)
-    relative = Path("inputs", f"{name}.gpkg")
+    """Write a layer as QGIS shows it, to a new file. Return its path from `folder`."""
+    names = (Path("inputs", f"{role}_{date.today()}_{number}.gpkg") for number in count(1))
+    relative = next(name for name in names if not (folder / name).exists())
     (folder / "inputs").mkdir(parents=True, exist_ok=True)
     options = QgsVectorFileWriter.SaveVectorOptions()
     options.driverName = "GPKG"

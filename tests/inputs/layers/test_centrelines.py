@@ -160,7 +160,14 @@ def test_with_neither_the_centreline_is_asked_for():
         Placed.of(alone(defects([5, 9])))
 
 
-@pytest.mark.parametrize("path", ["PG:dbname=pods password=hush", "mysql://me:hush@127.0.0.1/pods"])
+@pytest.mark.parametrize(
+    "path",
+    [
+        "PG:dbname=pods password=hush",
+        "postgis://me:hush@127.0.0.1/pods",
+        "host=a dbname='b' password='hush'",
+    ],
+)
 def test_a_database_is_not_taken_for_a_file(path):
     with pytest.raises(ProjectError, match="ogr2ogr") as error:
         Placed(path)
