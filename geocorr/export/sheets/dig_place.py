@@ -44,7 +44,7 @@ def coordinates_of(line: LineData, digs: pd.DataFrame) -> list[list[tuple[str, s
     for point, degrees in zip(points, points.to_crs(4326), strict=True):
         rows.append([("Latitude, longitude", f"{degrees.y:.6f}, {degrees.x:.6f} (WGS 84)")])
         if route.crs.is_projected:
-            rows[-1].append(("X, Y", f"{point.x:,.1f}, {point.y:,.1f} ({route.crs.name})"))
+            rows[-1].append(("X, Y", f"{point.x:.1f}, {point.y:.1f} ({route.crs.name})"))
     return rows
 
 
