@@ -56,11 +56,13 @@ def demo_seconds(factors: list[dict[str, object]]) -> float:
     text = (EXAMPLE / "project.toml").read_text().replace('path = "', f'path = "{EXAMPLE}/')
     project = tomllib.loads(text) | {"factor": factors}
     with tempfile.TemporaryDirectory() as folder:
-        return timed(lambda: geocorr.assess(project).write(Path(folder)))
+        return timed(lambda: geocorr.assess(project).write(Path(folder)), repeats=1)
 
 
 logging.disable()
 print(pd.DataFrame({name: error_rates(one) for name, one in LINES.items()}).T.round(3).to_string())
 tables = eight_factors(45_000, np.random.default_rng(0))
-with_eight = demo_seconds([{"name": name, "data": table} for name, table in tables.items()])
-print(f"Eight factors make the example take {with_eight / demo_seconds([]):.2f} times as long")
+eight = [{"name": name, "data": table} for name, table in tables.items()]
+demo_seconds([])  # loads the libraries
+ratio = np.median([demo_seconds(eight) / demo_seconds([]) for _ in range(3)])
+print(f"Eight factors make the example take {ratio:.2f} times as long")

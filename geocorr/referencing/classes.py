@@ -100,11 +100,12 @@ class Classes:
         stretch, piece = consecutive(first, last - first + 1)
         lengths = np.minimum(ends[stretch], self.edges[piece + 1])
         lengths -= np.maximum(starts[stretch], self.edges[piece])
-        covered = pd.Series(lengths).groupby([stretch, self.codes[piece]]).sum()
-        shortest_first = covered.sort_values(kind="stable").index
+        n_codes = len(self.names) + 1
+        pairs, pair = np.unique(stretch * n_codes + self.codes[piece] + 1, return_inverse=True)
+        shortest_first = pairs[np.argsort(np.bincount(pair, lengths), kind="stable")]
         codes = np.full(len(starts), -1)
         # The last assignment, which is the longest, stays.
-        codes[shortest_first.get_level_values(0)] = shortest_first.get_level_values(1)
+        codes[shortest_first // n_codes] = shortest_first % n_codes - 1
         return self._names_of(codes)
 
     def _names_of(self, codes: Ints) -> Objects:

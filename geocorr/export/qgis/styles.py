@@ -1,5 +1,6 @@
 """A layer's style as QGIS stores it: symbols, labels, aliases and limits of scale."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from xml.etree.ElementTree import Element, SubElement, tostring
@@ -12,6 +13,7 @@ from geocorr.schema.layers import SEGMENTS, shape_of
 STYLE_NAME = "geocorr"
 QGIS_VERSION = "3.22.0"
 _SYMBOL_TYPES = {"line": "line", "point": "marker", "area": "fill"}
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _AROUND_POINT = "0"  # QGIS's number for that placement
 
 
@@ -190,5 +192,4 @@ def _labelling(label: Label) -> Element:
 
 def xml_text(text: str) -> str:
     """Replace the characters that XML cannot hold."""
-    banned = [*(code for code in range(32) if chr(code) not in "\t\n\r"), 0xFFFE, 0xFFFF]
-    return text.translate(dict.fromkeys(banned, "\ufffd"))
+    return _NOT_IN_XML.sub("\ufffd", text)
