@@ -16,6 +16,11 @@ def count(number: SupportsInt, noun: str) -> str:
     return f"{int(number):,} {noun}{'' if int(number) == 1 else 's'}"
 
 
+def number(value: float | None, digits: int = 0) -> str:
+    """Show a number with thousands separators."""
+    return BLANK if value is None or pd.isna(value) else f"{value:,.{digits}f}"
+
+
 def probability(value: float | None) -> str:
     """Show a probability to two digits.
 

@@ -9,6 +9,7 @@ from threadpoolctl import threadpool_limits
 
 from geocorr._core.notes import Notes, log
 from geocorr._core.phrases import count
+from geocorr._core.shown_units import showing
 from geocorr.comparison.steps.judging import compare_methods
 from geocorr.comparison.steps.next_run import back_test_rankings
 from geocorr.consequence.steps.exposure import defect_risks, with_risk
@@ -86,7 +87,7 @@ def assess(project: ProjectLike, *, crs: str | None = None) -> Result:
     survey = read_survey(project, notes)
     route = output_route(survey.route, project.output, notes)
     # Sums in one thread come out the same on any machine, and these matrices gain little from more.
-    with threadpool_limits(1):
+    with threadpool_limits(1), showing(survey.units):
         tables = line_tables(survey) | _analyse(survey, notes) | record_tables(record, notes)
     del survey  # a large one would double the peak of memory
     return Result(as_layers(tables, route, project.output.measures), inputs=project.files())

@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 from geocorr._core.notes import Notes, log
+from geocorr._core.shown_units import showing
 from geocorr.api.assess import ProjectLike, as_project
 from geocorr.referencing.geometry import as_layers, output_route
 from geocorr.result import Result
@@ -61,6 +62,7 @@ def screen(project: ProjectLike, *, library: str | os.PathLike[str] | None = Non
     survey = read_survey(project, notes)
     route = output_route(survey.route, project.output, notes)
     log.info("Screening")
-    screened = screen_line(survey, notes)
+    with showing(survey.units):
+        screened = screen_line(survey, notes)
     tables = line_tables(survey) | screened | record_tables(record, notes)
     return Result(as_layers(tables, route, project.output.measures), inputs=project.files())

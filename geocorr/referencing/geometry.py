@@ -8,6 +8,7 @@ import pandas as pd
 import shapely
 
 from geocorr._core.notes import Notes
+from geocorr._core.shown_units import Units, showing
 from geocorr.errors import ProjectError
 from geocorr.inputs.layers.vector import crs_named
 from geocorr.project.model import Output
@@ -62,7 +63,8 @@ def output_route(route: Route, output: Output, notes: Notes) -> Route:
     if crs.is_projected or crs.is_geographic:
         moved = route.to_crs(crs)
         if not np.isnan(moved.vertices).any():
-            note_shift(route, crs, "The result", notes)
+            with showing(Units(output.units == "us")):
+                note_shift(route, crs, "The result", notes)
             return moved
     raise ProjectError(f"output.crs: {crs.name} cannot hold this line. Choose another.")
 

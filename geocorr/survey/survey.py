@@ -10,12 +10,13 @@ import pyarrow as pa
 from geocorr._core.arrays import Floats
 from geocorr._core.intervals import Intervals, bin_of
 from geocorr._core.notes import Notes, log
+from geocorr._core.shown_units import Units, showing
 from geocorr.consequence.rules import DESIGN_FACTORS
 from geocorr.errors import ProjectError
 from geocorr.inputs.questions import Failures, Questions
 from geocorr.project import Project
 from geocorr.project.on_line import on_line
-from geocorr.project.sources import TableSource
+from geocorr.project.sources import LineFacts, TableSource
 from geocorr.referencing.classes import Classes
 from geocorr.referencing.route import Route
 from geocorr.survey.centreline import read_route
@@ -44,6 +45,11 @@ class Survey:
         """The latest inspection, which is the one assessed."""
         return self.runs[-1]
 
+    @property
+    def units(self) -> Units:
+        """The units that this line's messages are worded in."""
+        return _units_of(self.project, self.route)
+
     @cached_property
     def any_hca(self) -> Intervals:
         """Every stretch in an HCA, counted once."""
@@ -67,7 +73,18 @@ class Survey:
 
 def read_survey(project: Project, notes: Notes) -> Survey:
     """Read and reference every input. One error asks for all that any of them needs."""
-    route, facts = read_route(project, notes)
+    with showing(Units(project.output.units == "us")):
+        route, facts = read_route(project, notes)
+    with showing(_units_of(project, route)):
+        return _read_on_route(project, route, facts, notes)
+
+
+def _units_of(project: Project, route: Route) -> Units:
+    stationing = route.stationing if route.stationing.is_stated else None
+    return Units(project.output.units == "us", stationing=stationing)
+
+
+def _read_on_route(project: Project, route: Route, facts: LineFacts, notes: Notes) -> Survey:
     project = on_line(project, facts)
     _check_sections(project, route)
     about_the_line = list(notes.doubts)
