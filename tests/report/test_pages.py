@@ -224,7 +224,7 @@ def test_the_year_slider_dig_flags_and_risk_switch(visit, tmp_path):
     assert shown() == pytest.approx(list(forecast["pf_per_km"]), rel=0.06)
     assert drawn_colour(page, 1200) == Scale(1e-3).colour(forecast["pf_per_km"].iloc[1])
     x, y = script(page, "viewport.flagAt(dueDigs()[1])")
-    page.locator(".folium-map").first.click(position={"x": x, "y": y})
+    page.locator("#map_a").click(position={"x": x, "y": y})
     assert f"Dig 2 · target\nDue\n{result.layers['digs']['due'][1]}" in page.inner_text(
         ".leaflet-popup"
     )

@@ -7,7 +7,7 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from geocorr.report.map.webmap import folium_maps, leaflet
+from geocorr.report.map.webmap import leaflet
 from geocorr.report.pages import as_json, render
 from geocorr.report.tables import TextTable
 
@@ -44,6 +44,5 @@ def overview_page(
         legend=legend,
         warnings=warnings,
         data=data,
-        maps=folium_maps("a"),
         **leaflet(),
     )

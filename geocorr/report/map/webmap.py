@@ -33,25 +33,6 @@ def leaflet() -> dict[str, Markup]:
     return {"leaflet_js": Markup(script), "leaflet_css": Markup(style)}
 
 
-def folium_maps(*names: str) -> Markup:
-    """Return the script that makes a Leaflet map ``map_<name>`` in the element of that ID.
-
-    No data passes through folium, which would evaluate ``{{ }}`` in it and load from CDNs.
-    """
-    import folium
-
-    figure = folium.Figure()
-    for name in names:
-        pane = folium.Map(
-            location=(0, 0), tiles=None, prefer_canvas=True, zoomSnap=0.25, maxZoom=22,
-            zoomAnimation=False, markerZoomAnimation=False, fadeAnimation=False,
-        )  # fmt: skip
-        pane._id = name
-        figure.add_child(pane)
-    figure.render()
-    return Markup(figure.script.render())
-
-
 def _shown_methods(layers: Layers) -> tuple[str, str]:
     """Choose what the two maps open on: soil or another layout, beside the condition."""
     methods = methods_in(layers)
@@ -99,6 +80,5 @@ def map_page(layers: Layers) -> str:
         trust=trust_of(layers),
         findings=[f"{pf_in_words(layers)} {rates_in_words(layers)}", *conclusions_of(layers)],
         data=as_json(data),
-        maps=folium_maps("a", "b"),
         **leaflet(),
     )

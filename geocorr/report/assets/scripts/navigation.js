@@ -1,9 +1,8 @@
 // The two maps, and the moves that they share with the chart and the table.
 
-/* global map_a, map_b -- made by folium's script */
-
 import { factorsAt } from "./factors.js";
 import { show } from "./format.js";
+import { leafletMap } from "./leaflet_map.js";
 import { byId } from "./page.js";
 import { Pane } from "./pane.js";
 import { segmentCard } from "./popups.js";
@@ -19,8 +18,8 @@ const HINT =
 
 const pointerActions = { onHover: setCursor, onPick: selectSegmentAt };
 export const panes = [
-  new Pane(map_a, byId("method_a"), pointerActions),
-  new Pane(map_b, byId("method_b"), pointerActions),
+  new Pane(leafletMap("map_a"), byId("method_a"), pointerActions),
+  new Pane(leafletMap("map_b"), byId("method_b"), pointerActions),
 ];
 
 export const visiblePanes = () => panes.filter((pane) => pane.visible);

@@ -1,8 +1,7 @@
 // Where an overview page starts: a map of ranked lines. A click on a line or its row describes it.
 
-/* global map_a -- made by folium's script */
-
 import { offerBaseMaps } from "./base_maps.js";
+import { leafletMap } from "./leaflet_map.js";
 import { card, data, element, markReady, onActivate } from "./page.js";
 
 function rowCard(row) {
@@ -21,21 +20,21 @@ function lineOf(shape) {
   return line;
 }
 
+const map = leafletMap("map_a");
 const lines = data.shapes.map(lineOf);
 
 function visitRow(row) {
   const rowLines = lines.filter((_, n) => data.shapes[n].row === row);
   if (!rowLines.length) return;
   const bounds = L.featureGroup(rowLines).getBounds();
-  map_a.fitBounds(bounds, { padding: [60, 60], maxZoom: 17, animate: false });
+  map.fitBounds(bounds, { padding: [60, 60], maxZoom: 17, animate: false });
   rowLines.at(-1).openPopup();
 }
 
-const allLines = L.featureGroup(lines).addTo(map_a);
-if (lines.length) map_a.fitBounds(allLines.getBounds(), { padding: [30, 30] });
-map_a.attributionControl.setPrefix(false);
-L.control.scale().addTo(map_a);
-offerBaseMaps([map_a]);
+const allLines = L.featureGroup(lines).addTo(map);
+if (lines.length) map.fitBounds(allLines.getBounds(), { padding: [30, 30] });
+L.control.scale().addTo(map);
+offerBaseMaps([map]);
 
 for (const [row, tableRow] of document.querySelectorAll("tbody tr").entries()) {
   onActivate(tableRow, () => visitRow(row));

@@ -50,7 +50,6 @@ export class Pane {
     const canvasHolder = map.createPane("drawing");
     canvasHolder.style.zIndex = 450; // over Leaflet's polygons, and under its popups
     canvasHolder.append(this.canvas);
-    map.attributionControl.setPrefix(false);
     L.control.scale({ metric: !data.us, imperial: data.us }).addTo(map);
 
     map.on("move resize", viewChanged);
