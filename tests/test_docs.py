@@ -12,9 +12,10 @@ import geocorr
 from geocorr.project import Project
 
 from helpers import ROOT, setting_names
-from processes import geocorr_command, python_code
+from processes import geocorr_command
 
 DOCS = ROOT / "docs"
+PAGES = [*DOCS.glob("*.md"), *ROOT.glob("*.md")]
 
 
 def blocks(page, language):
@@ -23,23 +24,32 @@ def blocks(page, language):
     return code
 
 
+def anchors(page):
+    prose = re.sub(r"```.*?```", "", page.read_text("utf-8"), flags=re.DOTALL)
+    headings = re.findall(r"^#+ (.*)", prose, re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
 def test_the_tutorial(tmp_path):
-    script = "".join(blocks("tutorial.md", "sh")).replace("\\\n", "")
+    script = "".join(blocks("tutorial.md", "sh"))
     printed = ""
     for line in script.splitlines():
         match shlex.split(line):
+            case ["geocorr", "demo", "-o", folder]:  # only its files are needed here
+                geocorr.copy_demo(tmp_path / folder)
+                continue
             case ["geocorr", *arguments]:
                 done = geocorr_command(*arguments, cwd=tmp_path)
                 if arguments[0] == "init":
                     with (tmp_path / "project.toml").open("a", encoding="utf-8") as project:
                         project.writelines(blocks("tutorial.md", "toml"))
-            case ["python", "-c", code]:
-                done = python_code(code, cwd=tmp_path)
             case _:
                 pytest.fail(f"this test cannot run: {line}")
         assert done.returncode == 0, done.stderr
-        printed += done.stdout
-    assert "47,663 assessed" in printed
+        printed += done.stdout + done.stderr
+    assert "47,663 assessed, 0 rejected" in printed
+    assert "2 more defects would need immediate repair" in printed
+    assert "Segment static:21, km 20.000 to 21.000: above target" in printed
     assert "Hidden stretches" in printed
     assert "External corrosion goes with coating (Tape" in printed
 
@@ -47,6 +57,19 @@ def test_the_tutorial(tmp_path):
 def test_the_tutorials_command_is_installed():
     program = shutil.which("geocorr", path=sysconfig.get_path("scripts"))
     assert "explain" in subprocess.check_output([program, "--help"], text=True)
+
+
+def test_commands_can_be_typed_in_powershell():
+    scripts = blocks(ROOT / "README.md", "powershell")
+    for page in DOCS.glob("*.md"):
+        scripts += re.findall(r"```sh\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
+    assert [script for script in scripts if re.search(r"&&|\|\||\\\n|[$<]", script)] == []
+
+
+def test_the_settings_for_the_earlier_methods_load():
+    least = blocks("project-file.md", "toml")[0]
+    project = geocorr.load_project(tomllib.loads(least + blocks("upgrading.md", "toml")[0]))
+    assert (project.forecast.growth, project.rules.code) == ("younsi", "none")
 
 
 def test_the_api_example(tmp_path, monkeypatch):
@@ -71,15 +94,22 @@ def test_the_page_of_layers_is_up_to_date():
 
 
 def test_links_lead_somewhere():
-    for page in (*DOCS.glob("*.md"), *ROOT.glob("*.md")):
-        for target in re.findall(r"\]\(([^)#]+)", page.read_text("utf-8")):
-            assert (page.parent / target).exists(), f"{page.name}: {target}"
+    for page in PAGES:
+        for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+            target = page.parent / file if file else page
+            assert target.exists(), f"{page.name}: {file}"
+            assert not anchor or anchor in anchors(target), f"{page.name}: {file}#{anchor}"
+
+
+def test_the_readme_lists_every_page():
+    manual = (ROOT / "README.md").read_text("utf-8").partition("## Manual")[2]
+    assert [page.name for page in DOCS.glob("*.md") if f"(docs/{page.name})" not in manual] == []
 
 
 def test_the_source_paths_that_pages_name_exist():
     folders = [ROOT, ROOT / "geocorr"]
     known = {path.name for folder in folders for path in folder.iterdir() if path.is_dir()}
-    for page in (*DOCS.glob("*.md"), *ROOT.glob("*.md")):
+    for page in PAGES:
         for path in re.findall(r"`(\w+/[\w./*]*)`", page.read_text("utf-8")):
             if path.partition("/")[0] in known - {"results"}:
                 assert any(any(folder.glob(path)) for folder in folders), f"{page.name}: {path}"
