@@ -8,8 +8,9 @@ import ruptures
 from skchange.detectors import FPOP
 
 from geocorr.segmentation.crops import PENALTIES, window
+from geocorr.segmentation.penalty_path import Signal, Solution
 from geocorr.segmentation.registry import METHODS
-from geocorr.segmentation.solvers import Signal, Solution, mean_changes
+from geocorr.segmentation.solvers import mean_changes
 from geocorr.synthetic.signals import f1_score, known_changes
 
 from common import EXAMPLE, timed

@@ -1,11 +1,15 @@
 """The ``geocorr`` command. It parses, calls the library and prints; it holds no analysis."""
 
+import gc
 import sys
 
 from geocorr import GeocorrError
 
 from .commands import app
 from .terminal import say, show_log
+
+# At Python's default, a tenth of a run goes on searching the libraries' objects for cycles.
+_OBJECTS_PER_COLLECTION = 100_000
 
 
 def main() -> None:
@@ -14,8 +18,11 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):  # a console may lack the letters of a user's text
             stream.reconfigure(errors="backslashreplace")
     show_log()
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
     try:
         app(prog_name="geocorr")
     except GeocorrError as error:
         say("Error", str(error))
         sys.exit(1)
+    finally:
+        gc.freeze()  # the last collection would only delay the exit

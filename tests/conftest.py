@@ -143,7 +143,7 @@ def visit(browser):
         page.on("pageerror", lambda error: problems.append(error))
         page.route("http*://**", lambda route: (requests.append(route.request.url), route.abort()))
         page.goto(path.as_uri())
-        if page.locator(".folium-map").count():
+        if page.locator(".leaflet-container").count():
             page.wait_for_selector("body[data-ready]")
         return page
 

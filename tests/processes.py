@@ -16,11 +16,10 @@ from pathlib import Path
 
 CAN_FORK = sys.platform == "linux"
 PRELOADED = [
-    "folium",
     "geocorr.api.network",
     "geocorr.cli",
     "geocorr.segmentation.compiled",
-    "ruptures",
+    "scipy.spatial",
 ]
 
 

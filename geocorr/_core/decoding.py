@@ -3,8 +3,6 @@
 import codecs
 import re
 
-from charset_normalizer import from_bytes
-
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -59,6 +57,8 @@ def likely_encodings(data: bytes) -> list[str]:
     if in_runs > sum(high) / 5:
         if _is_common_chinese(sample):
             return ["gb18030"]
+        from charset_normalizer import from_bytes
+
         best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
         if best is not None:
             return [best.encoding]

@@ -36,7 +36,7 @@ class Settings(BaseModel):
     """A table of the project file. Keys may be in any letter case; unknown ones are refused."""
 
     model_config = ConfigDict(
-        frozen=True, extra="forbid", allow_inf_nan=False, protected_namespaces=()
+        frozen=True, extra="forbid", allow_inf_nan=False, protected_namespaces=(), defer_build=True
     )
 
     @model_validator(mode="before")

@@ -22,6 +22,7 @@ from geocorr.growth.steps.joint_outlook import rank_joints
 from geocorr.growth.steps.outlook import look_ahead
 from geocorr.growth.steps.past import compare_runs, earlier_defects
 from geocorr.growth.steps.segment_forecast import forecast_segments
+from geocorr.inputs.tables.workbook import forget_workbook
 from geocorr.planning.steps.whole_plan import make_plan
 from geocorr.project import Project, load_project
 from geocorr.referencing.geometry import as_layers, output_route
@@ -85,6 +86,7 @@ def assess(project: ProjectLike, *, crs: str | None = None) -> Result:
     notes = Notes()
     record = provenance(project)
     survey = read_survey(project, notes)
+    forget_workbook()
     route = output_route(survey.route, project.output, notes)
     # Sums in one thread come out the same on any machine, and these matrices gain little from more.
     with threadpool_limits(1), showing(survey.units):

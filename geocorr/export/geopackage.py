@@ -12,6 +12,7 @@ import pandas as pd
 import pyarrow as pa
 import pyogrio
 import shapely
+from pandas.api.extensions import ExtensionArray
 
 from geocorr.export.crs_text import crs_text
 from geocorr.export.fingerprints import (
@@ -62,9 +63,8 @@ class Package:
         if not isinstance(layer, gpd.GeoDataFrame):
             self.add_rows(name, as_arrow(name, layer))
             return
-        attributes = pd.DataFrame(layer.drop(columns=layer.geometry.name))
         shapes = np.asarray(layer.geometry.array)
-        rows = as_arrow(name, attributes, shapes)
+        rows = as_arrow(name, layer, shapes)
         self.add_rows(name, rows, layer_type(name, shapes), crs_text(layer.crs))
 
     def add_rows(
@@ -112,25 +112,32 @@ def _unjournalled() -> Iterator[None]:
 
 
 def as_arrow(
-    name: str, attributes: pd.DataFrame, shapes: np.ndarray | None = None
+    name: str, table: pd.DataFrame, shapes: np.ndarray | None = None
 ) -> pa.RecordBatchReader:
     """Convert a batch of rows at a time, so that a large layer is never held twice."""
     declared = {field.name: field for field in arrow_fields(name)}
-    inferred = pa.Schema.from_pandas(attributes, preserve_index=False)
-    columns = pa.schema([declared.get(field.name, field) for field in inferred])
-    schema = columns if shapes is None else columns.append(pa.field("geom", pa.binary()))
+    columns = {key: column.array for key, column in table.items() if column.dtype != "geometry"}
+    fields = [declared.get(key) or _inferred_field(table[key]) for key in columns]
+    schema = pa.schema(fields if shapes is None else [*fields, pa.field("geom", pa.binary())])
 
     def batches() -> Iterator[pa.RecordBatch]:
-        for first in range(0, len(attributes), _BATCH_ROWS):
+        for first in range(0, len(table), _BATCH_ROWS):
             rows = slice(first, first + _BATCH_ROWS)
-            batch = attributes.iloc[rows]
-            arrays = pa.Table.from_pandas(batch, columns, preserve_index=False, nthreads=1).columns
+            arrays = [_arrow_array(columns[field.name][rows], field.type) for field in fields]
             if shapes is not None:
-                wkb = shapely.to_wkb(shapes[rows], flavor="iso")
-                arrays.append(pa.array(wkb, pa.binary()))
+                arrays.append(pa.array(shapely.to_wkb(shapes[rows], flavor="iso"), pa.binary()))
             yield from pa.table(arrays, schema=schema).to_batches()
 
     return pa.RecordBatchReader.from_batches(schema, batches())
+
+
+def _inferred_field(column: pd.Series) -> pa.Field:
+    return pa.Schema.from_pandas(column.to_frame(), preserve_index=False).field(0)
+
+
+def _arrow_array(values: ExtensionArray, kind: pa.DataType) -> pa.Array:
+    is_plain = isinstance(values, pd.arrays.NumpyExtensionArray)
+    return pa.array(np.asarray(values) if is_plain else values, kind, from_pandas=True)
 
 
 def layer_type(name: str, shapes: np.ndarray) -> str:

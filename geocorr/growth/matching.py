@@ -11,9 +11,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from geocorr._core.arrays import Bools, Floats, Ints
+from geocorr._core.neighbours import kd_tree
 from geocorr.growth.pair_odds import Noise, candidate_pairs, distance_along, learnt_noise
 from geocorr.growth.sightings import Sightings, clock_offset, sides_agree, turn
 
@@ -152,7 +152,7 @@ def _covered(
     if not len(leftovers) or not len(partners):
         return leftovers[:0], leftovers[:0]
     n_tried = min(4, len(partners))
-    _, near = KDTree(other.centre[partners, None]).query(run.centre[leftovers, None], k=n_tried)
+    _, near = kd_tree(other.centre[partners, None]).query(run.centre[leftovers, None], k=n_tried)
     small = np.repeat(leftovers, n_tried)
     large = partners[near.ravel()]
 

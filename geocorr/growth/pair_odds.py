@@ -6,9 +6,9 @@ Throughout, `i` holds rows of the old run and `j` the rows of the new run that t
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from geocorr._core.arrays import Floats, Ints
+from geocorr._core.neighbours import kd_tree
 from geocorr.growth.sightings import Sightings, sides_agree, turn
 
 _NEIGHBOURS = 6
@@ -91,7 +91,7 @@ def _nearby(old: Sightings, new: Sightings, noise: Noise) -> tuple[Ints, Ints]:
         return np.column_stack([run.centre, radius * np.cos(angle), radius * np.sin(angle)])
 
     reach = max(_REACH_M, 5 * noise.along)
-    tree = KDTree(on_cylinder(new), balanced_tree=False)
+    tree = kd_tree(on_cylinder(new), balanced_tree=False)
     apart, near = tree.query(on_cylinder(old), k=_NEIGHBOURS, distance_upper_bound=reach)
     i = np.nonzero(np.isfinite(apart))[0]
     j = near[np.isfinite(apart)]

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from geocorr._core.arrays import Bools, Floats, Ints
+from geocorr._core.neighbours import kd_tree
 
 UNKNOWN_SIDE = -1
 _FEWEST_CLOCKS = 5
@@ -63,7 +63,7 @@ def clock_offset(old: Sightings, new: Sightings) -> tuple[float, bool]:
     if min(len(old_rows), len(new_rows)) < _FEWEST_CLOCKS:
         return 0.0, False
     old_rows = old_rows[:: 1 + len(old_rows) // _MOST_VOTERS]
-    tree = KDTree(new.centre[new_rows, None])
+    tree = kd_tree(new.centre[new_rows, None])
     apart, near = tree.query(old.centre[old_rows, None], k=3, distance_upper_bound=_SAME_PLACE_M)
     is_near = np.isfinite(apart)
     old_clock = old.clock[old_rows[np.nonzero(is_near)[0]]]

@@ -4,10 +4,10 @@ from bisect import bisect_left
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy.spatial import KDTree
 
 from geocorr._core.arrays import Bools, Floats, Ints
 from geocorr._core.intervals import consecutive
+from geocorr._core.neighbours import kd_tree
 
 _WORD = 6  # successive joints that make a fingerprint
 _MOST_TRIED = 10_000
@@ -70,7 +70,7 @@ def _seeds_at(old: Floats, new: Floats, stretch: float) -> Ints:
     # A long line needs anchors only here and there, so it is tried in blocks of 20 welds.
     blocks = np.arange(len(new_words)) // 20
     tried = np.flatnonzero(blocks % (1 + len(new_words) // _MOST_TRIED) == 0)
-    tree = KDTree(old_words)
+    tree = kd_tree(old_words)
     distances, rows = tree.query(new_words[tried], k=2, eps=0.2, distance_upper_bound=0.8)
     best, runner_up = distances.T
     is_clear = best < np.minimum(0.7 * runner_up, 0.5)

@@ -2,11 +2,12 @@
 
 from bisect import bisect_left, insort
 from collections.abc import Iterable, Sequence
+from itertools import chain, compress
 from typing import NamedTuple
 
 import numpy as np
 
-from geocorr._core.arrays import Floats, Ints
+from geocorr._core.arrays import Bools, Floats, Ints
 from geocorr._core.intervals import consecutive
 
 _ROUNDING = 1e-9
@@ -30,12 +31,29 @@ def joined(digs: Iterable[Dig], length: float) -> list[Dig]:
     >>> joined([Dig(0, 1, due=5), Dig(8, 9, due=0), Dig(30, 30, due=2)], length=12)
     [Dig(start=0, end=9, due=0), Dig(start=30, end=30, due=2)]
     """
+    digs = sorted(digs)
+    is_alone = _are_alone(digs, length).tolist()
+    others = (dig for dig, alone in zip(digs, is_alone, strict=True) if not alone)
     kept: list[Dig] = []
-    for dig in sorted(digs, key=lambda dig: (dig.due, dig.start)):
+    for dig in sorted(others, key=lambda dig: (dig.due, dig.start)):
         while (neighbour := _neighbour_to_join(kept, dig, length)) is not None:
             dig = dig.joined_to(kept.pop(neighbour))
         insort(kept, dig)
-    return kept
+    return sorted([*compress(digs, is_alone), *kept])
+
+
+def _are_alone(digs: list[Dig], length: float) -> Bools:
+    """Tell which digs, in chainage order, are too far from any other to be joined."""
+    starts, ends, _ = _columns(digs)
+    is_clear = np.maximum.accumulate(ends)[:-1] < starts[1:]
+    soonest_ends = np.minimum.accumulate(ends[::-1])[::-1]
+    is_parted = is_clear & (soonest_ends[1:] - starts[:-1] > length + _ROUNDING)
+    return (np.r_[True, is_parted] & np.r_[is_parted, True])[: len(digs)]
+
+
+def _columns(digs: Sequence[Dig]) -> Floats:
+    """Return the starts, the ends and the dates of some digs."""
+    return np.fromiter(chain.from_iterable(digs), float).reshape(-1, 3).T
 
 
 def _neighbour_to_join(kept: list[Dig], dig: Dig, length: float) -> int | None:
@@ -53,8 +71,7 @@ def _neighbour_to_join(kept: list[Dig], dig: Dig, length: float) -> int | None:
 
 def row_ranges(digs: Sequence[Dig], chainage: Floats) -> tuple[Ints, Ints]:
     """Return the first and the stop of each dig's part of some rising chainages."""
-    starts = np.array([dig.start for dig in digs], float)
-    ends = np.array([dig.end for dig in digs], float)
+    starts, ends, _ = _columns(digs)
     return np.searchsorted(chainage, starts), np.searchsorted(chainage, ends, side="right")
 
 
@@ -72,11 +89,11 @@ def with_whole_flaws(digs: list[Dig], chainage: Floats, reach: Floats, length: f
     while digs:
         number, rows = rows_in(digs, chainage)
         offsets = np.searchsorted(number, np.arange(len(digs)))
-        starts = np.minimum.reduceat(reach[rows, 0], offsets).tolist()
-        ends = np.maximum.reduceat(reach[rows, 1], offsets).tolist()
-        longer = list(map(Dig, starts, ends, (dig.due for dig in digs)))
-        if longer == digs:
+        starts = np.minimum.reduceat(reach[rows, 0], offsets)
+        ends = np.maximum.reduceat(reach[rows, 1], offsets)
+        if np.array_equal([starts, ends], _columns(digs)[:2]):
             break
+        longer = map(Dig, starts.tolist(), ends.tolist(), (dig.due for dig in digs))
         digs = joined(longer, length)
     return digs
 

@@ -1,10 +1,10 @@
 """The fewest excavations that keep every kilometre under its target."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
-from geocorr._core.arrays import Floats, Ints
+from geocorr._core.arrays import Bools, Floats, Ints
 from geocorr.planning.digs import Dig, joined, repair_times, row_ranges
 
 
@@ -30,18 +30,22 @@ def plan_digs(
         low, high = int(starts[number]), int(starts[number + 1])
         left = hazards[:, low:high] * (repaired[low:high] > np.arange(len(hazards))[:, None])
         is_here = (due_windows[:, 0] < high) & (due_windows[:, 1] > low)
-        windows = list(map(tuple, (due_windows[is_here].clip(low, high) - low).tolist()))
+        windows = due_windows[is_here].clip(low, high) - low
         if left[-1].sum() > allowed[number]:
-            windows += _fewest_windows(chainage[low:high], left[-1], allowed[number], length)
-        for first, stop, year in _latest_years(windows, left, allowed[number]):
-            digs.append(Dig(float(chainage[low + first]), float(chainage[low + stop - 1]), year))
+            added = _fewest_windows(chainage[low:high], left[-1], allowed[number], length)
+            windows = np.concatenate([windows, added])
+        years = _latest_years(windows, left, allowed[number])
+        firsts, stops = low + windows[years >= 0].T
+        starts_and_ends = chainage[firsts].tolist(), chainage[stops - 1].tolist()
+        digs += map(Dig, *starts_and_ends, years[years >= 0].tolist())
     return joined(digs, length)
 
 
-def _fewest_windows(
-    chainage: Floats, hazard: Floats, allowed: float, length: float
-) -> list[tuple[int, int]]:
-    """Add windows one at a time, by dynamic programming, until they hold enough hazard."""
+def _fewest_windows(chainage: Floats, hazard: Floats, allowed: float, length: float) -> Ints:
+    """Add windows one at a time, by dynamic programming, until they hold enough hazard.
+
+    Each is a row of its first defect and the one after its last.
+    """
     total = np.r_[0.0, np.cumsum(hazard)]
     # The first defect of the window that ends at each defect.
     opens = np.searchsorted(chainage, chainage - length - 1e-9)
@@ -55,29 +59,32 @@ def _fewest_windows(
         best.append(with_one_more)
     spare = (best[-1][-1] - needed) / (2 * len(best))
 
-    windows = []
+    stops = []
     stop = len(chainage)
     for held in reversed(best[1:]):
-        stop = int(held.searchsorted(held[stop]))
-        first = int(opens[stop - 1])
-        windows.append(_trimmed(total, first, stop, spare))
-        stop = first
-    return windows[::-1]
+        stops.append(held.searchsorted(held[stop]))
+        stop = opens[stops[-1] - 1]
+    in_order = np.array(stops[::-1], int)
+    return _trimmed(total, opens[in_order - 1], in_order, spare)
 
 
-def _trimmed(total: Floats, first: int, stop: int, spare: float) -> tuple[int, int]:
-    """Leave out up to `spare` hazard at either end of a window, to keep the hole short."""
-    new_first = int(total.searchsorted(total[first] + spare, side="right")) - 1
-    new_first = min(new_first, stop - 1)
-    new_stop = int(total.searchsorted(total[stop] - spare))
-    return new_first, max(new_stop, new_first + 1)
+def _trimmed(total: Floats, firsts: Ints, stops: Ints, spare: float) -> Ints:
+    """Leave out up to `spare` hazard at either end of each window, to keep the hole short."""
+    new_firsts = total.searchsorted(total[firsts] + spare, side="right") - 1
+    new_firsts = np.minimum(new_firsts, stops - 1)
+    new_stops = total.searchsorted(total[stops] - spare)
+    return np.column_stack([new_firsts, np.maximum(new_stops, new_firsts + 1)])
 
 
-def _latest_years(
-    windows: list[tuple[int, int]], hazards: Floats, allowed: float
-) -> Iterator[tuple[int, int, int]]:
-    """Yield each window in the year that the section needs it, the one that removes most first."""
-    firsts, stops = np.array(windows, int).reshape(-1, 2).T
+def _latest_years(windows: Ints, hazards: Floats, allowed: float) -> Ints:
+    """Return the year in which the section needs each window, or -1 if it never does.
+
+    In each year, the window that removes most is dug first.
+    """
+    firsts, stops = windows.T
+    overlaps = (firsts[:, None] < stops) & (firsts < stops[:, None])
+    shares_defects = overlaps.sum(axis=1) > 1
+    years = np.full(len(windows), -1)
     is_left = np.ones(hazards.shape[1], bool)
     total = np.zeros(hazards.shape[1] + 1)
     for year, of_year in enumerate(hazards):
@@ -86,6 +93,16 @@ def _latest_years(
             removed = total[stops] - total[firsts]
             if total[-1] <= allowed or not removed.any():
                 break
-            first, stop = windows[removed.argmax()]
-            is_left[first:stop] = False
-            yield first, stop, year
+            chosen = _next_to_dig(removed, total[-1] - allowed, shares_defects)
+            years[chosen] = year
+            for first, stop in windows[chosen].tolist():
+                is_left[first:stop] = False
+    return years
+
+
+def _next_to_dig(removed: Floats, excess: float, shares_defects: Bools) -> Ints:
+    """Take windows, largest first, until the excess is gone or the rest must be counted again."""
+    order = (-removed).argsort(kind="stable")[: np.count_nonzero(removed)]
+    is_last = (removed[order].cumsum() >= excess * (1 - 1e-9)) | shares_defects[order]
+    is_last[-1] = True
+    return order[: is_last.argmax() + 1]

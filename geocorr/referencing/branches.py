@@ -5,9 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
-from scipy.cluster.hierarchy import DisjointSet
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import dijkstra
 
 from geocorr._core.arrays import Floats, Objects
 from geocorr.referencing.parts import as_lines, distinct, piece
@@ -60,6 +57,8 @@ def shortest_path(parts: list[Floats], start: Floats, end: Floats, max_gap: floa
 
 def _has_other_way(costs: _Costs, path: list[_Stop], max_gap: float) -> bool:
     """Tell whether the lines that a path leaves out connect two stops that lie well apart on it."""
+    from scipy.cluster.hierarchy import DisjointSet
+
     used = {frozenset(link) for link in pairwise(path)}
     groups = DisjointSet({stop for link in costs for stop in link})
     for link in costs:
@@ -98,6 +97,9 @@ def _cheapest_path(stops: list[_Stop], costs: _Costs, first: _Stop, last: _Stop)
     """Return the stops from first to last, or only the first if there is no way."""
     if not costs:
         return [first]
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import dijkstra
+
     number = {stop: index for index, stop in enumerate(stops)}
     links = np.array([(number[stop], number[other]) for stop, other in costs], np.int32)
     weights = np.array(list(costs.values())) + 1e-6  # a weight of zero would be no link

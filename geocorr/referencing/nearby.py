@@ -5,10 +5,10 @@ from itertools import product
 import numpy as np
 import shapely
 from pyproj import CRS
-from scipy.spatial import KDTree
 
 from geocorr._core.arrays import Bools, Floats, Ints, Objects
 from geocorr._core.intervals import consecutive
+from geocorr._core.neighbours import kd_tree
 from geocorr._core.threads import threaded
 from geocorr.referencing.overlay import borders, reached, route_in_crs, units_for
 from geocorr.referencing.planar import disc_span, nearest_on_edges, norm, split_edges, subdivision
@@ -38,7 +38,7 @@ class Nearby:
         self._start = start
         self._end = end
         self._owner = owners[shape]
-        self._tree = KDTree(
+        self._tree = kd_tree(
             (start + end) / 2, leafsize=32, balanced_tree=False, compact_nodes=False
         )
 
@@ -54,7 +54,7 @@ class Nearby:
         search_radius = flat_radius + norm(along) / 2 + slack
 
         def stretches_of(block: Ints) -> tuple[Ints, Floats, Floats]:
-            pairs = KDTree(middles[block], leafsize=4).sparse_distance_matrix(
+            pairs = kd_tree(middles[block], leafsize=4).sparse_distance_matrix(
                 self._tree, search_radius[block].max(), output_type="ndarray"
             )
             edge = block[pairs["i"]]

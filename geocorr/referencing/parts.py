@@ -4,17 +4,22 @@ A part is an array of vertices whose first two columns are metres in a plane. Fu
 as the original coordinates, are carried along. Part n has the ends 2n and 2n + 1.
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
-from scipy.cluster.hierarchy import DisjointSet
-from scipy.spatial import KDTree
 
 from geocorr._core.arrays import Floats, Objects
+from geocorr._core.neighbours import kd_tree
 from geocorr.referencing.planar import length_of, lengths_along, norm
+
+if TYPE_CHECKING:
+    from scipy.spatial import KDTree
 
 SAME_PLACE = 0.5  # metres
 _HEADING_M = 30.0
@@ -79,8 +84,12 @@ def ends_of(parts: list[Floats]) -> Floats:
 def merge(parts: list[Floats], max_gap: float) -> Merged:
     """Join ends, shortest gaps first. A chain runs the way of the earliest part in it."""
     kept = distinct(parts)
+    if len(kept) == 1:
+        return Merged(kept, [], [], len(parts) - 1, [])
+    from scipy.cluster.hierarchy import DisjointSet
+
     ends = ends_of(kept)
-    tree = KDTree(ends[:, :2])
+    tree = kd_tree(ends[:, :2])
     partner: dict[int, int] = {}
     groups = DisjointSet(range(len(kept)))
     bridged = []

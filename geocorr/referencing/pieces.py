@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 from pyproj import CRS
-from scipy.spatial import KDTree
 
 from geocorr._core.arrays import Floats
+from geocorr._core.neighbours import kd_tree
 from geocorr.referencing.earth import WGS84, transform
 from geocorr.referencing.parts import Merged, ends_of
 from geocorr.referencing.planar import length_of
@@ -28,7 +28,7 @@ def gaps_between(chains: list[Floats]) -> list[Gap]:
         return []
     ends = ends_of(chains)
     # Of an end's three nearest, at most two are of its own chain.
-    sizes, neighbours = KDTree(ends[:, :2]).query(ends[:, :2], k=3)
+    sizes, neighbours = kd_tree(ends[:, :2]).query(ends[:, :2], k=3)
     chain_of_end = np.arange(len(ends)) // 2
     sizes[chain_of_end[neighbours] == chain_of_end[:, None]] = np.inf
     gaps = {}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -56,7 +56,7 @@ class Flaws:
         return Flaws(*(a[index] if np.ndim(a) else a for a in self._arrays()))
 
     def _arrays(self) -> list[Floats]:
-        return [getattr(self, item.name) for item in fields(self)]
+        return list(vars(self).values())
 
     @property
     def sizing(self) -> list[Floats]:
@@ -69,7 +69,7 @@ class Flaws:
 
     def with_changes(self, **values: ArrayLike) -> Flaws:
         """Return a copy with some arrays replaced."""
-        return replace(self, **{name: np.asarray(v, float) for name, v in values.items()})
+        return Flaws(**vars(self) | {name: np.asarray(v, float) for name, v in values.items()})
 
     def compact(self) -> Flaws:
         """Shrink the pipe's constant arrays to scalars, which makes the arithmetic cheaper."""

@@ -21,14 +21,23 @@ FAILURE, BURST, RUPTURE = range(3)
 
 @dataclass(frozen=True)
 class LimitState:
-    """What failure means, and what is random about it."""
+    """What failure means, and what is random about it.
+
+    Telling a rupture from another burst is half of the work. Without `tells_rupture`, every burst
+    counts as one.
+    """
 
     model: BurstModel
     uncertainty: Uncertainty
+    tells_rupture: bool = True
+
+    def without_rupture(self) -> "LimitState":
+        """Return a copy for when only the chances of failure and burst are wanted."""
+        return replace(self, tells_rupture=False)
 
     def with_changes(self, **changes: Any) -> "LimitState":
         """Return a copy with some variables replaced."""
-        return LimitState(self.model, replace(self.uncertainty, **changes))
+        return replace(self, uncertainty=replace(self.uncertainty, **changes))
 
     def sized_exactly(self) -> "LimitState":
         """Return a copy with no sizing errors."""
@@ -43,7 +52,7 @@ class LimitState:
 
     def at_loss(self, loss: float) -> "LimitState":
         """Return a copy whose model error stays at that of one loss of strength."""
-        return LimitState(self.model, at_loss(self.uncertainty, loss))
+        return replace(self, uncertainty=at_loss(self.uncertainty, loss))
 
     def log_capacities(self, flaws: Flaws, wall_factor: Floats) -> tuple[Floats, Floats]:
         """Return the logs of burst and rupture pressure over the MAOP, at nominal strength."""
@@ -58,14 +67,19 @@ class LimitState:
         steel_share = float(self.model.steel_share(flaws.smys).flat[0])
 
         def bursts(rows: Ints, scores: Floats) -> Floats:
-            burst, rupture = self.log_capacities(flaws[rows, None], wall.at(scores))
-            table = self._table(steel_share, flaws[rows, None].with_wall_factor(wall.at(scores)))
+            true = flaws[rows, None].with_wall_factor(wall.at(scores))
+            table = self._table(steel_share, true)
+            burst = log_of(self.model(true) / true.maop)
+            if not self.tells_rupture:
+                return table.burst(burst)[None]
+            rupture = np.log(rupture_pressure(true) / true.maop)
             return np.array([table.burst(burst), table.rupture(burst, rupture)])
 
         if wall.is_fixed:
-            burst, rupture = bursts(np.arange(len(flaws)), np.zeros(1))[..., 0]
+            chances = bursts(np.arange(len(flaws)), np.zeros(1))[..., 0]
         else:
-            burst, rupture = normal_mean(bursts, len(flaws))
+            chances = normal_mean(bursts, len(flaws))
+        burst, rupture = chances[0], chances[-1]
         if leak_depth is None:
             return np.array([burst, burst, rupture])
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -89,21 +89,33 @@ class LoadTable:
         self._step = step
         demand = Lattice.of(variables.pressure, step) + Lattice.of(variables.diameter, step)
         demand -= Lattice.of(variables.model_error, step)
-
-        # A rupture needs both limits passed. With a flow margin they scale differently with the
-        # steel, so the governing one depends on their ratio: tabulate each ratio where it does.
-        strengths = np.maximum(variables.strength.at([-9.0, 9.0]), _SMALLEST_FACTOR)
-        lo, hi = np.sort(np.log(steel_share + (1 - steel_share) / strengths))
-        self._ratios = np.linspace(lo, hi, _RATIO_KNOTS if hi - lo > 1e-9 else 1)
-        loads = [
-            demand - _governing(variables.strength, steel_share, np.exp(ratio), step)
-            for ratio in self._ratios
-        ]
+        self._demand = demand
+        self._strength = variables.strength
+        self._steel_share = steel_share
         burst = demand - Lattice.of(variables.strength, step, steel_share)
         self._origin = burst.origin - step / 2
-        knots = self._origin + step * np.arange(len(burst.masses) + 1)
-        self._burst = burst.log_exceedance(knots)
-        self._both = np.array([load.log_exceedance(knots) for load in loads])
+        self._knots = self._origin + step * np.arange(len(burst.masses) + 1)
+        self._burst = burst.log_exceedance(self._knots)
+
+    @cached_property
+    def _ratios(self) -> Floats:
+        """The logs of rupture over burst pressure at which either limit may govern.
+
+        A rupture needs both limits passed, and with a flow margin they scale differently with
+        the steel.
+        """
+        strengths = np.maximum(self._strength.at([-9.0, 9.0]), _SMALLEST_FACTOR)
+        lo, hi = np.sort(np.log(self._steel_share + (1 - self._steel_share) / strengths))
+        return np.linspace(lo, hi, _RATIO_KNOTS if hi - lo > 1e-9 else 1)
+
+    @cached_property
+    def _both(self) -> Floats:
+        """The log-chance of passing both limits, as ratios by knots."""
+        loads = [
+            self._demand - _governing(self._strength, self._steel_share, np.exp(ratio), self._step)
+            for ratio in self._ratios
+        ]
+        return np.array([load.log_exceedance(self._knots) for load in loads])
 
     def _cell(self, log_capacity: Floats) -> tuple[Ints, Floats]:
         place = np.clip((log_capacity - self._origin) / self._step, 0, len(self._burst) - 1.000001)

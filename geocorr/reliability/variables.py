@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import optimize, special
+from scipy import special
 
 from geocorr._core.arrays import Floats
 
@@ -48,6 +48,8 @@ class Variable:
         spread = np.log1p((self.sd / self.mean) ** 2)
         if self.family == "lognormal":
             return np.log(self.mean) - spread / 2, np.sqrt(spread)
+        from scipy import optimize  # slow to load, and only the Weibull needs it
+
         scale = optimize.brentq(
             lambda s: special.gammaln(1 + 2 * s) - 2 * special.gammaln(1 + s) - spread, 0, 50
         )

@@ -1,6 +1,7 @@
 """Checking a frame against its declaration, where one step hands it to the next."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import pandas as pd
 from pandas.api import types
@@ -67,7 +68,7 @@ class Frame:
             sorted_by=sorted_by or self.sorted_by,
         )
 
-    @property
+    @cached_property
     def column_types(self) -> dict[str, str]:
         """Every declared column, with its type: real, int, bool or text."""
         working = {name: text.split(":")[0] for name, text in self.working.items()}
@@ -78,8 +79,9 @@ class Frame:
         """Return the table unchanged, or raise `FrameError` with everything that is wrong."""
         declared = self.column_types
         required = dict.fromkeys((*self.complete, *self.nullable))
-        faults = [f"{name} is missing" for name in required if name not in table]
-        for name, column in table.items():
+        columns = dict(table.items())
+        faults = [f"{name} is missing" for name in required if name not in columns]
+        for name, column in columns.items():
             if name not in declared:
                 faults.append(f"{name} is not declared")
             elif not _has_type(column, declared[name]):

@@ -15,6 +15,7 @@ Layers: TypeAlias = Mapping[str, pd.DataFrame]
 SEGMENTS = "segments_"
 SCREENING = "segments_screening"
 _TEXT = pd.StringDtype("pyarrow", na_value=np.nan)
+_FINAL_TYPES = {"int": np.dtype("int32"), "bool": np.dtype(bool), "text": _TEXT}
 _ARROW_TYPES = {"real": pa.float64(), "int": pa.int32(), "bool": pa.bool_(), "text": pa.string()}
 
 
@@ -48,11 +49,13 @@ def column_names(layer: str) -> list[str]:
     return list(entry(layer)["columns"])
 
 
+@cache
 def column_types(layer: str) -> dict[str, str]:
     """Return the type of each column that a layer can have: real, int, bool or text."""
     return {name: text.split(":")[0] for name, text in entry(layer)["columns"].items()}
 
 
+@cache
 def arrow_fields(layer: str) -> list[pa.Field]:
     """Return every column that a layer can have, with its type and description."""
     fields = []
@@ -70,18 +73,20 @@ def methods_in(layers: Iterable[str]) -> list[str]:
 def typed(layer: str, table: pd.DataFrame) -> pd.DataFrame:
     """Put a table's columns in order and give them their types, even where all are NULL."""
     kinds = column_types(layer)
-    declared = [name for name in kinds if name in table]
-    others = [name for name in table if name not in kinds]
-    table = table.reset_index(drop=True)
-    columns = {name: _cast(table[name], kinds.get(name)) for name in declared + others}
+    given = dict(table.reset_index(drop=True).items())
+    declared = [name for name in kinds if name in given]
+    others = [name for name in given if name not in kinds]
+    columns = {name: _cast(given[name], kinds.get(name)) for name in declared + others}
     return pd.DataFrame(columns, copy=False)
 
 
 def _cast(column: pd.Series, kind: str | None) -> pd.Series:
+    if kind in _FINAL_TYPES and column.dtype == _FINAL_TYPES[kind]:
+        return column
     if kind == "int":
         return column.astype("Int32" if column.hasnans else "int32")
     if kind == "real":
-        column = column.astype(float)
+        column = column if column.dtype == float else column.astype(float)
         return column.where(np.isfinite) if np.isinf(column.to_numpy()).any() else column
     if kind == "bool":
         return column.astype("boolean" if column.hasnans else bool)

@@ -10,7 +10,7 @@ def settings_of(layers: Layers, table: str) -> dict[str, Any]:
     """Return one table of the project file, as it was used."""
     settings: dict[str, Any] = {}
     provenance = layers["provenance"]
-    for key, value in zip(provenance["key"], provenance["value"], strict=True):
+    for key, value in zip(provenance["key"].tolist(), provenance["value"].tolist(), strict=True):
         if not key.startswith(f"{table}."):
             continue
         _, *parents, name = key.split(".")
@@ -29,7 +29,8 @@ def run_date(layers: Layers) -> str:
 def notes_of(layers: Layers, level: str) -> list[str]:
     """Return the warnings, assumptions or findings."""
     notes = layers["notes"]
-    return list(notes["text"][notes["level"] == level])
+    rows = zip(notes["level"].tolist(), notes["text"].tolist(), strict=True)
+    return [text for its_level, text in rows if its_level == level]
 
 
 def conclusions_of(layers: Layers) -> list[str]:

@@ -65,7 +65,10 @@ def _breaks(defects: pd.DataFrame, options: ChangepointOptions) -> Iterator[_Bre
     penalty = 3 * np.log(len(white)) / options.sensitivity
     changes = mean_changes(white, penalty, options.min_defects)
     edges = np.r_[0, changes, len(white)]
-    for first, change, last in zip(edges[:-2], changes, edges[2:], strict=True):
+    segment = np.repeat(np.arange(len(edges) - 1), np.diff(edges))
+    means = sizes.groupby(segment).mean().to_dict("records")
+    for number, change in enumerate(changes):
+        first, last = edges[number], edges[number + 2]
         shifts = scores[change:last].mean(axis=0) - scores[first:change].mean(axis=0)
         earliest, latest = first + _plausible(white[first:last], change - first)
         yield {
@@ -74,8 +77,8 @@ def _breaks(defects: pd.DataFrame, options: ChangepointOptions) -> Iterator[_Bre
             "to_m": chainage[latest],
             "changed": _what_changed(sizes.columns, shifts),
             "shift_sd": shifts[np.abs(shifts).argmax()],
-            **sizes.iloc[first:change].mean().add_prefix("before_"),
-            **sizes.iloc[change:last].mean().add_prefix("after_"),
+            **{f"before_{name}": mean for name, mean in means[number].items()},
+            **{f"after_{name}": mean for name, mean in means[number + 1].items()},
         }
 
 

@@ -1,6 +1,6 @@
 """Changepoint solvers, compiled. Importing this module loads numba, so do it when it is needed.
 
-Both minimise the segments' cost plus a penalty per change, and return the index at which each new
+Both minimise the segments' cost plus a penalty per change, and find the index at which each new
 segment starts. Neither holds the interpreter's lock, so threads run them on all cores.
 """
 
@@ -37,22 +37,28 @@ def _traced(previous: Ints) -> Ints:
 
 
 @_compiled
-def fpop(totals: Floats, low: float, high: float, penalty: float) -> Ints:
+def fpop(
+    places: Floats, totals: Floats, low: float, high: float, penalty: float
+) -> tuple[Ints, Floats]:
     """Segment one signal by least squares, with functional pruning (Maidstone et al. 2017).
 
-    `totals` are its running sums from zero, and `low` and `high` lie beyond its range. The axis of
-    the last segment's mean is kept as pieces, each owned by the start that is best there; a start
-    that owns no piece can never win again.
+    A segment may start or end only at `places`, where the signal's running sums are `totals`.
+    `low` and `high` lie beyond its range. The axis of the last segment's mean is kept as pieces,
+    each owned by the start that is best there; a start that owns no piece can never win again.
+
+    Returns the numbers of the places at which the signal changes, and the least cost up to each
+    place, without the signal's sum of squares.
     """
     size = len(totals) - 1
     previous = np.zeros(size + 1, np.int64)
+    costs = np.zeros(size + 1)
     # Rows: a piece's upper end, then its owner's start, running sum and cost up to that start.
     pieces, spare = np.empty((2 * size + 3, 4)), np.empty((2 * size + 3, 4))
     means, values = np.empty(len(pieces)), np.empty(len(pieces))
-    pieces[0, 0], pieces[0, 1], pieces[0, 2], pieces[0, 3] = high, 0.0, 0.0, 0.0
+    pieces[0, 0], pieces[0, 1], pieces[0, 2], pieces[0, 3] = high, places[0], totals[0], 0.0
     count = 1
-    for end in range(1, size + 1):
-        total = totals[end]
+    for step in range(1, size + 1):
+        end, total = places[step], totals[step]
         best, winner = np.inf, 0
         for i in range(count):
             rise = total - pieces[i, 2]
@@ -60,7 +66,8 @@ def fpop(totals: Floats, low: float, high: float, penalty: float) -> Ints:
             values[i] = pieces[i, 3] - rise * means[i]
             if values[i] < best:
                 best, winner = values[i], i
-        previous[end] = int(pieces[winner, 1])
+        previous[step] = int(pieces[winner, 1])
+        costs[step] = best
 
         fresh = best + penalty  # the cost of starting a segment here
         kept = 0
@@ -90,7 +97,16 @@ def fpop(totals: Floats, low: float, high: float, penalty: float) -> Ints:
             kept += 1
         pieces, spare = spare, pieces
         count = kept
-    return _traced(previous)
+
+    wanted = previous[size]
+    changes = np.empty(size, np.int64)
+    first = size
+    for step in range(size - 1, 0, -1):
+        if places[step] == wanted:
+            first -= 1
+            changes[first] = step
+            wanted = previous[step]
+    return changes[first:].copy(), costs
 
 
 @_compiled

@@ -5,6 +5,7 @@ Its moving average makes neighbouring values alike, so it also finds changes in 
 
 import math
 from collections import defaultdict
+from functools import partial
 from typing import Annotated, Self
 
 import numpy as np
@@ -13,11 +14,12 @@ from pydantic import model_validator
 
 from geocorr._core.arrays import Floats, Ints
 from geocorr._core.fields import within
+from geocorr._core.threads import threaded
 from geocorr.segmentation.line import Cut, Line, by_side, midway, signal_name
 from geocorr.segmentation.method import Method, Priority
 from geocorr.segmentation.moran import Neighbours
 from geocorr.segmentation.options import SizeOptions
-from geocorr.segmentation.solvers import Signal, Solution
+from geocorr.segmentation.penalty_path import Signal, Solution
 
 PENALTIES = (1.0, 10_000.0)
 _MOST_MORAN_POINTS = 1001
@@ -48,14 +50,16 @@ def crops(line: Line, options: CropsOptions) -> Cut:
         chainage = defects["chainage_m"].to_numpy()
         averages = sizes.rolling(window(len(sizes)), center=True, min_periods=1).mean()
         filtered = averages.ffill().bfill()
+        signals = [Signal(values.to_numpy()) for _, values in filtered.items()]
+        solved = threaded(partial(_changes, options=options), signals)
         breaks = []
-        for column, values in filtered.items():
-            changes, costs = _changes(Signal(values.to_numpy()), options)
+        for column, (changes, costs) in zip(filtered, solved, strict=True):
             breaks.append(midway(chainage, changes))
             tables["crops_costs"].append(costs.assign(side=side, signal=signal_name(column)))
         sides[side] = merged(np.concatenate([[], *breaks]), gaps, chainage, options.min_defects)
-        tables["crops_signals"].append(filtered.assign(side=side, chainage_m=chainage))
-        tables["crops_moran"].append(_moran(defects, sizes).assign(side=side))
+        if line.wants_tables:
+            tables["crops_signals"].append(filtered.assign(side=side, chainage_m=chainage))
+            tables["crops_moran"].append(_moran(defects, sizes).assign(side=side))
     both = merged(np.concatenate([[], *sides.values()]), gaps, line.chainage, options.min_defects)
     return Cut(
         both,
@@ -129,17 +133,27 @@ def _moran(defects: pd.DataFrame, sizes: pd.DataFrame) -> pd.DataFrame:
     """Return Moran's I in successive windows, with distances in metres over the pipe's surface."""
     width = window(len(defects))
     along, around, girth = defects[["chainage_m", "around_m", "girth_m"]].to_numpy().T
-    rows = []
-    for first in range(0, len(defects) - width + 1, width):
+    signals = {signal_name(column): values.to_numpy() for column, values in sizes.items()}
+
+    def in_window(first: int) -> list[dict[str, object]]:
         sample = slice(first, first + width, math.ceil(width / _MOST_MORAN_POINTS))
         axial = along[sample] - along[sample, None]
-        arc = np.nan_to_num(np.abs(around[sample] - around[sample, None]))
-        neighbours = Neighbours(np.hypot(axial, np.minimum(arc, girth[sample] - arc)))
+        arc = np.nan_to_num(np.abs(around[sample] - around[sample, None]), copy=False)
+        neighbours = Neighbours(np.sqrt(axial**2 + np.minimum(arc, girth[sample] - arc) ** 2))
         span = {"from_m": along[first], "to_m": along[first + width - 1]}
-        for column, values in sizes.iloc[sample].items():
-            moran = neighbours.moran(values.fillna(values.mean()).to_numpy())
-            rows.append(span | {"signal": signal_name(column)} | moran._asdict())
-    return pd.DataFrame(rows)
+        return [
+            span | {"signal": name} | neighbours.moran(_filled(values[sample]))._asdict()
+            for name, values in signals.items()
+        ]
+
+    windows = threaded(in_window, range(0, len(defects) - width + 1, width))
+    return pd.DataFrame([row for rows in windows for row in rows])
+
+
+def _filled(values: Floats) -> Floats:
+    """Put the mean in place of blanks."""
+    is_blank = np.isnan(values)
+    return values if is_blank.all() else np.where(is_blank, values[~is_blank].mean(), values)
 
 
 def _at_elbow_penalty(

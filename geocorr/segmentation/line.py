@@ -19,6 +19,7 @@ class Line:
 
     `defects` is in chainage order, with ``chainage_m``, ``side``, ``hazard``, the sizes, and
     ``around_m`` and ``girth_m``: the distance round the pipe from its top, and all the way round.
+    `wants_tables` is false where only the breaks will be used, as when a method is scored.
     """
 
     start: float
@@ -27,6 +28,7 @@ class Line:
     inspected: Intervals
     soil_edges: Floats = field(default_factory=lambda: np.empty(0))
     valves: Floats = field(default_factory=lambda: np.empty(0))
+    wants_tables: bool = True
 
     @property
     def chainage(self) -> Floats:

@@ -6,8 +6,8 @@ import pytest
 from geocorr._core.intervals import Intervals
 from geocorr.project.segmentation import Segmentation
 from geocorr.segmentation.crops import elbow
+from geocorr.segmentation.penalty_path import Solution
 from geocorr.segmentation.registry import METHODS
-from geocorr.segmentation.solvers import Solution
 from geocorr.synthetic.signals import f1_score, known_changes
 
 

@@ -6,7 +6,8 @@ import ruptures
 
 from geocorr.segmentation.compiled import pelt
 from geocorr.segmentation.moran import Neighbours
-from geocorr.segmentation.solvers import Signal, _totals, mean_changes, rate_changes
+from geocorr.segmentation.penalty_path import Signal
+from geocorr.segmentation.solvers import _totals, mean_changes, rate_changes
 
 
 def steps(seed, size=600, columns=1):
@@ -24,10 +25,22 @@ def test_fpop_equals_ruptures(seed, penalty):
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_pelt_equals_ruptures(seed):
-    values = steps(seed, 4500, 3)
-    expected = ruptures.KernelCPD("linear", min_size=30).fit(values).predict(pen=25)[:-1]
-    assert list(mean_changes(values, 25, 30)) == expected
+@pytest.mark.parametrize(("size", "min_size"), [(4500, 30), (1999, 30), (300, 1), (700, 97)])
+def test_pelt_equals_ruptures(seed, size, min_size):
+    values = steps(seed, size, 3)
+    expected = ruptures.KernelCPD("linear", min_size=min_size).fit(values).predict(pen=25)[:-1]
+    assert list(mean_changes(values, 25, min_size)) == expected
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_narrowing_the_places_loses_no_optimum_of_the_path(seed):
+    signal = Signal(np.convolve(steps(seed, 3000)[:, 0], np.ones(31) / 3, "same"))
+    path = signal.path(1, 10_000)
+    assert len(path) > 200
+    for penalty in np.geomspace(1, 10_000, 300):
+        direct = signal.solve(penalty)
+        best = min(step.cost + penalty * len(step.changes) for step in path)
+        assert best == pytest.approx(direct.cost + penalty * len(direct.changes), rel=1e-10)
 
 
 def test_the_narrowed_search_finds_the_same_weak_changes():

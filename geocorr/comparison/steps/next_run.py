@@ -34,7 +34,7 @@ def back_test_rankings(survey: Survey, past: Past, notes: Notes) -> dict[str, pd
     before = replace(survey, runs=past.runs[:-1])
     unseen = Notes(is_quiet=True)
     defects = assess_defects(before.run, survey.project.reliability, unseen)
-    cuts = cut_line(before, defects, unseen)
+    cuts = cut_line(before, defects, unseen, wants_tables=False)
     outlook = joint_outlook(past.first(len(before.runs)), survey.route, link.years)
     spans = outlook.spans
     edges_of = {name: cuts.edges[name] for name in survey.project.segmentation.methods}

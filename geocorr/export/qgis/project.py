@@ -82,10 +82,13 @@ def _map_crs(line: gpd.GeoSeries) -> CRS:
     """Draw degrees in a UTM zone, where shapes and scales are true."""
     if not line.crs.is_geographic:
         return line.crs
-    try:
-        return line.estimate_utm_crs()
-    except RuntimeError:  # near a pole
+    west, south, east, north = line.to_crs(4326).total_bounds
+    longitude = (west + east) / 2 if east - west < 180 else east  # the line may cross 180 degrees
+    latitude = (south + north) / 2
+    if not -80 <= latitude <= 84:
         return line.crs
+    zone = int((longitude + 180) // 6) % 60 + 1
+    return CRS.from_epsg((32600 if latitude >= 0 else 32700) + zone)
 
 
 def _crs(crs: CRS) -> Element:

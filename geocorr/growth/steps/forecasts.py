@@ -30,14 +30,16 @@ class Forecasts:
     def of(cls, defects: Assessed, growth: Growth, notes: Notes) -> "Forecasts":
         """Tabulate both for the assessed defects."""
         table = defects.table
-        leak_state = LimitState(MODELS["modified_b31g"], defects.state.uncertainty)
+        leak_state = LimitState(
+            MODELS["modified_b31g"], defects.state.uncertainty, tells_rupture=False
+        )
         leak_state = leak_state.with_changes(leak_depth=1.0, error_growth=None)
         pits = flaws_of(table).with_changes(
             length_sd=np.nan,
             **{name: np.full(len(table), value) for name, value in _UNBURSTABLE.items()},
         )
         return cls(
-            failure=Forecast(_with_leaks(defects.state, notes), defects.flaws),
+            failure=Forecast(_with_leaks(defects.state, notes).without_rupture(), defects.flaws),
             through_wall=Forecast(leak_state, pits),
             unrepaired=Growth(np.where(table["repaired"], 0, growth.classes), growth.rates),
             wrapped=Growth(np.where(can_leak(table), growth.classes, 0), growth.rates),

@@ -34,7 +34,7 @@ def special_cells(data: bytes, sheet: str) -> SpecialCells:
     """Find a sheet's percentages and errors. A workbook of another format shows none."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            xml = archive.read(_sheet_path(archive, sheet))
+            xml = archive.read(sheet_paths(archive)[sheet])
             styles = _percent_styles(archive)
     except (zipfile.BadZipFile, KeyError, ElementTree.ParseError):
         return SpecialCells()
@@ -50,14 +50,17 @@ def special_cells(data: bytes, sheet: str) -> SpecialCells:
     return special
 
 
-def _sheet_path(archive: zipfile.ZipFile, name: str) -> str:
+def sheet_paths(archive: zipfile.ZipFile) -> dict[str, str]:
+    """Return where each sheet of an xlsx file lies in it, by the sheet's name."""
     book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     targets = {link.get("Id"): link.get("Target", "") for link in links}
-    sheets = {sheet.get("name"): sheet for sheet in book.iterfind(".//{*}sheet")}
-    ids = {key.rpartition("}")[2]: value for key, value in sheets[name].items()}
-    target = targets[ids["id"]]
-    return target.lstrip("/") if target.startswith("/") else f"xl/{target}"
+    paths = {}
+    for sheet in book.iterfind(".//{*}sheet"):
+        ids = {key.rpartition("}")[2]: value for key, value in sheet.items()}
+        target = targets.get(ids.get("id"), "")
+        paths[ids["name"]] = target.lstrip("/") if target.startswith("/") else f"xl/{target}"
+    return paths
 
 
 def _percent_styles(archive: zipfile.ZipFile) -> list[str]:
@@ -74,11 +77,12 @@ def _percent_styles(archive: zipfile.ZipFile) -> list[str]:
 
 
 def _place(letters: bytes, number: bytes) -> tuple[int, int]:
-    return int(number) - 1, _column(letters)
+    return int(number) - 1, column_number(letters)
 
 
 @cache
-def _column(letters: bytes) -> int:
+def column_number(letters: bytes) -> int:
+    """Return the number of a column, counted from 0."""
     number = 0
     for letter in letters:
         number = 26 * number + letter - ord("A") + 1

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, lru_cache
 from itertools import zip_longest
 
 import pandas as pd
@@ -15,6 +15,7 @@ from geocorr.inputs.words.vocabulary import cell_key, phrases, vocabulary
 HEAD_ROWS = 100
 HEADER_DEPTH = 4  # the most rows that a header spreads over
 
+_NUMBER = re.compile(r"[-+−]?[\d.,][\d.,:+ eE-]*%?")
 _NEEDED = {"distance", "depth", "length", "from", "to"}
 
 Row = Sequence[object]
@@ -29,10 +30,16 @@ class RequiredColumns:
 
     def found(self, texts: Sequence[str]) -> set[str]:
         """Return the roles and names that a row of headers shows."""
-        texts = [text for text in texts if text and not _is_number(text)]
-        keys = {cell_key(text) for text in texts}
-        firm = {r for r in self.roles for t in texts if fit(t, r) in range(LOOSE)}
-        return firm | {f"={name}" for name in self.names if cell_key(name) in keys}
+        return set().union(*(_shown_by(text, self) for text in texts if text))
+
+
+@lru_cache(maxsize=4096)
+def _shown_by(text: str, wanted: RequiredColumns) -> frozenset[str]:
+    if _is_number(text):
+        return frozenset()
+    roles = {role for role in wanted.roles if fit(text, role) in range(LOOSE)}
+    names = {f"={name}" for name in wanted.names if cell_key(name) == cell_key(text)}
+    return frozenset(roles | names)
 
 
 @dataclass(frozen=True)
@@ -66,7 +73,12 @@ class Grid:
     @property
     def n_rows(self) -> int:
         """The number of rows in the file."""
-        return self.header.skip + len(self.body)
+        return int(self.body.index[-1]) if len(self.body) else self.header.skip
+
+    @property
+    def n_left_out(self) -> int:
+        """The number of blank rows that `body` skips."""
+        return self.n_rows - self.header.skip - len(self.body)
 
     def data_above(self) -> pd.DataFrame:
         """Return the rows above the header that have a number under each of its needed columns."""
@@ -165,7 +177,7 @@ def _text(cell: object) -> str:
 
 
 def _is_number(text: str) -> bool:
-    return re.fullmatch(r"[-+−]?[\d.,][\d.,:+ eE-]*%?", text) is not None
+    return _NUMBER.fullmatch(text) is not None
 
 
 def _bare(text: str) -> str:

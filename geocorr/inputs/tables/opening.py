@@ -81,6 +81,7 @@ def _from_grid(grid: Grid, wanted: RequiredColumns, questions: Questions) -> Tab
             "It is read as data.",
         )
     ledger.record("header and titles", grid.header.skip - len(strays))
+    ledger.record("blank", grid.n_left_out)
 
     body, names, is_header = one_section(body, grid.header, wanted, questions)
     body = body.set_axis(_distinct_names(names), axis=1)

@@ -1,7 +1,7 @@
 """Which sheets of a workbook hold the table."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
@@ -109,16 +109,20 @@ def read_sheets(
 
     header = chosen[0].header
     rows: list[list[Any]] = []
+    numbers = np.empty(0, int)
     has_percentages = False
     for sheet in chosen:
         if rows:
-            numbering = f'row 1 of "{sheet.name}" is called row {len(rows) + 1}'
+            numbering = f'row 1 of "{sheet.name}" is called row {numbers[-1] + 1}'
             questions.notes.read(questions.label, "sheets", numbering)
         shown = book.shown(sheet.name, sheet.header.skip if len(sheet.header.found) > 1 else 0)
         rows += shown.rows
+        numbers = np.r_[numbers, numbers.max(initial=0) + book.row_numbers(sheet.name)]
         has_percentages |= shown.has_percentages
     body = pd.DataFrame(rows[header.skip :], dtype=object)
     grid = Grid.of(header, rows[: header.skip], body, has_percentages)
+    if numbers.max(initial=0) > len(rows):
+        grid = replace(grid, body=grid.body.set_axis(numbers[header.skip :]))
 
     unread = [sheet for sheet in sheets if sheet not in chosen and book.n_rows(sheet.name)]
     others = tuple(_described(sheet, chosen) for sheet in unread)

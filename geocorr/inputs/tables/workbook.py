@@ -2,14 +2,18 @@
 
 import io
 from dataclasses import dataclass
-from typing import Any
+from functools import lru_cache
+from typing import Any, NamedTuple
 
-from python_calamine import CalamineError, CalamineWorkbook
+import numpy as np
+from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook
 
+from geocorr._core.arrays import Ints
 from geocorr.errors import InputError
 from geocorr.inputs.files import check_size
 from geocorr.inputs.tables.cell_formats import SpecialCells, special_cells
 from geocorr.inputs.tables.cells import Percent
+from geocorr.inputs.tables.far_cells import without_gaps
 
 _MAX_CELLS = 200_000_000
 
@@ -19,15 +23,32 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
+class _Parsed(NamedTuple):
+    data: bytes
+    sheets: dict[str, CalamineSheet]
+    row_numbers: dict[str, Ints]
+
+
+@lru_cache(maxsize=1)  # runs, welds and repairs are often sheets of one workbook
+def _parsed(data: bytes) -> _Parsed:
+    data, row_numbers = without_gaps(data)
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    sheets = {name: book.get_sheet_by_name(name) for name in book.sheet_names}
+    return _Parsed(data, sheets, row_numbers)
+
+
+def forget_workbook() -> None:
+    """Free the memory of the workbook that was read last."""
+    _parsed.cache_clear()
+
+
 class Workbook:
-    """An open workbook."""
+    """An open workbook. Its rows skip most of any very long run of blank ones."""
 
     def __init__(self, data: bytes, label: str) -> None:
         self.label = label
-        self._data = data
         try:
-            book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-            self._sheets = {name: book.get_sheet_by_name(name) for name in book.sheet_names}
+            self._data, self._sheets, self._row_numbers = _parsed(data)
         except (CalamineError, OSError) as error:
             raise InputError(
                 f"{label} cannot be read as a workbook ({error}). Remove any password, or open it "
@@ -41,8 +62,13 @@ class Workbook:
 
     def n_rows(self, name: str) -> int:
         """Return the number of a sheet's last row with anything in it."""
+        return int(self.row_numbers(name).max(initial=0))
+
+    def row_numbers(self, name: str) -> Ints:
+        """Return the number by which the user knows each of a sheet's `rows`."""
         end = self._sheets[name].end
-        return end[0] + 1 if end else 0
+        size = end[0] + 1 if end else 0
+        return self._row_numbers.get(name, np.arange(1, size + 1))[:size]
 
     def rows(self, name: str, limit: int | None = None) -> list[list[Any]]:
         """Return a sheet's values, from its first row and column."""

@@ -1,12 +1,14 @@
 """How the count of digs moves with the three assumptions that it rests on most."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from geocorr._core.arrays import Bools, Floats
+from geocorr._core.threads import threaded
 from geocorr.planning.digs import Dig, rows_in
 from geocorr.planning.rules.conditions import IMMEDIATE
 from geocorr.planning.steps.judge import Judge
@@ -32,6 +34,9 @@ class _Case(NamedTuple):
     flaws: Flaws
     wider_tolerance: float = 0.0
 
+    def pf(self) -> Floats:
+        return failure_probabilities(self.state, self.flaws)[FAILURE]
+
 
 def dig_sensitivity(
     schedule: Schedule, defects: Assessed, judge: Judge, settings: Reliability, discovered: float
@@ -49,7 +54,7 @@ def dig_sensitivity(
 
     def replanned(pf: Floats, wider_tolerance: float) -> tuple[int, int]:
         is_immediate = as_assessed
-        if wider_tolerance:
+        if wider_tolerance and len(judge.near_immediate):
             verdicts = judge.verdicts(judge.near_immediate, wider_tolerance=wider_tolerance)
             is_immediate = findings.index.isin(verdicts.index[verdicts["years"] == 0])
         due = np.where(
@@ -61,9 +66,12 @@ def dig_sensitivity(
     # Pf is tabulated for each tolerance, and the one on length hardly moves it.
     flaws = defects.flaws
     flaws = flaws.with_changes(length_sd=np.median(flaws.length_sd)) if len(flaws) else flaws
-    for case in _cases(defects.state, flaws, settings):
-        pf = failure_probabilities(case.state, case.flaws)[FAILURE]
-        rows.append((case.assumption, case.value, *replanned(pf, case.wider_tolerance)))
+    if not defects.state.model.uses_width:
+        flaws = flaws.with_changes(width=0.0)
+    distinct, of_defect = flaws.distinct()
+    cases = list(_cases(defects.state.without_rupture(), distinct, settings))
+    for case, pf in zip(cases, threaded(_Case.pf, cases), strict=True):
+        rows.append((case.assumption, case.value, *replanned(pf[of_defect], case.wider_tolerance)))
     return pd.DataFrame(rows, columns=["assumption", "value", "n_digs", "n_immediate"])
 
 
@@ -89,7 +97,7 @@ def _cases(state: LimitState, flaws: Flaws, settings: Reliability) -> Iterator[_
         exact = state.with_changes(model_error=Variable(), error_growth=None)
         yield _Case("model error", "none", exact, flaws)
     if variables.error_growth is None and settings.formula_name in FITS:
-        measured = LimitState(state.model, with_measured_error(variables, settings.formula_name))
+        measured = replace(state, uncertainty=with_measured_error(variables, settings.formula_name))
         yield _Case("model error", "as in burst tests", measured, flaws)
 
     for limit in (limit for limit in _DEPTH_LIMITS if limit != variables.leak_depth):

@@ -44,18 +44,24 @@ class Cuts:
 
     def again(self, name: str, rows: Bools) -> Floats:
         """Return the edges that a method finds from some of the defects only."""
-        if is_by_factor(name):
+        if is_by_factor(name) or not METHODS[name].by_condition:
             return self.edges[name]
         method = METHODS[name]
         options = self.options
         if method.options_for_subset:
             options = method.options_for_subset(options, self.tables, float(rows.mean()))
-        cut = method.cut(replace(self.line, defects=self.line.defects[rows]), options)
+        some = replace(self.line, defects=self.line.defects[rows], wants_tables=False)
+        cut = method.cut(some, options)
         return self.line.edges(np.r_[cut.breaks, self.extra[name]])
 
 
 def cut_line(
-    survey: Survey, defects: Assessed, notes: Notes, by_factor: Mapping[str, Floats] | None = None
+    survey: Survey,
+    defects: Assessed,
+    notes: Notes,
+    by_factor: Mapping[str, Floats] | None = None,
+    *,
+    wants_tables: bool = True,
 ) -> Cuts:
     """Run every method that the project asks for, and cut at the breaks of some factors."""
     options = survey.project.segmentation
@@ -66,6 +72,7 @@ def cut_line(
         inspected=survey.run.inspected,
         soil_edges=survey.soils.edges,
         valves=valve_positions(survey, notes),
+        wants_tables=wants_tables,
     )
     extra = _extra_breaks(survey, line.valves, notes)
     if _needs_valves(options) and not len(line.valves):
