@@ -21,8 +21,7 @@ def script(page, expression):
             const {{ chart }} = await import("geocorr/controls.js");
             const {{ panes }} = await import("geocorr/navigation.js");
             const {{ state }} = await import("geocorr/state.js");
-            const {{ dueDigs }} = await import("geocorr/stretches.js");
-            const {{ context, viewport }} = panes[0].drawing;
+            const {{ context, viewport, flags }} = panes[0].drawing;
             return {expression};
         }}"""
     )
@@ -218,12 +217,12 @@ def test_the_year_slider_dig_flags_and_risk_switch(visit, tmp_path):
         rows = [row.split("\t") for row in page.locator("#ranking tbody tr").all_inner_texts()]
         return [float(row[5]) for row in sorted(rows, key=lambda row: row[1])]
 
-    assert script(page, "dueDigs().length") == 1
+    assert script(page, "flags.length") == 1
     page.fill("#year", "6")
     assert page.inner_text("#year_shown") == "2026"
     assert shown() == pytest.approx(list(forecast["pf_per_km"]), rel=0.06)
     assert drawn_colour(page, 1200) == Scale(1e-3).colour(forecast["pf_per_km"].iloc[1])
-    x, y = script(page, "viewport.flagAt(dueDigs()[1])")
+    x, y = script(page, "flags.find(flag => flag.dig.dig_id === 2).point")
     page.locator("#map_a").click(position={"x": x, "y": y})
     assert f"Dig 2 · target\nDue\n{result.layers['digs']['due'][1]}" in page.inner_text(
         ".leaflet-popup"

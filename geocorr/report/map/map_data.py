@@ -10,10 +10,10 @@ import shapely
 from geocorr._core.intervals import segment_edges
 from geocorr._core.stationing import Stationing
 from geocorr._core.units import DAYS_A_YEAR, METRES
-from geocorr.report.answer import digs_of, due_text, is_dated
 from geocorr.report.display import Display, title_of
 from geocorr.report.growth_tables import worst_joints
-from geocorr.report.map.packing import packed
+from geocorr.report.map.dig_data import dig_data
+from geocorr.report.map.packing import floats, packed
 from geocorr.report.map.pipe_data import disagreements, factor_bands, pipe_data
 from geocorr.report.palette import COLOURS, HCA, UNKNOWN, soil_colours
 from geocorr.report.risk_view import risk_scale, risk_unit
@@ -38,19 +38,6 @@ _RARE_DEFECT_COLUMNS = {
     "burst_effective_mpa": 0.001, "vendor_effective_mpa": 0.001, "dig_id": 1,
     "rate_mm_yr": 0.0002, "slowest_mm_yr": 0.0002, "fastest_mm_yr": 0.0002,
 }  # fmt: skip
-_DIG_COLUMNS = [
-    "dig_id",
-    "year",
-    "from_m",
-    "to_m",
-    "chainage_m",
-    "n_defects",
-    "reason",
-    "basis",
-    "due",
-    "hold",
-    "committed",
-]
 _JOINT_COLUMNS = [
     "rank", "joint_name", "from_m", "to_m", "has_welds", "n_defects", "max_depth_pct", "pf",
     "expected_deep", "expected_new",
@@ -65,9 +52,8 @@ def lonlat_route(layers: Layers) -> np.ndarray:
     return np.column_stack([np.unwrap(lonlat[:, 0], period=360), lonlat[:, 1]])
 
 
-def map_data(layers: Layers) -> dict[str, Any]:
+def map_data(layers: Layers, show: Display) -> dict[str, Any]:
     """Gather everything that the map shows."""
-    show = Display.of(layers)
     output = settings_of(layers, "output")
     risk = risk_scale(layers)
     lon, lat = lonlat_route(layers).T
@@ -99,7 +85,7 @@ def map_data(layers: Layers) -> dict[str, Any]:
         "hcaAreas": _areas(layers.get("hca_areas"), "name"),
         "hca": records(layers["hca_ranges"][["name", "reason", "from_m", "to_m"]]),
         "years": layers["forecast"]["year"].unique().tolist(),
-        "digs": _digs(layers),
+        "digs": dig_data(layers, show),
         "joints": _joints(layers),
         "pipe": pipe_data(layers),
         "factors": factor_bands(layers),
@@ -110,17 +96,6 @@ def map_data(layers: Layers) -> dict[str, Any]:
             shown_features.reindex(columns=["kind", "label", "chainage_m", "clock_deg"])
         ),
     }
-
-
-def _digs(layers: Layers) -> list[dict[str, Any]]:
-    digs = digs_of(layers)
-    show = Display.of(layers)
-    has_date = is_dated(layers)
-    texts = digs.assign(
-        due=[due_text(dig, has_date) for _, dig in digs.iterrows()],
-        hold=digs["reduced_pressure_mpa"].map(show.pressure_limit, na_action="ignore"),
-    )
-    return records(texts[_DIG_COLUMNS])
 
 
 def _joints(layers: Layers) -> list[dict[str, Any]]:
@@ -158,7 +133,7 @@ def _stationing(show: Display) -> dict[str, Any]:
 
 
 def _packed_log(pf: pd.Series) -> dict[str, Any]:
-    return packed(np.log10(np.maximum(pf, 1e-30)), 0.001)
+    return packed(np.log10(np.maximum(floats(pf), 1e-30)), 0.001)
 
 
 def _ranges(table: pd.DataFrame, **columns: pd.Series) -> dict[str, Any]:
@@ -212,13 +187,17 @@ def _buildings(layers: Layers) -> dict[str, Any]:
     return {"lon": packed(lon, 1e-6), "lat": packed(lat, 1e-6)}
 
 
-def _areas(layer: gpd.GeoDataFrame | None, name: str) -> list[dict[str, Any]]:
-    """Return each area's name, and its rings as rows of latitude and longitude."""
-    if layer is None:
-        return []
-    areas = []
-    for label, shape in zip(layer[name], layer.geometry.to_crs(4326), strict=True):
-        rings = shapely.get_rings(shapely.get_parts(shape))
-        latlon = [shapely.get_coordinates(ring)[:, ::-1].round(5).tolist() for ring in rings]
-        areas.append({"name": label if pd.notna(label) else None, "rings": latlon})
-    return areas
+def _areas(layer: gpd.GeoDataFrame | None, name: str) -> dict[str, Any]:
+    """Return the areas' names, their rings' vertices end to end, and the area of each ring."""
+    names = [] if layer is None else [None if pd.isna(label) else label for label in layer[name]]
+    shapes = np.empty(0, object) if layer is None else layer.geometry.to_crs(4326).to_numpy()
+    parts, part_areas = shapely.get_parts(shapes, return_index=True)
+    rings, ring_parts = shapely.get_rings(parts, return_index=True)
+    lon, lat = shapely.get_coordinates(rings).T
+    return {
+        "names": names,
+        "ringAreas": packed(part_areas[ring_parts], 1),
+        "ringEdges": packed(np.r_[0, shapely.get_num_coordinates(rings).cumsum()], 1),
+        "lon": packed(lon, 1e-5),
+        "lat": packed(lat, 1e-5),
+    }

@@ -58,7 +58,7 @@ def map_page(layers: Layers) -> str:
     methods = methods_in(layers)
     first, second = _shown_methods(layers)
     years = layers["forecast"]["year"].unique().tolist()
-    data = map_data(layers)
+    data = map_data(layers, show)
     return render(
         "map.html.j2",
         name=name_of(layers),

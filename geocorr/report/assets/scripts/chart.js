@@ -4,6 +4,7 @@ import { clamp } from "./arrays.js";
 import { cleared } from "./canvas.js";
 import { chartRows } from "./chart_rows.js";
 import { HIGHLIGHT, INK, WHITE } from "./colours.js";
+import { addSpan } from "./detail.js";
 import { roundChainages, show } from "./format.js";
 import {
   paneFor,
@@ -200,20 +201,29 @@ export class Chart {
 
   /** Fill a span, and write its name in it if there is room. */
   namedBand(span, row, fill, name) {
-    this.band([span], row, fill);
     const [left, right] = this.pixelsOf(span);
+    // Of the spans in one pixel, that which reaches the next pixel stands for them all.
+    if (Math.floor(left) === Math.floor(right)) return;
+    this.band([span], row, fill);
     const width = right - left;
     const nameFits = width > 30 && this.context.measureText(name).width < width - 6;
     if (nameFits) this.text(name, (left + right) / 2, row.top + 8, "center", INK);
   }
 
-  /** Fill some spans of chainage, over a row or part of one. */
+  /** Fill some spans of chainage, over a row or part of one. Those that touch are filled as one. */
   band(spans, { top, height }, fill, leastWidth = 1) {
+    const [first, last] = state.range;
+    const leastLength = (leastWidth * (last - first)) / (this.right - this.left);
+    const joined = [];
+    for (const span of spans) {
+      if (span[1] < first || span[0] > last) continue;
+      const from = Math.max(span[0], first);
+      const to = Math.min(span[1], last);
+      addSpan(joined, from, Math.max(to, from + leastLength), 0);
+    }
     this.context.fillStyle = fill;
-    for (const [from, to] of spans) {
-      if (to < state.range[0] || from > state.range[1]) continue;
-      const [left, right] = this.pixelsOf([from, to]);
-      this.context.fillRect(left, top, Math.max(right - left, leastWidth), height);
+    for (const [from, to] of joined) {
+      this.context.fillRect(this.x(from), top, this.x(to) - this.x(from), height);
     }
   }
 }

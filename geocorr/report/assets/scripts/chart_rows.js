@@ -1,10 +1,8 @@
 // The rows of the strip chart, and how each is drawn.
 
 import { binOf, clamp } from "./arrays.js";
-import { cleared } from "./canvas.js";
 import {
   DISAGREE,
-  FAINT_GREY,
   INK,
   LOG_BREAKS,
   PALE_GREY,
@@ -13,18 +11,23 @@ import {
   WHITE,
   colourOf,
 } from "./colours.js";
-import { defects, shownBetween } from "./defects.js";
+import { defects } from "./defects.js";
+import { digSpans, dueDigSpans } from "./digs.js";
 import { factorRows } from "./factors.js";
-import { data, element } from "./page.js";
-import { methods, pfPerKm, segmentLevel, shownPfColumn } from "./segments.js";
+import { data } from "./page.js";
+import { Scatter } from "./scatter.js";
+import { methods, segmentAt, shownSegments } from "./segments.js";
 import { state } from "./state.js";
-import { dueDigs, soils, spansOf } from "./stretches.js";
+import { soils, spansOf } from "./stretches.js";
 
 const THIN = 9; // pixels
 const LEAST_LOG_PF = LOG_BREAKS[0] - 2;
 
 const deepest = defects.depth_pct.reduce((a, b) => Math.max(a, b), 10);
 const DEPTH_AXIS_PCT = Math.ceil(deepest / 20) * 20;
+
+const depthPlot = new Scatter(defects.depth_pct.map((depth) => 1 - depth / DEPTH_AXIS_PCT));
+const clockPlot = new Scatter(defects.clock_deg.map((degrees) => degrees / 360));
 
 /** Return the rows from top to bottom. A method that is on a map gets a tall one. */
 export function chartRows(mappedMethods) {
@@ -33,7 +36,7 @@ export function chartRows(mappedMethods) {
   if (data.soilNames.length) rows.push({ label: "Soil class", height: 15, draw: drawSoils });
   rows.push(...factorRows());
   if (data.hca.length) rows.push({ label: "HCA", height: THIN, draw: drawHcas });
-  if (data.digs.length) rows.push(inspectionRow("Digs", THIN, drawDigs));
+  if (digSpans.length) rows.push(inspectionRow("Digs", THIN, drawDigs));
   for (const [name, method] of Object.entries(methods)) {
     if (mappedMethods.includes(name)) rows.push(methodRow(name, tall, drawSegmentBars));
     else if (method.alwaysCharted) rows.push(methodRow(name, THIN, drawSegmentStrip));
@@ -79,24 +82,46 @@ function drawDisagreements(chart, row) {
 }
 
 function drawDigs(chart, row) {
-  chart.band(spansOf(data.digs), row, PALE_GREY, 2);
-  chart.band(spansOf(dueDigs()), row, INK, 2);
+  chart.band(digSpans, row, PALE_GREY, 2);
+  chart.band(dueDigSpans(), row, INK, 2);
 }
 
-/** Return the known segments in view, worst last so that they are drawn on top. */
-function segmentsInView(method) {
-  const segments = [];
-  for (const { index, span } of intervalsInView(method.edges)) {
-    const level = segmentLevel(method, index);
+/**
+ * Return a bar for each known segment in view, worst last so that they are drawn on top.
+ * Segments of one colour within one pixel share a bar, with their highest Pf and widest bounds.
+ */
+function barsInView(chart, method) {
+  const { levels, pf, lower, upper } = shownSegments(method);
+  const { edges } = method;
+  const [from, to] = state.range;
+  const pixelsPerMetre = (chart.right - chart.left) / (to - from);
+  const barsByLevel = data.scale.colours.map(() => []);
+  for (let i = segmentAt(method, from); i < levels.length && edges[i] < to; i++) {
+    const level = levels[i];
     if (level === UNKNOWN_LEVEL) continue;
+    const bar = barsByLevel[level].at(-1);
+    if (bar && (edges[i + 1] - bar.span[0]) * pixelsPerMetre <= 1) {
+      bar.pf = Math.max(bar.pf, pf[i]);
+      bar.lower = Math.min(bar.lower, lower[i]);
+      bar.upper = Math.max(bar.upper, upper[i]);
+      continue;
+    }
+    const span = [edges[i], edges[i + 1]];
     const leastWidth = level >= TARGET_LEVEL ? 2.5 : 1;
-    segments.push({ index, span, level, leastWidth });
+    barsByLevel[level].push({
+      span,
+      level,
+      leastWidth,
+      pf: pf[i],
+      lower: lower[i],
+      upper: upper[i],
+    });
   }
-  return segments.sort((a, b) => a.level - b.level);
+  return barsByLevel.flat();
 }
 
 function drawSegmentStrip(chart, row) {
-  for (const { span, level, leastWidth } of segmentsInView(methods[row.methodName])) {
+  for (const { span, level, leastWidth } of barsInView(chart, methods[row.methodName])) {
     const [from, to] = span;
     chart.band([span], row, colourOf(level), leastWidth);
     if (chart.x(to) - chart.x(from) > 4) chart.band([[from, from]], row, WHITE);
@@ -108,12 +133,9 @@ function drawSegmentBars(chart, row) {
   const method = methods[row.methodName];
   const shareDown = (pf) => clamp(Math.log10(pf) / LEAST_LOG_PF, 0, 1);
   const y = (pf) => row.top + shareDown(pf) * (row.height - 2);
-  for (const { index, span, level, leastWidth } of segmentsInView(method)) {
-    const valueY = y(pfPerKm(method, index, shownPfColumn()));
-    const lowerY = y(pfPerKm(method, index, "pf_lower"));
-    const upperY = y(pfPerKm(method, index, "pf_upper"));
-    const bar = { top: valueY, height: row.top + row.height - valueY };
-    const cap = { top: upperY, height: lowerY - upperY + 1.5 };
+  for (const { span, level, leastWidth, pf, lower, upper } of barsInView(chart, method)) {
+    const bar = { top: y(pf), height: row.top + row.height - y(pf) };
+    const cap = { top: y(upper), height: y(lower) - y(upper) + 1.5 };
     chart.band([span], bar, colourOf(level), leastWidth);
     chart.band([span], cap, `${INK}66`, leastWidth);
   }
@@ -124,58 +146,14 @@ function drawSegmentBars(chart, row) {
 }
 
 function drawDepths(chart, row) {
-  drawScatter(chart, row, (i) => 1 - defects.depth_pct[i] / DEPTH_AXIS_PCT);
+  depthPlot.draw(chart, row);
   chart.scaleLabel(row, 0, `${DEPTH_AXIS_PCT}%`);
   chart.scaleLabel(row, 1, "0");
 }
 
 function drawClocks(chart, row) {
-  drawScatter(chart, row, (i) => defects.clock_deg[i] / 360);
+  clockPlot.draw(chart, row);
   chart.scaleLabel(row, 0, "12");
   chart.scaleLabel(row, 0.5, "6");
   chart.scaleLabel(row, 1, "12");
-}
-
-// Each row's last scatter plot, since the chart is redrawn at every move of the cursor.
-const scatterPlots = new Map();
-
-/** Plot the shown defects, each at a share of the way down the row. */
-function drawScatter(chart, row, shareDown) {
-  const width = Math.ceil(chart.right) + 1;
-  const view = [...state.range, width, row.height].join();
-  let plot = scatterPlots.get(row.label);
-  if (plot?.view !== view || plot.shown !== state.shown) {
-    const levels = worstLevels(chart, width, row.height, shareDown);
-    plot = { view, shown: state.shown, picture: scatterPicture(levels, width, row.height) };
-    scatterPlots.set(row.label, plot);
-  }
-  chart.context.drawImage(plot.picture, 0, row.top - 2, width + 4, row.height + 4);
-}
-
-/** Return the level of the worst defect in each pixel, row after row. */
-function worstLevels(chart, width, height, shareDown) {
-  const levels = new Int8Array(width * height).fill(UNKNOWN_LEVEL);
-  for (const i of shownBetween(...state.range)) {
-    const x = Math.round(chart.x(defects.chainage_m[i]));
-    const y = Math.round(shareDown(i) * (height - 2));
-    const pixel = y * width + x;
-    if (defects.level[i] > levels[pixel]) levels[pixel] = defects.level[i];
-  }
-  return levels;
-}
-
-function scatterPicture(levels, width, height) {
-  const picture = element("canvas");
-  const context = cleared(picture, width + 4, height + 4);
-  for (const [level, colour] of data.scale.colours.entries()) {
-    const isSlight = level < 2;
-    const side = isSlight ? 1.4 : 1 + level / 2;
-    context.fillStyle = isSlight ? FAINT_GREY : colour;
-    for (let pixel = levels.indexOf(level); pixel >= 0; pixel = levels.indexOf(level, pixel + 1)) {
-      const x = pixel % width;
-      const y = Math.floor(pixel / width) + 3;
-      context.fillRect(x - side / 2, y - side / 2, side, side);
-    }
-  }
-  return picture;
 }

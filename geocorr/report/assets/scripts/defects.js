@@ -1,7 +1,8 @@
 // The defects, in chainage order, and which of them pass the filters.
 
-import { countUpTo, unpackTable } from "./arrays.js";
+import { indicesBetween, unpackTable } from "./arrays.js";
 import { LOG_BREAKS, levelOf } from "./colours.js";
+import { remembered, worstInCells } from "./detail.js";
 import { data } from "./page.js";
 import { along, route } from "./route.js";
 import { state } from "./state.js";
@@ -11,7 +12,7 @@ const CHAINAGE_STEP = 0.01; // metres, to which map_data.py rounds
 export const defects = unpackTable(data.defects);
 defects.x = defects.chainage_m.map((chainage) => along(route.x, chainage));
 defects.y = defects.chainage_m.map((chainage) => along(route.y, chainage));
-defects.level = Int8Array.from(defects.log_pf, (log) => levelOf(log, LOG_BREAKS));
+defects.level = new Int8Array(defects.log_pf.map((log) => levelOf(log, LOG_BREAKS)));
 
 export const DEFECT_COUNT = defects.chainage_m.length;
 
@@ -31,11 +32,24 @@ export function filterDefects({ leastDepth, side, leastLogPf }) {
   return kept.subarray(0, count);
 }
 
+function between(indices, from, to) {
+  return indicesBetween(indices, defects.chainage_m, from - CHAINAGE_STEP, to + CHAINAGE_STEP);
+}
+
 /** Return the indices of the shown defects between two chainages. */
-export function shownBetween(from, to) {
-  const first = countUpTo(defects.chainage_m, from - CHAINAGE_STEP);
-  const last = countUpTo(defects.chainage_m, to + CHAINAGE_STEP);
-  const firstShown = countUpTo(state.shown, first - 1);
-  const lastShown = countUpTo(state.shown, last - 1);
-  return state.shown.subarray(firstShown, lastShown);
+export const shownBetween = (from, to) => between(state.shown, from, to);
+
+/** Order defects from the mildest to the worst: by Pf, and then by depth. */
+export function compareDefects(a, b) {
+  return defects.log_pf[a] - defects.log_pf[b] || defects.depth_pct[a] - defects.depth_pct[b];
+}
+
+const isWorse = (a, b) => compareDefects(a, b) > 0;
+const worstOfLine = remembered((shown, cellLength) =>
+  worstInCells(shown, defects.chainage_m, cellLength, isWorse),
+);
+
+/** Return the worst shown defect of each cell: the rest would lie hidden under it. */
+export function worstDefectsBetween(from, to, cellLength) {
+  return between(worstOfLine(state.shown, cellLength), from, to);
 }

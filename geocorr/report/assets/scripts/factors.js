@@ -52,21 +52,30 @@ function drawClasses(chart, row) {
   }
 }
 
+function extremesByPixel(chart, { from_m, to_m, value }) {
+  const [from, to] = state.range;
+  const pixelsPerMetre = (chart.right - chart.left) / (to - from);
+  const lows = new Float64Array(Math.max(chart.right + 1, 0)).fill(Infinity);
+  const highs = new Float64Array(lows.length).fill(-Infinity);
+  for (let i = countUpTo(to_m, from); i < value.length && from_m[i] < to; i++) {
+    const left = chart.left + (Math.max(from_m[i], from) - from) * pixelsPerMetre;
+    const right = chart.left + (Math.min(to_m[i], to) - from) * pixelsPerMetre;
+    for (let x = Math.floor(left); x < right; x++) {
+      lows[x] = Math.min(lows[x], value[i]);
+      highs[x] = Math.max(highs[x], value[i]);
+    }
+  }
+  return { lows, highs };
+}
+
 /** Draw the values as a trace. A pixel that holds several spans from their lowest to their highest. */
 function drawNumbers(chart, row) {
   const { lowest, highest } = row.factor;
   const y = (value) => row.top + ((highest - value) / (highest - lowest || 1)) * (row.height - 1.5);
-  const byPixel = new Map();
-  for (const { span, value } of rangesInView(row.factor)) {
-    const [left, right] = chart.pixelsOf(span);
-    for (let x = Math.floor(left); x < right; x++) {
-      const [low, high] = byPixel.get(x) ?? [value, value];
-      byPixel.set(x, [Math.min(low, value), Math.max(high, value)]);
-    }
-  }
+  const { lows, highs } = extremesByPixel(chart, row.factor);
   chart.context.fillStyle = NUMBER_COLOUR;
-  for (const [x, [low, high]] of byPixel) {
-    chart.context.fillRect(x, y(high), 1, y(low) - y(high) + 1.5);
+  for (const [x, high] of highs.entries()) {
+    if (high >= lows[x]) chart.context.fillRect(x, y(high), 1, y(lows[x]) - y(high) + 1.5);
   }
   chart.scaleLabel(row, 0, rounded(highest));
   chart.scaleLabel(row, 1, rounded(lowest));

@@ -1,5 +1,6 @@
 // The digs and worst joints in the side panel. A click or Enter zooms to one, and unrolls it.
 
+import { digs } from "./digs.js";
 import { show } from "./format.js";
 import { visiblePanes, zoomTo } from "./navigation.js";
 import { byId, data, element, onActivate } from "./page.js";
@@ -40,6 +41,6 @@ function jointRow(joint) {
 }
 
 export function fillPlaceLists() {
-  byId("dig_rows")?.append(...data.digs.slice(0, MOST_DIGS).map(digRow));
+  byId("dig_rows")?.append(...digs.slice(0, MOST_DIGS).map(digRow));
   byId("joint_rows")?.append(...data.joints.map(jointRow));
 }

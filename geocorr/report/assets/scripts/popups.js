@@ -1,6 +1,7 @@
 // What a click on a segment, a defect, a dig or a feature says.
 
 import { defects } from "./defects.js";
+import { digs } from "./digs.js";
 import { factorsAt } from "./factors.js";
 import { show } from "./format.js";
 import { historyChart, historyRows } from "./history.js";
@@ -40,7 +41,7 @@ function segmentResultRows(method, i) {
   const aboveTarget = perKm > method.target_per_km[i];
   const pressure = method.max_pressure_mpa[i];
   const [from, to] = segmentSpan(method, i);
-  const digs = data.digs.filter((dig) => dig.chainage_m >= from && dig.chainage_m < to);
+  const ownDigs = digs.filter((dig) => dig.chainage_m >= from && dig.chainage_m < to);
   const isShort = method.inspected_m[i] < 999;
   const remark = isShort
     ? `, scaled up from ${show.length(method.inspected_m[i])}`
@@ -53,7 +54,7 @@ function segmentResultRows(method, i) {
     ["Pf", `${pf("pf")} (${pf("pf_lower")} to ${pf("pf_upper")})`],
     ["Pf per km", show.probability(perKm) + (aboveTarget ? remark : "")],
     ["Risk today", risk],
-    ["Digs", digs.length && `${digs.length}; the first is dig ${digs[0].dig_id}`],
+    ["Digs", ownDigs.length && `${ownDigs.length}; the first is dig ${ownDigs[0].dig_id}`],
     ["Meets target", isToday() && aboveTarget && pressure > 0 && `at ${show.pressure(pressure)}`],
     ["Crosses target", crossingYear > data.years[0] && `by ${crossingYear}, with no digs`],
     [
@@ -110,14 +111,14 @@ export function jointCard(joint) {
   const name = joint.joint_name ? `Joint ${joint.joint_name}` : "Joint";
   const [axis, span] = spanRow(joint.from_m, joint.to_m);
   const deepest = show.percent(joint.max_depth_pct);
-  const digs = data.digs.filter((dig) => dig.from_m < joint.to_m && dig.to_m > joint.from_m);
+  const ownDigs = digs.filter((dig) => dig.from_m < joint.to_m && dig.to_m > joint.from_m);
   return card(`${name} · rank ${joint.rank}`, [
     [axis, joint.has_welds ? span : `about ${span}`],
     ["Defects", `${show.number(joint.n_defects)}, deepest ${deepest}`],
     ["Pf today", show.probability(joint.pf)],
     ["Next run", `${show.number(joint.expected_deep, 2)} readings of 40% or more`],
     ["New by then", joint.expected_new !== null && show.number(joint.expected_new, 1)],
-    ["Digs", digs.map((dig) => dig.dig_id).join(", ")],
+    ["Digs", ownDigs.map((dig) => dig.dig_id).join(", ")],
   ]);
 }
 

@@ -5,12 +5,14 @@ import { data } from "./page.js";
 
 /** Return positions as Web Mercator pixels at zoom 0, which a map only has to scale and shift. */
 export function projected({ lat, lon }) {
-  const points = Array.from(lat, (_, i) => L.latLng(lat[i], lon[i]));
-  const pixels = points.map((point) => L.CRS.EPSG3857.latLngToPoint(point, 0));
-  return {
-    x: Float64Array.from(pixels, (pixel) => pixel.x),
-    y: Float64Array.from(pixels, (pixel) => pixel.y),
-  };
+  const x = new Float64Array(lat.length);
+  const y = new Float64Array(lat.length);
+  for (let i = 0; i < lat.length; i++) {
+    const pixel = L.CRS.EPSG3857.latLngToPoint(L.latLng(lat[i], lon[i]), 0);
+    x[i] = pixel.x;
+    y[i] = pixel.y;
+  }
+  return { x, y };
 }
 
 const vertices = unpackTable(data.route);
@@ -32,7 +34,7 @@ export function chainageOnEdge(edge, share) {
   return chainage_m[edge] + share * (chainage_m[edge + 1] - chainage_m[edge]);
 }
 
-export function* verticesBetween(from, to) {
+function* verticesBetween(from, to) {
   for (let i = countUpTo(route.chainage_m, from); route.chainage_m[i] < to; i++) yield i;
 }
 

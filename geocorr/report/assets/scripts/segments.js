@@ -2,6 +2,7 @@
 
 import { binOf, unpackTable } from "./arrays.js";
 import { levelOf } from "./colours.js";
+import { remembered } from "./detail.js";
 import { data } from "./page.js";
 import { byRisk, isToday, state } from "./state.js";
 
@@ -39,3 +40,18 @@ export function shownValue(method, i) {
 export const shownBreaks = () => (byRisk() ? data.risk.breaks : data.scale.breaks);
 
 export const segmentLevel = (method, i) => levelOf(shownValue(method, i), shownBreaks());
+
+function valuesOnShow(method) {
+  const each = (valueOf) => method.inspected_m.map((_, i) => valueOf(i));
+  return {
+    levels: new Int8Array(each((i) => segmentLevel(method, i))),
+    pf: each((i) => pfPerKm(method, i, shownPfColumn())),
+    lower: each((i) => pfPerKm(method, i, "pf_lower")),
+    upper: each((i) => pfPerKm(method, i, "pf_upper")),
+  };
+}
+
+for (const method of Object.values(methods)) method.onShow = remembered(() => valuesOnShow(method));
+
+/** Return every segment's level, and its Pf per km with the bounds, as they are now shown. */
+export const shownSegments = (method) => method.onShow(state.value, state.year, state.afterDigs);

@@ -1,4 +1,4 @@
-// What holds along stretches of the line: inspection, soil, HCAs and digs.
+// What holds along stretches of the line: inspection, soil, HCAs and the worst joints.
 
 import { binOf, unpackTable } from "./arrays.js";
 import { data } from "./page.js";
@@ -49,9 +49,3 @@ const MARKED_JOINTS = 10;
 
 /** Return the joints that the map marks with their rank. */
 export const markedJoints = () => (state.layers.joints ? data.joints.slice(0, MARKED_JOINTS) : []);
-
-/** Return the digs that are due by the year shown. */
-export function dueDigs() {
-  if (!state.layers.digs) return [];
-  return data.digs.filter((dig) => dig.year <= data.years[state.year]);
-}

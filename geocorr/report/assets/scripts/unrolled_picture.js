@@ -2,6 +2,7 @@
 
 import { INK, levelOf } from "./colours.js";
 import { defects } from "./defects.js";
+import { digs } from "./digs.js";
 import { show } from "./format.js";
 import { data } from "./page.js";
 import { earlierBoxes, earlierRuns, jointAt, joints, latestBoxes, welds, within } from "./pipe.js";
@@ -49,11 +50,11 @@ export class UnrolledPicture {
   draw() {
     const { span } = this.view;
     const isInView = ([from, to]) => to > span[0] && from < span[1];
-    const digs = data.digs.filter((dig) => isInView([dig.from_m, dig.to_m]));
+    const digsInView = digs.filter((dig) => isInView([dig.from_m, dig.to_m]));
     const others = data.features.filter(({ chainage_m: at }) => isInView([at, at]));
     const parts = [
       this.band(span, "pipe"),
-      ...digs.map((dig) => this.band([dig.from_m, dig.to_m], "dig", `Dig ${dig.dig_id}`)),
+      ...digsInView.map((dig) => this.band([dig.from_m, dig.to_m], "dig", `Dig ${dig.dig_id}`)),
       ...data.pipe.sleeves.filter(isInView).map((ends) => this.band(ends, "sleeve", "Sleeve")),
       ...this.clockAxis(),
       ...this.distanceAxis(),
