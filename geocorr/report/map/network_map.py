@@ -1,6 +1,7 @@
 """The map of a network: every line's kilometres on one scale, beside the ranking."""
 
 from collections.abc import Collection, Mapping
+from itertools import pairwise
 from typing import Any
 from urllib.parse import quote
 
@@ -9,6 +10,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from geocorr._core.shown_units import Units
 from geocorr.report.map.overview import overview_page, paths
 from geocorr.report.palette import COLOURS, INK, UNKNOWN, Scale
 from geocorr.report.rankings import network_table
@@ -21,21 +23,35 @@ def network_map(
     kilometres: Mapping[str, gpd.GeoDataFrame],
     with_maps: Collection[str],
     scale: Scale,
+    *,
+    us: bool = False,
 ) -> str:
     """Return the page. `kilometres` has each assessed line, and those `with_maps` get a link."""
     failed = lines[lines["status"] == "failed"]
     warnings = [f"{row.line} failed, and is not shown: {row.error}" for row in failed.itertuples()]
     links = [f"{quote(line)}/map.html" if line in with_maps else None for line in lines["line"]]
-    key = [*zip(scale.labels, COLOURS, strict=True), ("not inspected", UNKNOWN)]
+    units = Units(us)
+    key = [*zip(_labels(scale, units), COLOURS, strict=True), ("not inspected", UNKNOWN)]
+    ranked_by = f"the upper bound on the Pf of their worst {units.kilometre}"
     return overview_page(
         "Network overview",
-        f"{len(kilometres):,} lines, ranked by the upper bound on the Pf of their worst kilometre",
+        f"{len(kilometres):,} lines, ranked by {ranked_by}",
         network_table(lines),
         _shapes(lines, kilometres, scale),
-        ("Pf per km", key),
+        (f"Pf {units.per_length}", key),
+        us=us,
         warnings=warnings,
         links=links,
     )
+
+
+def _labels(scale: Scale, units: Units) -> list[str]:
+    """Say what each colour stands for. Per mile, its limits are those that it has per km."""
+    if not units.us:
+        return scale.labels
+    ends = [units.pf(limit) for limit in scale.breaks]
+    between = [f"{low} to {high}" for low, high in pairwise(ends)]
+    return [f"up to {ends[0]}", *between, f"over {ends[-1]}"]
 
 
 def _shapes(

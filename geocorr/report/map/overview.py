@@ -29,12 +29,19 @@ def overview_page(
     shapes: list[dict[str, Any]],
     legend: tuple[str, Sequence[tuple[str, str]]],
     *,
+    us: bool,
     warnings: Sequence[str] = (),
     links: Sequence[str | None] = (),
 ) -> str:
     """Return the page. A shape has a ``path``, a Leaflet ``style`` and perhaps a ``row``."""
     data = as_json(
-        {"shapes": shapes, "headers": table.headers, "rows": table.rows, "links": list(links)}
+        {
+            "us": us,
+            "shapes": shapes,
+            "headers": table.headers,
+            "rows": table.rows,
+            "links": list(links),
+        }
     )
     return render(
         "overview.html.j2",

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from geocorr.report.display import Display
 from geocorr.report.map.overview import overview_page, paths
 from geocorr.report.palette import HCA, INK, RANK_COLOURS, RANK_LABELS, rank_class
 from geocorr.report.rankings import SCREENING_CAVEAT, ranked_stretches, screening_table
@@ -22,6 +23,7 @@ def screening_map(layers: Layers) -> str:
         screening_table(layers),
         _shapes(layers),
         ("Rank, not inspected", key),
+        us=Display.of(layers).us,
         warnings=notes_of(layers, "warning"),
     )
 

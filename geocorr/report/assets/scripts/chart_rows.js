@@ -4,7 +4,6 @@ import { binOf, clamp } from "./arrays.js";
 import {
   DISAGREE,
   INK,
-  LOG_BREAKS,
   PALE_GREY,
   TARGET_LEVEL,
   UNKNOWN_LEVEL,
@@ -14,6 +13,7 @@ import {
 import { defects } from "./defects.js";
 import { digSpans, dueDigSpans } from "./digs.js";
 import { factorRows } from "./factors.js";
+import { pfPerLength, show } from "./format.js";
 import { data } from "./page.js";
 import { Scatter } from "./scatter.js";
 import { methods, segmentAt, shownSegments } from "./segments.js";
@@ -21,7 +21,7 @@ import { state } from "./state.js";
 import { soils, spansOf } from "./stretches.js";
 
 const THIN = 9; // pixels
-const LEAST_LOG_PF = LOG_BREAKS[0] - 2;
+const LEAST_PF = Number((data.scale.breaks[0] / 100).toPrecision(2));
 
 const deepest = defects.depth_pct.reduce((a, b) => Math.max(a, b), 10);
 const DEPTH_AXIS_PCT = Math.ceil(deepest / 20) * 20;
@@ -131,7 +131,7 @@ function drawSegmentStrip(chart, row) {
 /** Draw a bar for each segment on a log axis, with a cap that spans its bounds. */
 function drawSegmentBars(chart, row) {
   const method = methods[row.methodName];
-  const shareDown = (pf) => clamp(Math.log10(pf) / LEAST_LOG_PF, 0, 1);
+  const shareDown = (pf) => clamp(Math.log10(pf) / Math.log10(LEAST_PF), 0, 1);
   const y = (pf) => row.top + shareDown(pf) * (row.height - 2);
   for (const { span, level, leastWidth, pf, lower, upper } of barsInView(chart, method)) {
     const bar = { top: y(pf), height: row.top + row.height - y(pf) };
@@ -142,7 +142,7 @@ function drawSegmentBars(chart, row) {
   const targetLine = { top: Math.round(y(data.target)), height: 1 };
   chart.band([state.range], targetLine, "#b12f5d88");
   chart.scaleLabel(row, shareDown(data.target), "target");
-  chart.scaleLabel(row, 1, `1e${Math.round(LEAST_LOG_PF)}`);
+  chart.scaleLabel(row, 1, show.limit(LEAST_PF, pfPerLength));
 }
 
 function drawDepths(chart, row) {

@@ -98,13 +98,13 @@ function goToChainage(event) {
 }
 
 function fillLegend() {
-  const title = byRisk() ? `Risk today, ${data.risk.unit} per km` : "Pf per km";
-  byId("legend_title").textContent = title;
+  const title = byRisk() ? `Risk today, ${data.risk.unit}` : "Pf";
+  byId("legend_title").textContent = `${title} ${show.perLength}`;
   byId("time").hidden = byRisk();
   const labels = document.querySelectorAll(".ramp span");
   for (const [n, limit] of shownBreaks().entries()) {
     const isTarget = !byRisk() && limit === data.target;
-    const text = limit.toExponential().replace("+", "");
+    const text = show.limit(limit);
     labels[n].textContent = isTarget ? `▲${text}` : text;
     labels[n].className = isTarget ? "target" : "";
     labels[n].title = isTarget ? "The target" : "";

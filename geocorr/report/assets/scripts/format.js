@@ -11,10 +11,23 @@ const MPA_PER_PSI = 0.006894757;
 const METRES_PER_UNIT = { km: 1000, m: 1, ft: FOOT, mi: FEET_PER_MILE * FOOT };
 const BLANK = "–";
 
+const KM_PER_MILE = METRES_PER_UNIT.mi / METRES_PER_UNIT.km;
+
+/** Scale a Pf per km to the length that is shown. Hazards add up, and probabilities do not. */
+export function pfPerLength(perKm) {
+  return data.us ? -Math.expm1(Math.log1p(-perKm) * KM_PER_MILE) : perKm;
+}
+
+export const riskPerLength = (perKm) => (data.us ? perKm * KM_PER_MILE : perKm);
+
+const valuePerLength = (perKm) => (byRisk() ? riskPerLength(perKm) : pfPerLength(perKm));
+
 const twoDigits = (value) => String(value).padStart(2, "0");
 
 export const show = {
   axis: hasStations ? "station" : "km",
+  longUnit: data.us ? "mi" : "km",
+  perLength: data.us ? "per mile" : "per km",
 
   number(value, digits = 0) {
     if (Number.isNaN(value)) return BLANK;
@@ -30,11 +43,18 @@ export const show = {
     return value >= 0.01 ? value.toPrecision(2) : value.toExponential(1);
   },
 
-  /** Show a segment's Pf or risk, whichever the reader has chosen. */
-  segmentValue(value) {
+  /** Show a segment's Pf or risk, whichever the reader has chosen, for `perLength`. */
+  segmentValue(perKm) {
+    const value = valuePerLength(perKm);
     if (byRisk() && value >= 9.95) return show.number(value);
     if (byRisk() && value >= 0.01) return value.toPrecision(2);
     return show.probability(value);
+  },
+
+  /** Show a limit of the colour scale. It is the same limit in either unit, so round only per km. */
+  limit(perKm, scaled = valuePerLength) {
+    const text = data.us ? scaled(perKm).toExponential(1) : perKm.toExponential();
+    return text.replace("+", "");
   },
 
   chainage(metres) {
@@ -50,7 +70,7 @@ export const show = {
 
   length(metres) {
     const long = data.us ? metres / FOOT / FEET_PER_MILE : metres / 1000;
-    if (long >= 1) return `${show.number(long, 2)} ${data.us ? "mi" : "km"}`;
+    if (long >= 1) return `${show.number(long, 2)} ${show.longUnit}`;
     const digits = metres > 0 && metres < 10 ? 1 : 0;
     if (data.us) return `${show.number(metres / FOOT, digits)} ft`;
     return `${show.number(metres, digits)} m`;

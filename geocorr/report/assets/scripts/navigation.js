@@ -70,7 +70,7 @@ export const zoomToWholeLine = () => zoomTo(START, END);
 
 function valueText(method, chainage) {
   const value = shownValue(method, segmentAt(method, chainage));
-  return `${method.title} ${show.segmentValue(value)} per km`;
+  return `${method.title} ${show.segmentValue(value)} ${show.perLength}`;
 }
 
 function readoutAt(chainage) {

@@ -33,7 +33,7 @@ function visitRow(row) {
 
 const allLines = L.featureGroup(lines).addTo(map);
 if (lines.length) map.fitBounds(allLines.getBounds(), { padding: [30, 30] });
-L.control.scale().addTo(map);
+L.control.scale({ metric: !data.us }).addTo(map);
 offerBaseMaps([map]);
 
 for (const [row, tableRow] of document.querySelectorAll("tbody tr").entries()) {

@@ -3,7 +3,7 @@
 import { defects } from "./defects.js";
 import { digs } from "./digs.js";
 import { factorsAt } from "./factors.js";
-import { show } from "./format.js";
+import { pfPerLength, riskPerLength, show } from "./format.js";
 import { historyChart, historyRows } from "./history.js";
 import { hasStations } from "./stations.js";
 import { card, data } from "./page.js";
@@ -33,6 +33,10 @@ function segmentPlaceRows(method, i) {
   ];
 }
 
+function riskText(perKm) {
+  return `${riskPerLength(perKm).toExponential(1)} ${data.risk.unit} ${show.perLength}`;
+}
+
 function segmentResultRows(method, i) {
   const count = method.n_defects[i];
   const deepest = count ? `, deepest ${show.percent(method.max_depth_pct[i])}` : "";
@@ -46,14 +50,13 @@ function segmentResultRows(method, i) {
   const remark = isShort
     ? `, scaled up from ${show.length(method.inspected_m[i])}`
     : ", above target";
-  const risk = data.risk && `${method.risk_per_km[i].toExponential(1)} ${data.risk.unit} per km`;
   const crossingYear = method.crosses_year[i];
   const highYear = method.crosses_year_high?.[i];
   return [
     ["Defects", show.number(count) + deepest],
     ["Pf", `${pf("pf")} (${pf("pf_lower")} to ${pf("pf_upper")})`],
-    ["Pf per km", show.probability(perKm) + (aboveTarget ? remark : "")],
-    ["Risk today", risk],
+    [`Pf ${show.perLength}`, show.probability(pfPerLength(perKm)) + (aboveTarget ? remark : "")],
+    ["Risk today", data.risk && riskText(method.risk_per_km[i])],
     ["Digs", ownDigs.length && `${ownDigs.length}; the first is dig ${ownDigs[0].dig_id}`],
     ["Meets target", isToday() && aboveTarget && pressure > 0 && `at ${show.pressure(pressure)}`],
     ["Crosses target", crossingYear > data.years[0] && `by ${crossingYear}, with no digs`],

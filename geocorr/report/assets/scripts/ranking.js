@@ -14,7 +14,7 @@ const COLUMNS = [
   { title: "Length", key: "length", format: show.length, descending: true },
   { title: "Defects", key: "defectCount", format: show.number, descending: true },
   { title: "HCA", key: "hcaLength", format: (hca) => (hca > 0 ? "yes" : ""), descending: true },
-  { title: "Pf/km", key: "value", format: show.segmentValue, descending: true },
+  { title: `Pf/${show.longUnit}`, key: "value", format: show.segmentValue, descending: true },
 ];
 
 /** Return a method's segments, ranked by what is shown. The stored rank settles ties. */
@@ -112,7 +112,7 @@ export class Ranking {
     for (const [n, column] of COLUMNS.entries()) {
       this.headers[n].ariaSort = column === this.sortColumn ? order : null;
     }
-    this.headers.at(-1).firstChild.textContent = byRisk() ? "Risk/km" : "Pf/km";
+    this.headers.at(-1).firstChild.textContent = `${byRisk() ? "Risk" : "Pf"}/${show.longUnit}`;
   }
 
   markSelected() {
