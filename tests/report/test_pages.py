@@ -27,10 +27,15 @@ def script(page, expression):
     )
 
 
-def click_line(page, chainage):
+def click_picture(page, point):
     settle(page)
-    x, y = script(page, f"viewport.pointAt({chainage})")
-    page.locator("#map_a").click(position={"x": x, "y": y})
+    x, y = script(page, point)
+    picture = page.locator("#map_a canvas").bounding_box()
+    page.mouse.click(picture["x"] + x, picture["y"] + y)
+
+
+def click_line(page, chainage):
+    click_picture(page, f"viewport.pointAt({chainage})")
     return page.locator(".leaflet-popup-content").inner_text()
 
 
@@ -222,8 +227,7 @@ def test_the_year_slider_dig_flags_and_risk_switch(visit, tmp_path):
     assert page.inner_text("#year_shown") == "2026"
     assert shown() == pytest.approx(list(forecast["pf_per_km"]), rel=0.06)
     assert drawn_colour(page, 1200) == Scale(1e-3).colour(forecast["pf_per_km"].iloc[1])
-    x, y = script(page, "flags.find(flag => flag.dig.dig_id === 2).point")
-    page.locator("#map_a").click(position={"x": x, "y": y})
+    click_picture(page, "flags.find(flag => flag.dig.dig_id === 2).point")
     assert f"Dig 2 · target\nDue\n{result.layers['digs']['due'][1]}" in page.inner_text(
         ".leaflet-popup"
     )

@@ -1,4 +1,4 @@
-// One frame of a map's canvas: the areas, the line, and the symbols along it.
+// The picture on a map's canvas: the areas, the line, and the symbols along it.
 
 import { drawAreas } from "./areas.js";
 import { clamp, unpackTable } from "./arrays.js";
@@ -55,7 +55,7 @@ export class Drawing {
 
   draw() {
     const { pen, viewport } = this;
-    const { layers, cursor } = state;
+    const { layers } = state;
     drawAreas(pen, viewport);
     if (layers.corridor && this.metresPerPixel < BUILDINGS_SCALE) this.drawBuildings();
     new LineDrawing(pen, viewport, this.spans).draw(this.methodName);
@@ -66,7 +66,6 @@ export class Drawing {
     if (layers.defects) this.drawDefects();
     this.drawDigs();
     this.drawJoints();
-    if (cursor !== null) pen.disc(viewport.pointAt(cursor), 9, "#ffffff55", INK, 2);
   }
 
   isInView(from, to) {

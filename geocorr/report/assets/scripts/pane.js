@@ -2,14 +2,16 @@
 
 import { cleared } from "./canvas.js";
 import { defects } from "./defects.js";
+import { remembered } from "./detail.js";
 import { Drawing } from "./drawing.js";
 import { data, element } from "./page.js";
 import { defectCard, digCard, featureCard, jointCard } from "./popups.js";
 import { latLngAt } from "./route.js";
-import { listeners, viewChanged } from "./state.js";
+import { listeners, pictureChoices, state, viewChanged } from "./state.js";
 import { isUnrolled, unrollDig, unrollJointAt } from "./unrolled.js";
 import { Viewport } from "./viewport.js";
 
+const SPARE = 256; // pixels by which the picture exceeds the screen, so that a pan mostly shifts it
 const SYMBOL_REACH = 6; // pixels within which a click is on a symbol
 const POPUP_OPTIONS = { maxWidth: 280, minWidth: 190, autoPanPaddingTopLeft: [8, 46] };
 
@@ -20,11 +22,13 @@ export class Pane {
     this.select = select;
     this.onPick = onPick;
     this.canvas = element("canvas", { className: "drawing" });
+    this.cursor = element("div", { className: "drawing cursor", hidden: true });
     this.drawing = null;
+    this.pictureAt = remembered((...place) => this.drawPicture(...place));
 
     const canvasHolder = map.createPane("drawing");
     canvasHolder.style.zIndex = 450; // over the base map, and under the popups
-    canvasHolder.append(this.canvas);
+    canvasHolder.append(this.canvas, this.cursor);
     L.control.scale({ metric: !data.us, imperial: data.us }).addTo(map);
 
     map.on("move resize", viewChanged);
@@ -48,22 +52,42 @@ export class Pane {
   }
 
   chainageAt(point) {
-    return this.drawing?.viewport.chainageAt(point) ?? null;
+    return new Viewport(this.map).chainageAt(point);
   }
 
+  /** Put the picture and the cursor in their places. The picture is kept for as long as it serves. */
   draw() {
     if (!this.visible) return;
-    const viewport = new Viewport(this.map);
-    const context = cleared(this.canvas, viewport.size.x, viewport.size.y);
-    this.canvas.style.width = `${viewport.size.x}px`;
-    L.DomUtil.setPosition(this.canvas, this.map.containerPointToLayerPoint([0, 0]));
-    this.drawing = new Drawing(context, viewport, this.methodName);
-    this.drawing.draw();
+    const { map } = this;
+    const screen = map.getPixelBounds();
+    const corner = screen.min.divideBy(SPARE).floor().multiplyBy(SPARE);
+    const size = map.getSize().add([SPARE, SPARE]);
+    const others = [map.getZoom(), devicePixelRatio, this.methodName, ...pictureChoices()];
+    this.drawing = this.pictureAt(corner.x, corner.y, size.x, size.y, ...others);
+    const position = corner.subtract(map.getPixelOrigin());
+    L.DomUtil.setPosition(this.canvas, position);
+    this.cursor.hidden = state.cursor === null;
+    if (state.cursor === null) return;
+    L.DomUtil.setPosition(this.cursor, position.add(this.drawing.viewport.pointAt(state.cursor)));
+  }
+
+  drawPicture(left, upper, width, height) {
+    const viewport = new Viewport(
+      this.map,
+      L.bounds([left, upper], [left + width, upper + height]),
+    );
+    const context = cleared(this.canvas, width, height);
+    this.canvas.style.width = `${width}px`;
+    const drawing = new Drawing(context, viewport, this.methodName);
+    drawing.draw();
+    return drawing;
   }
 
   /** Describe what is drawn topmost under a click. */
-  click(point) {
+  click(screenPoint) {
+    this.draw(); // the map may have moved since the last frame
     const { viewport, dots, flags, features, joints } = this.drawing;
+    const point = screenPoint.add(this.map.getPixelBounds().min).subtract(viewport.corner);
     const distanceTo = ({ point: [x, y] }) => Math.hypot(x - point.x, y - point.y);
     const isNear = (symbol) => distanceTo(symbol) <= SYMBOL_REACH;
     const isUnder = (disc) => distanceTo(disc) <= disc.radius;

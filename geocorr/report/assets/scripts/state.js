@@ -25,6 +25,12 @@ export const state = {
 export const byRisk = () => state.value === "risk";
 export const isToday = () => state.year === 0 && !state.afterDigs;
 
+/** List all that the maps' pictures depend on, so that one is drawn again if any of it changes. */
+export function pictureChoices() {
+  const { value, year, afterDigs, layers, shown, selected } = state;
+  return [value, year, afterDigs, shown, selected, ...Object.values(layers)];
+}
+
 export const listeners = { view: [], values: [], selection: [] };
 
 let redrawPending = false;

@@ -19,10 +19,11 @@ function sidesBeyond({ min, max }, x, y) {
 }
 
 export class Viewport {
-  constructor(map) {
+  /** `bounds` are in pixels of the whole world, and are those of the screen unless given. */
+  constructor(map, bounds = map.getPixelBounds()) {
     this.scale = 2 ** map.getZoom();
-    this.corner = map.getPixelBounds().min;
-    this.size = map.getSize();
+    this.corner = bounds.min;
+    this.size = bounds.getSize();
     const latitude = (map.getCenter().lat * Math.PI) / 180;
     this.metresPerPixel = (EQUATOR_M * Math.cos(latitude)) / WORLD_PIXELS / this.scale;
   }
