@@ -8,16 +8,18 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from geocorr._core.arrays import Floats
 from geocorr._core.phrases import BLANK, number, probability
-from geocorr._core.stationing import Side, Stationing
+from geocorr._core.stationing import Side, Stationing, station_unit
 from geocorr._core.units import factor
+from geocorr.errors import listed
 
 _Values = TypeVar("_Values", float, Floats, pd.Series)
 
@@ -90,12 +92,12 @@ class Units:
         if not self.us:
             return f"{metres:{spec}} m"
         feet = metres * factor("m", "ft")
-        return f"{feet:{spec}} ft" if spec.endswith("f") else f"{_three_digits(feet)} ft"
+        return f"{feet:{spec}} ft" if spec.endswith("f") else f"{_digits(feet)} ft"
 
     def long_distance(self, metres: float, spec: str = ",.0f") -> str:
         """Show a distance in kilometres or miles."""
         value = metres * factor("m", self.long_unit)
-        return f"{_three_digits(value)} mi" if self.us else f"{value:{spec}} km"
+        return f"{_digits(value)} mi" if self.us else f"{value:{spec}} km"
 
     def length(self, metres: float) -> str:
         """Show a length of pipe, in the short or the long unit."""
@@ -114,7 +116,7 @@ class Units:
         """Show a defect's size or a wall."""
         if pd.isna(mm):
             return BLANK
-        return f"{_three_digits(mm * factor('mm', 'in'))} in" if self.us else f"{mm:{spec}} mm"
+        return f"{_digits(mm * factor('mm', 'in'))} in" if self.us else f"{mm:{spec}} mm"
 
     def diameter(self, mm: float, spec: str = ".4g") -> str:
         """Show a diameter, which in inches needs a digit more than a wall.
@@ -151,9 +153,14 @@ class Units:
         return number(mm_per_year * self.rate_factor, digits=1 if self.us else 3)
 
     @property
+    def unit_length(self) -> str:
+        """The length of pipe to which a count or a Pf is scaled."""
+        return "mile" if self.us else "km"
+
+    @property
     def per_length(self) -> str:
-        """The words after a count or a Pf that is scaled to a length of pipe."""
-        return "per mile" if self.us else "per km"
+        """The words after such a count or Pf."""
+        return f"per {self.unit_length}"
 
     def count_per_length(self, per_km: _Values) -> _Values:
         """Scale something that adds up along the line, such as defects or risk, to `per_length`."""
@@ -180,20 +187,68 @@ class Units:
         """What to call one of the kilometres that are each held to the target."""
         return "0.62-mile stretch" if self.us else "kilometre"
 
+    @property
+    def kilometres(self) -> str:
+        """The plural of `kilometre`."""
+        return "0.62-mile stretches" if self.us else "kilometres"
+
+    def several(self, values: ArrayLike, unit: str, most: int) -> str:
+        """List the distinct walls, diameters or pressures among some in ``mm`` or ``MPa``.
+
+        >>> Units(us=True).several([9.525, 6.35, 6.35], "mm", 4)
+        '0.25, 0.375 in'
+        """
+        scale, name = self._in_place_of(unit)
+        known = np.asarray(values, float)
+        distinct = np.unique(known[np.isfinite(known)]) * scale
+        texts = (_digits(value, 4) if self.us else f"{value:.4g}" for value in distinct)
+        return f"{listed(texts, most)} {name}"
+
+    def setting(self, value: float, unit: str, digits: int = 5) -> str:
+        """Write a quantity in ``mm`` or ``MPa`` as a project file takes it.
+
+        >>> Units().setting(609.6, "mm"), Units(us=True).setting(9.9285, "MPa", 4)
+        ('609.6 mm', '1440 psi')
+        """
+        scale, name = self._in_place_of(unit)
+        return f"{_digits(value * scale, digits).replace(',', '')} {name}"
+
+    def _in_place_of(self, unit: str) -> tuple[float, str]:
+        name = {"mm": self.size_unit, "MPa": self.pressure_unit}[unit]
+        return factor(unit.lower(), name.lower()), name
+
+    def reach_setting(self, metres: float) -> str:
+        """Write a reach for a project file. It is rounded up, so that it takes in no less.
+
+        >>> Units().reach_setting(15), Units(us=True).reach_setting(15)
+        ('15 m', '49.22 ft')
+        """
+        if not self.us:
+            return f"{metres:g} m"
+        return f"{math.ceil(100 * metres * factor('m', 'ft')) / 100:.10g} ft"
+
+    def as_written(self, unit: str | None) -> "Units":
+        """Return the units in which to quote a column of distances, which may itself be metric."""
+        return replace(self, us=self.us and station_unit(unit or "ft") != "m")
+
+    def model_name(self, title: str) -> str:
+        """Name a burst model. The code itself gives the margin of Modified B31G in both ways."""
+        return title.replace("69 MPa", "10 ksi") if self.us else title
+
     def either(self, metric: str, us: str) -> str:
         """Choose between two wordings, such as of an example for the project file."""
         return us if self.us else metric
 
 
-def _three_digits(value: float) -> str:
-    """Write three significant digits, or all the whole ones, and never an exponent.
+def _digits(value: float, n_digits: int = 3) -> str:
+    """Write some significant digits, or all the whole ones, and never an exponent.
 
-    >>> [_three_digits(value) for value in (0.25, 0.37402, 164.04, 32808.4, 0.00001234, 0)]
+    >>> [_digits(value) for value in (0.25, 0.37402, 164.04, 32808.4, 0.00001234, 0)]
     ['0.25', '0.374', '164', '32,808', '0.0000123', '0']
     """
     if not value or not math.isfinite(value):
         return f"{value:g}"
-    decimals = max(2 - math.floor(math.log10(abs(value))), 0)
+    decimals = max(n_digits - 1 - math.floor(math.log10(abs(value))), 0)
     text = f"{value:,.{decimals}f}"
     return text.rstrip("0").rstrip(".") if decimals else text
 

@@ -221,11 +221,14 @@ class Stationing:
             raise ValueError(f"{position.text} occurs twice on this line. Write {either}")
         return float(found.earliest[0])
 
-    def as_setting(self, chainage: float) -> str:
-        """Write a place as a project file takes it."""
-        if self.is_chainage:
-            return re.sub(r"\.?0+$", "", f"{chainage:.3f}") + " m"
-        return self.text(chainage, whole=False)
+    def as_setting(self, chainage: float, *, us: bool = False) -> str:
+        """Write a place as a project file takes it. The operator's own metres stay metres."""
+        if not self.is_chainage:
+            return self.text(chainage, whole=False)
+        own_unit = self.unit if self.is_stated else "ft"
+        unit = own_unit if us else "m"
+        value = re.sub(r"\.?0+$", "", f"{chainage / METRES[unit]:.3f}")
+        return f"{value} {'m' if unit == 'm' else 'ft'}"
 
     def text(self, chainage: float, side: Side = "right", *, whole: bool = True) -> str:
         """Write the station at one chainage."""

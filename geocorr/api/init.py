@@ -9,6 +9,7 @@ import shapely
 from jinja2 import Template
 
 from geocorr._core.notes import Notes, log
+from geocorr._core.shown_units import Units, showing
 from geocorr.errors import GeocorrError, OutputError, ProjectError, quoted
 from geocorr.inputs.files import existing
 from geocorr.inputs.layers.raster import is_raster
@@ -86,7 +87,9 @@ def init_project(
     given = {key: value for key, value in pipeline.items() if value}
     kept = Path(profile) if profile and Path(profile).exists() else None
     line = Path(centreline) if centreline else None
-    runs = [first_reading(Path(file), sheet, kept, given, line) for file in inspection]
+    is_us = "psi" in given.get("maop", "").lower()  # as the project's own units will be
+    with showing(Units(is_us)):
+        runs = [first_reading(Path(file), sheet, kept, given, line) for file in inspection]
     if profile and not kept:
         _write_new(Path(profile), _rendered("profile.toml.j2", run=runs[-1]))
     text = _rendered(

@@ -10,6 +10,7 @@ import shapely
 
 from geocorr._core.arrays import Floats, Ints
 from geocorr._core.phrases import count
+from geocorr._core.shown_units import shown
 from geocorr.errors import listed
 from geocorr.inputs.answers import advice
 from geocorr.inputs.centreline import Drawing
@@ -85,9 +86,9 @@ class Adviser:
                 "laterals",
                 f"Does the line run through its branches? It forks at "
                 f"{listed(map(place_of, as_drawn.branches), 3)}, and max_gap joins them across "
-                f"open ground. The main line alone is {offer.length:,.0f} m.",
+                f"open ground. The main line alone is {shown().distance(offer.length)}.",
                 "The branches are joined, so positions beyond them may be far out.",
-                instead={"max_gap": f"{_USUAL_GAP_M:g} m"} | offer.settings,
+                instead={"max_gap": shown().reach_setting(_USUAL_GAP_M)} | offer.settings,
             )
 
     def doubt_corners(self, merged: Merged) -> None:
@@ -99,14 +100,15 @@ class Adviser:
             "corners",
             f"Is it all one line? At {listed(map(place_of, merged.corners[::2]), 3)} it crosses a "
             "gap and turns sharply, as onto a lateral. The longest side is "
-            f"{length_of(longest):,.0f} m.",
+            f"{shown().distance(length_of(longest))}.",
             "The sides are joined.",
             instead={"start": position_of(longest[0]), "end": position_of(longest[-1])},
         )
 
     def _worded(self, offer: _Offer) -> str:
-        rest = f"{offer.left_out:,.0f} m of other lines" if offer.left_out >= 1 else "nothing"
-        text = f"{offer.action}. That gives {offer.length:,.0f} m, and leaves out {rest}"
+        distance = shown().distance
+        rest = f"{distance(offer.left_out)} of other lines" if offer.left_out >= 1 else "nothing"
+        text = f"{offer.action}. That gives {distance(offer.length)}, and leaves out {rest}"
         if offer.has_other_way:
             text += ". There are two ways round, and it takes the shorter"
         return f"{text}:{advice(self._source, **offer.settings)}"
@@ -126,7 +128,7 @@ class Adviser:
         if overlapping := self._across_overlaps(merged, max_gap):
             return overlapping
         main, gap = _main_line(merged, max_gap)
-        wider = {"max_gap": f"{gap:g} m"} if gap != self._source.max_gap else {}
+        wider = {"max_gap": shown().reach_setting(gap)} if gap != self._source.max_gap else {}
         bridged = merge(self.parts, gap)
         is_whole = bridged.is_route and length_of(bridged.chains[0]) < length_of(main) + 1
         if gap > max_gap and not merged.branches and is_whole:
@@ -154,7 +156,8 @@ class Adviser:
             return None
         if not self._keeps_to_parts(merged.chains[0]) or turns_back(merged.chains[0]):
             return None
-        return self._tried("Join the parts that overlap", {"max_gap": f"{max_gap} m"}, np.inf)
+        wider = {"max_gap": shown().reach_setting(max_gap)}
+        return self._tried("Join the parts that overlap", wider, np.inf)
 
     def _keeps_to_parts(self, line: Floats) -> bool:
         """Tell whether a line follows the drawn parts, and comes to each end of them."""
@@ -274,8 +277,8 @@ def turns_back(line: Floats) -> str | None:
         return None
     places = listed(map(place_of, line[1:-1][added > 0]), 3)
     return (
-        f"doubles back on itself at {places}. That lengthens it by up to {added.sum():,.0f} m and "
-        "shifts what lies beyond. Check those vertices."
+        f"doubles back on itself at {places}. That lengthens it by up to "
+        f"{shown().distance(added.sum())} and shifts what lies beyond. Check those vertices."
     )
 
 
@@ -288,6 +291,9 @@ def _causes(merged: Merged, max_gap: float) -> str:
     if merged.branches:
         sentences.append(f"It branches at {listed(map(place_of, merged.branches), 3)}.")
     if gaps:
-        texts = [f"{g.size:,.0f} m from {place_of(g.start)} to {place_of(g.end)}" for g in gaps]
-        sentences.append(f"It has gaps over max_gap ({max_gap:g} m): {listed(texts, 3)}.")
+        distance = shown().distance
+        texts = [f"{distance(g.size)} from {place_of(g.start)} to {place_of(g.end)}" for g in gaps]
+        sentences.append(
+            f"It has gaps over max_gap ({distance(max_gap, 'g')}): {listed(texts, 3)}."
+        )
     return " ".join(sentences)

@@ -14,6 +14,7 @@ from pyproj import CRS
 from geocorr._core.arrays import Floats, Ints
 from geocorr._core.notes import Notes
 from geocorr._core.phrases import count
+from geocorr._core.shown_units import shown
 from geocorr.errors import GeocorrError, InputError
 from geocorr.inputs.centreline import Drawing
 from geocorr.inputs.questions import Questions, Settings
@@ -62,7 +63,7 @@ def build_route(drawing: Drawing, *, is_trial: bool = False) -> Route:
         if source.start is None and route.stationing.origin in (None, "project"):
             _doubt_direction(line, parts, questions)
         ends = " to ".join(f"{lat:.5f}, {lon:.5f}" for lon, lat in route.wgs84[[0, -1]])
-        text = f"{route.length:,.1f} m, from {ends} (latitude, longitude)"
+        text = f"{shown().distance(route.length, ',.1f')}, from {ends} (latitude, longitude)"
         questions.notes.read(questions.label, "route", text)
     return route
 
@@ -187,7 +188,8 @@ def _joined(
         questions.notes.read(label, "parts", text)
     if merged.bridged:
         gaps = count(len(merged.bridged), "gap")
-        text = f"{gaps} of up to {max(merged.bridged):,.1f} m bridged with straight lines."
+        widest = shown().distance(max(merged.bridged), ",.1f")
+        text = f"{gaps} of up to {widest} bridged with straight lines."
         questions.notes.assume(f"{label}: {text}")
     if not is_trial:
         adviser.doubt_way_through_laterals(merged)
@@ -223,8 +225,8 @@ def _path(parts: list[Floats], questions: Questions, crs: CRS, plane: CRS) -> Fl
         away = shapely.distance(lines, point).min()
         if away > max(source.max_gap, 100):
             raise InputError(
-                f"{source.label}: {name} is {away:,.0f} m from the nearest line. Give it as [x, y] "
-                f"in the layer's own CRS, {crs.name}."
+                f"{source.label}: {name} is {shown().distance(away)} from the nearest line. Give "
+                f"it as [x, y] in the layer's own CRS, {crs.name}."
             )
     path = shortest_path(parts, ends[0], ends[1], source.max_gap)
     if path is None:
@@ -233,7 +235,7 @@ def _path(parts: list[Floats], questions: Questions, crs: CRS, plane: CRS) -> Fl
         )
     left_out = max(shapely.length(lines).sum() - length_of(path.vertices), 0)
     questions.notes.read(
-        source.label, "left out", f"{left_out:,.0f} m off the way from start to end"
+        source.label, "left out", f"{shown().distance(left_out)} off the way from start to end"
     )
     if path.has_other_way:
         questions.doubt(

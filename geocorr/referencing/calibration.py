@@ -8,6 +8,7 @@ import pandas as pd
 from geocorr._core.arrays import Floats, Ints
 from geocorr._core.notes import Notes
 from geocorr._core.phrases import count
+from geocorr._core.shown_units import shown
 from geocorr.errors import InputError, listed
 from geocorr.inputs.listing.coordinates import Coordinates
 from geocorr.inputs.listing.listed_stations import PAST_AN_END_M
@@ -60,7 +61,8 @@ def by_offset(
     elif offset is None:
         offset = route.start
         notes.assume(
-            f"{label}: odometer zero is at chainage {offset:,.0f} m, as no offset is given."
+            f"{label}: odometer zero is at {shown().place(offset, named=True)}, as no offset is "
+            "given."
         )
     _doubt_unit_slip(route, odometer, questions)
     return Calibration(np.zeros(1), np.array([offset]), -1.0 if reverse else 1.0)
@@ -154,8 +156,9 @@ def _quality(table: pd.DataFrame, n_given: int) -> str:
     residuals = used["residual_m"].abs()
     stretch = used["stretch_pct"]
     return (
-        f"{tally}; residual median {residuals.median():.1f} m, largest {residuals.max():.1f} m; "
-        f"stretch {stretch.min():+.2f}% to {stretch.max():+.2f}%"
+        f"{tally}; residual median {shown().distance(residuals.median(), '.1f')}, largest "
+        f"{shown().distance(residuals.max(), '.1f')}; stretch {stretch.min():+.2f}% to "
+        f"{stretch.max():+.2f}%"
     )
 
 
@@ -181,10 +184,11 @@ def _doubt_scale(scale: float, reverse: bool, questions: Questions) -> None:
         )
     if abs(scale) != 1:
         slip = _unit_slip(abs(scale), 0.05) or "a wrong unit"
+        one = shown().either("metre", "foot")
         questions.doubt(
             "odometer_scale",
-            "Are the units of the listing and its control points right? One metre of odometer "
-            f"spans {abs(scale):.4g} m of line, which suggests {slip}.",
+            f"Are the units of the listing and its control points right? One {one} of odometer "
+            f"spans {abs(scale):.4g} {shown().distance_unit} of line, which suggests {slip}.",
             "It is scaled to fit.",
         )
 
@@ -216,15 +220,15 @@ def fitted(
     slight = np.abs(beyond[~far])
     if np.any(slight > 0.05):
         questions.notes.warn(
-            f"{questions.label}: rows up to {slight.max():.1f} m past an end of the line are "
-            "placed at that end."
+            f"{questions.label}: rows up to {shown().distance(slight.max(), '.1f')} past an end of "
+            "the line are placed at that end."
         )
     if not far.any():
         return calibration
     questions.doubt(
         "overshoot",
         f"Is the centreline whole, and the offset right? The run overshoots the line by "
-        f"{overshoot:,.0f} m. Control points would settle its positions.",
+        f"{shown().distance(overshoot)}. Control points would settle its positions.",
         "It is stretched to fit, so positions may be out by as much.",
     )
     return _stretched(calibration, route, extremes, np.where(far, placed - beyond, placed))
@@ -235,10 +239,10 @@ def _why_no_fit(route: Route, placed: Floats, worst_row: int) -> str:
     slip = _unit_slip(route.length / max(run_length, 1e-9), 0.1)
     hint = f"This suggests {slip}. " if slip else ""
     return (
-        f"does not fit on the line. It is {run_length:,.0f} m long and would run from chainage "
-        f"{placed[0]:,.0f} to {placed[1]:,.0f} m (row {worst_row}), but the line is "
-        f"{route.length:,.0f} m long, from {route.start:,.0f} to {route.end:,.0f} m. {hint}"
-        "Check the distance's unit, offset and reverse, and that the centreline is whole."
+        f"does not fit on the line. It is {shown().distance(run_length)} long and would run from "
+        f"{shown().between(placed[0], placed[1], named=True)} (row {worst_row}), but the line is "
+        f"{shown().distance(route.length)} long, from {shown().between(route.start, route.end)}. "
+        f"{hint}Check the distance's unit, offset and reverse, and that the centreline is whole."
     )
 
 

@@ -10,6 +10,7 @@ from pyproj.enums import PJType
 
 from geocorr._core.arrays import Floats
 from geocorr._core.notes import Notes
+from geocorr._core.shown_units import shown
 from geocorr.inputs.questions import Questions, Settings
 from geocorr.referencing.earth import horizontal, missing_grid, own_degrees, transform
 from geocorr.referencing.route import Route
@@ -44,8 +45,8 @@ def doubt_outside_area(points: Floats, crs: CRS, questions: Questions) -> None:
         return
     questions.doubt(
         "crs_area",
-        f"Is its CRS really {crs.name}? The line lies {outside_km:,.0f} km outside that one's "
-        f"area of use.{cause}",
+        f"Is its CRS really {crs.name}? The line lies {shown().long_distance(1000 * outside_km)} "
+        f"outside that one's area of use.{cause}",
         "It is used, so the line's length and place may be wrong.",
         instead=settings or {"crs": "EPSG:..."},
     )
@@ -103,8 +104,8 @@ def doubt_all_aside(
         where = "all to one side of the line" if is_one_sided else "off the line"
         questions.doubt(
             "coordinates_aside",
-            f"Is the datum right? The points of {label} lie about {typical:.0f} m {where}, as a "
-            "wrong datum would put them. If so, give the true crs.",
+            f"Is the datum right? The points of {label} lie about {shown().distance(typical)} "
+            f"{where}, as a wrong datum would put them. If so, give the true crs.",
             "They are used, and may be out along the line by as much.",
             instead=instead,
         )
@@ -122,7 +123,8 @@ def note_shift(route: Route, crs: CRS, label: str, notes: Notes) -> None:
     ]
     name = " + ".join(steps) or operation.description
     is_known = operation.accuracy >= 0
-    accuracy = f"accurate to {operation.accuracy:g} m" if is_known else "of unknown accuracy"
+    error = shown().distance(operation.accuracy, "g")
+    accuracy = f"accurate to {error}" if is_known else "of unknown accuracy"
     text = (
         f"{label} is on {_datum_name(crs)} and the line on {_datum_name(route.crs)}. The "
         f'datum shift between them is "{name}", {accuracy}.'

@@ -5,6 +5,7 @@ from pyproj import CRS
 
 from geocorr._core.arrays import Floats
 from geocorr._core.notes import Notes
+from geocorr._core.shown_units import shown
 from geocorr._core.units import METRES
 
 _STEEPEST = 1.5  # rise over run; anything steeper over more than a riser's length is bad data
@@ -41,7 +42,7 @@ def real_heights(
         return None
     extra = np.hypot(ground, rise).sum() - ground.sum()
     notes.assume(
-        f"{label}: heights (unit: {unit}) add {extra:,.1f} m of slope to the length. "
-        'To change that, set heights = "m", "ft" or false under [centreline].'
+        f"{label}: heights (unit: {unit}) add {shown().distance(extra, ',.1f')} of slope to the "
+        'length. To change that, set heights = "m", "ft" or false under [centreline].'
     )
     return heights

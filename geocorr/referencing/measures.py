@@ -8,8 +8,9 @@ import pandas as pd
 from pyproj import CRS
 
 from geocorr._core.arrays import Bools, Floats
+from geocorr._core.shown_units import shown
 from geocorr._core.stationing import Side, Stationing, station_unit
-from geocorr._core.units import METRES
+from geocorr._core.units import METRES, factor
 from geocorr.errors import InputError, listed
 from geocorr.inputs.questions import Questions
 from geocorr.project.sources import Centreline
@@ -84,7 +85,8 @@ def measured(
     unit = str(source.measures) if is_named else _unit(raw, ground, crs, measures.unit)
     problem = "are missing at an end" if not (known[0] and known[-1]) else None
     if unit is None:
-        problem = problem or f"span {np.ptp(raw):,.6g} over {along[-1]:,.0f} m, which fits no unit"
+        length = shown().distance(along[-1])
+        problem = problem or f"span {np.ptp(raw):,.6g} over {length}, which fits no unit"
     else:
         values = _without_given_equations(raw * METRES[unit], ground, source)
         edges = _edges(values, ground, measures.is_seam)
@@ -99,10 +101,11 @@ def measured(
     stationing = replace(stationing, unit=station_unit(unit), measure_unit=unit)
     _doubt_jumps(edges, chainage, stationing, measures.name, questions)
     _doubt_scale(float(np.ptp(chainage)), along[-1], measures.name, questions)
+    first = chainage[0] * factor("m", shown().distance_unit)
     questions.notes.assume(
-        f"{source.label}: its {measures.name}, read in {unit}, set the chainage: "
-        f"{chainage[0]:,.1f} "
-        f"to {chainage[-1]:,.1f} m, where the ground length is {along[-1]:,.1f} m."
+        f"{source.label}: its {measures.name}, read in {unit}, set the chainage: {first:,.1f} "
+        f"to {shown().distance(chainage[-1], ',.1f')}, where the ground length is "
+        f"{shown().distance(along[-1], ',.1f')}."
     )
     return chainage, replace(stationing, origin=measures.origin)
 
@@ -226,11 +229,14 @@ def _doubt_jumps(
         )
     is_vague = edges.lengths[at] > _KNOWN_PLACE_M
     if is_vague.any():
-        jumps = (f"{size:+,.0f} m" for size in (edges.steps - edges.lengths)[at][is_vague])
+        jumps = (
+            shown().distance(size, "+,.0f") for size in (edges.steps - edges.lengths)[at][is_vague]
+        )
         questions.doubt(
             "equations",
             f"Where are its station equations? Its {name} jump by {listed(jumps, 3)} between "
-            f"vertices up to {edges.lengths[at].max():,.0f} m apart. Correct the stations below.",
+            f"vertices up to {shown().distance(edges.lengths[at].max())} apart. Correct the "
+            "stations below.",
             "Each is put halfway between its two vertices, and an odometer runs on through it.",
             answer={"equations": pairs} if np.all(stationing.directions > 0) else None,
         )
@@ -239,8 +245,8 @@ def _doubt_jumps(
         questions.doubt(
             "measure_steps",
             f"Is there a station equation after {stationing.text(chainage[odd[0]])}? Up to the "
-            f"next vertex, its {name} give {abs(edges.steps[odd[0]]):,.0f} m for "
-            f"{edges.lengths[odd[0]]:,.0f} m of line. If so, give it in equations.",
+            f"next vertex, its {name} give {shown().distance(abs(edges.steps[odd[0]]))} for "
+            f"{shown().distance(edges.lengths[odd[0]])} of line. If so, give it in equations.",
             "The difference is taken for pipe, as on steep ground.",
         )
     if edges.directions[0] < 0 and "reverse" not in source.model_fields_set:
@@ -256,8 +262,9 @@ def _doubt_scale(length: float, on_ground: float, name: str, questions: Question
     if abs(length / on_ground - 1) > _MOST_SLOPE:
         questions.doubt(
             "measure_scale",
-            f"Are its {name} lengths of pipe? They make the line {length:,.0f} m long, and it is "
-            f"{on_ground:,.0f} m on the ground. If they hide an equation, give it in equations.",
+            f"Are its {name} lengths of pipe? They make the line {shown().distance(length)} long, "
+            f"and it is {shown().distance(on_ground)} on the ground. If they hide an equation, "
+            "give it in equations.",
             "They are taken to be, so an odometer follows them and not the ground.",
             instead={"measures": False},
         )

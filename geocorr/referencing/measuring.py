@@ -7,6 +7,7 @@ from pyproj import CRS
 
 from geocorr._core.arrays import Floats, Ints
 from geocorr._core.positions import Position
+from geocorr._core.shown_units import shown
 from geocorr._core.stationing import Stationing, station_unit
 from geocorr.errors import InputError, ProjectError, listed
 from geocorr.inputs.questions import Questions
@@ -36,7 +37,9 @@ def measure_route(
     lonlat = transform(xy, horizontal(crs), degrees)
     ground = edge_lengths(lonlat, own_geod(crs))
     if ground.sum() < 1:
-        raise InputError(f"{label} is only {ground.sum():.2g} m long. Check its crs.")
+        raise InputError(
+            f"{label} is only {shown().distance(ground.sum(), '.2g')} long. Check its crs."
+        )
     heights = real_heights(z, ground, crs, source.heights, label, questions.notes)
     if _leaps_across_map(xy, ground, crs):
         text = f"{label} crosses the edge of its projection; results are in {degrees.name}."
@@ -96,8 +99,8 @@ def _with_settings(
         raise ProjectError(
             f"centreline.equations[{number}]: the line never reaches its back station. It starts "
             "at "
-            f"{stationing.text(first).split()[0]} and is {chainage[-1] - first:,.0f} m long. List "
-            "the equations in their order along the line."
+            f"{stationing.text(first).split()[0]} and is {shown().distance(chainage[-1] - first)} "
+            "long. List the equations in their order along the line."
         )
     return chainage, replace(stationing, measure_unit=own.measure_unit)
 

@@ -11,6 +11,7 @@ import shapely
 from geocorr._core.arrays import Floats, Ints, Objects
 from geocorr._core.intervals import consecutive
 from geocorr._core.notes import Notes
+from geocorr._core.shown_units import shown
 from geocorr.errors import InputError
 from geocorr.inputs.layers.raster import is_raster, open_raster
 from geocorr.inputs.side_tables.ranges import read_ranges
@@ -77,13 +78,14 @@ def settled(
     if overlap > max(source.min_length, _ROUNDING_OVERLAP_M):
         subject = "soils" if noun == "soil" else f"the values of {noun}"
         notes.warn(
-            f"{source.label}: {subject} overlap along {overlap:,.0f} m; the smaller one is used."
+            f"{source.label}: {subject} overlap along {shown().distance(overlap)}; the smaller one "
+            "is used."
         )
     bare_length = np.diff(classes.edges)[classes.codes < 0].sum()
     if bare_length:
         notes.warn(
-            f"{source.label} gives no {noun} for {bare_length:,.0f} m of the line, which has NULL "
-            f"{noun}."
+            f"{source.label} gives no {noun} for {shown().distance(bare_length)} of the line, "
+            f"which has NULL {noun}."
         )
     return classes
 

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from geocorr._core.intervals import Intervals
+from geocorr._core.shown_units import shown
 from geocorr.errors import listed
 from geocorr.inputs.answers import as_toml
 from geocorr.inputs.questions import Questions
@@ -39,8 +40,8 @@ def inspected_stretches(
     covered -= _stated(source.gaps, "gaps", route, questions)
     covered -= _lost_data(placed[placed["lost_data"]], covered, source, route, questions)
     spans = zip(covered.starts, covered.ends, strict=True)
-    shown = listed(f"{start:,.0f} to {end:,.0f} m" for start, end in spans)
-    questions.notes.read(questions.label, "inspected", shown or "nothing")
+    extents = listed(shown().between(start, end) for start, end in spans)
+    questions.notes.read(questions.label, "inspected", extents or "nothing")
     return covered
 
 
@@ -65,7 +66,7 @@ def _covered_by_joints(
             "some_joints",
             "Does it list only some of its joints? Over half its length has no row.",
             "The pipe between them counts as not inspected.",
-            instead={"longest_silence": "1000 km"},
+            instead={"longest_silence": shown().either("1000 km", "1000 mi")},
         )
     return Intervals.union(covered.starts, covered.ends - _HAIR_M)
 
@@ -91,7 +92,7 @@ def _spanned_by_defects(
         questions.notes.assume(
             f"{questions.label} lists no girth welds, so only the pipe from its first row to its "
             f"last counts as inspected. If the tool covered more, add it, for instance: inspected "
-            f"= {as_toml([list(map(route.stationing.as_setting, (route.start, route.end)))])}"
+            f"= {as_toml([_as_setting(route, route.start, route.end)])}"
         )
     margin = _DEFECT_MARGIN_M
     return Intervals.union([chainage.min() - below - margin], [chainage.max() + above + margin])
@@ -114,7 +115,7 @@ def _lost_data(
         "lost_data",
         f"Where did the tool lose data? Row {listed(rows.index, 3)} says that it did.",
         "The pipe between such rows counts as not inspected.",
-        answer={"gaps": [list(map(route.stationing.as_setting, span)) for span in spans]},
+        answer={"gaps": [_as_setting(route, *span) for span in spans]},
     )
     return Intervals.union(lost.starts, lost.ends - _HAIR_M)
 
@@ -132,5 +133,9 @@ def _doubt_clean_pipe(covered: Intervals, route: Route, questions: Questions) ->
         "no_defects",
         "Did the tool find no metal loss? No row is assessed as such.",
         "Until the pipe is known to be clean, it counts as not inspected.",
-        answer={"inspected": [list(map(route.stationing.as_setting, (start, end)))]},
+        answer={"inspected": [_as_setting(route, start, end)]},
     )
+
+
+def _as_setting(route: Route, start: float, end: float) -> list[str]:
+    return [route.stationing.as_setting(place, us=shown().us) for place in (start, end)]

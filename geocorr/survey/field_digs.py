@@ -7,6 +7,7 @@ import pandas as pd
 
 from geocorr._core.arrays import Bools, Floats, Ints
 from geocorr._core.notes import Notes
+from geocorr._core.shown_units import shown
 from geocorr.errors import listed
 from geocorr.inputs.side_tables.measurements import Measurements, read_field_digs
 from geocorr.project.sources import FieldDigs
@@ -128,8 +129,8 @@ def _report(
         measured.questions.doubt(
             "unmatched",
             f"Which defect was measured in row {listed(lost, 3)}? The listing has none within "
-            f"{_NEAR_M:g} m at that clock position, so the distance is wrong or the tool missed "
-            "it.",
+            f"{shown().distance(_NEAR_M, 'g')} at that clock position, so the distance is wrong "
+            "or the tool missed it.",
             "Those measurements are not used. Add a defect that the tool missed to the listing.",
             len(lost),
         )

@@ -12,6 +12,7 @@ from geocorr._core.arrays import Floats, Objects
 from geocorr._core.intervals import Intervals
 from geocorr._core.notes import Notes
 from geocorr._core.phrases import count
+from geocorr._core.shown_units import shown
 from geocorr.errors import InputError, listed
 from geocorr.inputs.side_tables.ranges import read_areas, read_ranges
 from geocorr.inputs.tables.cells import as_text
@@ -27,6 +28,7 @@ from geocorr.survey.surroundings import shapes_of, why_missed
 
 SITE_REASON = "an identified site lies within the potential impact circle"
 _ON_THE_LINE_M = 10.0
+_USUAL_BUFFER_M = 200.0
 _BESIDE_M = 100.0  # an old alignment, or a wrong datum
 _FAR_M = 100_000.0
 _DRAWN_BUFFER_M = 15.0  # gives a point or a line an area that shows on the map
@@ -61,7 +63,8 @@ def read_hca(
     if is_layer:
         _doubt_lost_shapes(table, route, is_missed=not ranges)
     extent = union_of(ranges)
-    notes.read(table.label, "on the line", f"{count(len(extent), 'range')}, {extent.length:,.0f} m")
+    length = shown().distance(extent.length)
+    notes.read(table.label, "on the line", f"{count(len(extent), 'range')}, {length}")
     return ranges or [HcaRange(source.title, "supplied", "off the line", extent)], tables
 
 
@@ -142,7 +145,8 @@ def _from_shapes(shapes: Objects, crs: CRS, name: str, source: Hca, circles: Cir
     if source.buffer == PIR:
         centres = circles.touching(shapes, crs)
         return HcaRange(name, "derived", SITE_REASON, circles.extended(centres))
-    reason = f"within {source.buffer:g} m of the layer" if source.buffer else "inside the layer"
+    reach = shown().distance(source.buffer, "g")
+    reason = f"within {reach} of the layer" if source.buffer else "inside the layer"
     stretches = within_reach(circles.route, shapes, crs, source.buffer)
     return HcaRange(name, "supplied", reason, stretches)
 
@@ -159,8 +163,9 @@ def _drawn_along(table: Table, lines: Objects, names: Objects, route: Route) -> 
         found = beside
         table.questions.doubt(
             "lines_beside",
-            f"Are the lines that run up to {_BESIDE_M:g} m beside this one its HCAs? They add "
-            f"{added.length:,.0f} m. If they are another pipeline's, leave them out with where.",
+            f"Are the lines that run up to {shown().distance(_BESIDE_M, 'g')} beside this one its "
+            f"HCAs? They add {shown().distance(added.length)}. If they are another pipeline's, "
+            "leave them out with where.",
             "They count as HCA.",
         )
     starts, ends, line = found
@@ -171,13 +176,14 @@ def _check_shapes_have_area(shapes: Objects, table: Table, is_all: bool) -> None
     """Refuse a layer that `is_all` points and lines, and doubt one that has some."""
     has_no_area = shapely.get_dimensions(shapes) < 2
     finding = "holds points or lines, which cover no length without a buffer."
+    buffer = shown().reach_setting(_USUAL_BUFFER_M)
     if is_all and has_no_area.any() and has_no_area.all():
         raise InputError(
-            f'{table.label} {finding} Add one under [[hca]], for instance:\n  buffer = "200 m"'
+            f'{table.label} {finding} Add one under [[hca]], for instance:\n  buffer = "{buffer}"'
         )
     if has_no_area.any():
         question = f"Are all its shapes HCAs? It {finding}"
-        table.questions.doubt("buffer", question, "They are left out.", instead={"buffer": "200 m"})
+        table.questions.doubt("buffer", question, "They are left out.", instead={"buffer": buffer})
 
 
 def _doubt_lost_shapes(table: Table, route: Route, is_missed: bool) -> None:
@@ -191,7 +197,9 @@ def _doubt_lost_shapes(table: Table, route: Route, is_missed: bool) -> None:
     shapes = table.geometry[~is_blank].to_numpy()
     crs = table.geometry.crs
     if is_missed and len(shapes) and not len(shapes_near(route, shapes, crs, _FAR_M)):
-        question = f"Is its crs right? None of it is within {_FAR_M / 1000:g} km of the line."
+        question = (
+            f"Is its crs right? None of it is within {shown().long_distance(_FAR_M)} of the line."
+        )
         table.questions.doubt("far_away", question, "It gives the line no HCA.")
 
 

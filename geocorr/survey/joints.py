@@ -5,6 +5,7 @@ import pandas as pd
 
 from geocorr._core.arrays import Floats, Ints
 from geocorr._core.notes import Notes
+from geocorr._core.shown_units import shown
 
 ASSUMED_JOINT_M = 12.0
 LONGEST_JOINT_M = 30.0
@@ -29,7 +30,8 @@ def joint_numbers(defects: pd.DataFrame, features: pd.DataFrame, label: str, not
         keys = along // ASSUMED_JOINT_M
         if len(defects):
             notes.assume(
-                f"{label} lists no joints, so they are taken to be {ASSUMED_JOINT_M:g} m long."
+                f"{label} lists no joints, so they are taken to be "
+                f"{shown().distance(ASSUMED_JOINT_M, 'g')} long."
             )
     return np.cumsum(np.diff(keys, prepend=keys[:1]) != 0)
 

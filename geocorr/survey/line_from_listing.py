@@ -6,6 +6,7 @@ import pandas as pd
 from geocorr._core.arrays import Bools, Floats
 from geocorr._core.notes import Notes
 from geocorr._core.phrases import count
+from geocorr._core.shown_units import shown
 from geocorr.errors import InputError
 from geocorr.inputs.listing.reader import Background, Listing, read_listing
 from geocorr.inputs.questions import Questions
@@ -67,8 +68,8 @@ def route_through_listing(project: Project, questions: Questions) -> Route:
     questions.notes.warn(
         "There is no centreline, so the line is drawn straight between "
         f"{count(len(line), 'point')} "
-        f"of {listing.questions.label}, up to {np.diff(line[:, -1]).max():,.0f} m apart. Soils and "
-        "HCAs between them are only as true as that."
+        f"of {listing.questions.label}, up to {shown().distance(np.diff(line[:, -1]).max())} "
+        "apart. Soils and HCAs between them are only as true as that."
     )
     heights = np.full(len(points), np.nan)
     return measure_route(np.column_stack([points, heights]), places.crs, line[:, -1], questions)
@@ -94,8 +95,8 @@ def _in_order(rows: Floats, listing: Listing, questions: Questions) -> Floats:
         questions.doubt(
             "coordinates",
             f"Are the listing's coordinates and the unit of its distance right? They make the line "
-            f"{step_lengths(line).sum():,.0f} m long, and the odometer {np.ptp(line[:, -1]):,.0f} "
-            "m.",
+            f"{shown().distance(step_lengths(line).sum())} long, and the odometer "
+            f"{shown().distance(np.ptp(line[:, -1]))}.",
             "Each row is drawn at its coordinates, with its odometer as chainage.",
         )
     return line
@@ -120,8 +121,8 @@ def _extended(line: Floats, first: float, last: float, questions: Questions) -> 
     if added > _FAR_M:
         questions.doubt(
             "ends",
-            f"Where does the line run beyond its coordinates? Rows lie up to {added:,.0f} m past "
-            "them. A [centreline] would settle it.",
+            "Where does the line run beyond its coordinates? Rows lie up to "
+            f"{shown().distance(added)} past them. A [centreline] would settle it.",
             "It is drawn straight on.",
         )
     return line

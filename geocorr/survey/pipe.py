@@ -5,6 +5,7 @@ import pandas as pd
 
 from geocorr._core.arrays import Floats
 from geocorr._core.phrases import count
+from geocorr._core.shown_units import shown
 from geocorr.errors import InputError, listed
 from geocorr.inputs.questions import Questions
 from geocorr.project.pipeline import Pipeline, Section
@@ -12,7 +13,6 @@ from geocorr.reliability.steel import usual_smts
 
 SAME = 0.02  # two walls or strengths this close are one value, rounded in different ways
 _WORDS = {"wall_mm": "wall", "smys_mpa": "steel"}
-_EXAMPLES = {"wall_mm": 'wall = "6.35 mm"', "smys_mpa": 'grade = "X52"'}
 
 
 def pipe_at(pipeline: Pipeline, chainage: Floats) -> pd.DataFrame:
@@ -101,9 +101,11 @@ def _listed_or_stated(
     values = in_listing.fillna(np.fmin(weakest, unread).where(weakest.notna()))
     unknown = values.index[values.isna()]
     if len(unknown):
+        wall = shown().either("6.35 mm", "0.25 in")
+        example = f'wall = "{wall}"' if column == "wall_mm" else 'grade = "X52"'
         raise InputError(
             f"{label} gives no {what} for {count(len(unknown), 'defect')} (row "
-            f"{listed(unknown, 3)}). Add it under [pipeline], for instance:\n  {_EXAMPLES[column]}"
+            f"{listed(unknown, 3)}). Add it under [pipeline], for instance:\n  {example}"
         )
     is_blank = in_listing.isna()
     is_borrowed = is_blank & nearby.notna() & ~(nearby > in_project * (1 - SAME))

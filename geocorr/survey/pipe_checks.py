@@ -8,6 +8,7 @@ import pandas as pd
 
 from geocorr._core.notes import AGREES, DIFFERS, NOT_POSSIBLE
 from geocorr._core.phrases import count
+from geocorr._core.shown_units import shown
 from geocorr.errors import listed
 from geocorr.inputs.listing.vendor_figures import Figures
 from geocorr.inputs.questions import Questions
@@ -17,8 +18,8 @@ from geocorr.survey.pipe import SAME, pipe_at
 
 # By role: the name in messages, the defects' column, the project's key and the unit.
 _FACTS = {
-    "maop": ("MAOP", "maop_mpa", "maop", " MPa"),
-    "diameter": ("diameter", "diameter_mm", "diameter", " mm"),
+    "maop": ("MAOP", "maop_mpa", "maop", "MPa"),
+    "diameter": ("diameter", "diameter_mm", "diameter", "mm"),
     "design_factor": ("design factor", "design_factor", "design_factor", ""),
 }
 _HOOP_STRESS = (0.05, 1.0)  # as a share of SMYS; the codes allow 0.8 at most
@@ -41,7 +42,9 @@ def check_pipe(
 
 
 def _shown(values: pd.Series, unit: str) -> str:
-    return listed((f"{value:.4g}" for value in np.unique(values.round(3))), 4) + unit
+    if unit:
+        return shown().several(values.round(3), unit, 4)
+    return listed((f"{value:.4g}" for value in np.unique(values.round(3))), 4)
 
 
 def _check_fact(role: str, theirs: pd.Series, defects: pd.DataFrame, questions: Questions) -> None:
@@ -69,8 +72,8 @@ def _check_fact(role: str, theirs: pd.Series, defects: pd.DataFrame, questions: 
         finding += " Where it varies, give each part as a [[pipeline.section]], or confirm it."
         questions.doubt(role, f"What is the {name}? {finding}", _AS_PROJECT, differs.sum())
         return
-    value = float(f"{theirs.iloc[0]:.4g}")
-    mended = {key: f"{value:g}{unit}" if unit else value}
+    value = theirs.iloc[0]
+    mended = {key: shown().setting(value, unit, 4) if unit else float(f"{value:.4g}")}
     questions.doubt(
         role, f"What is the {name}? {finding}", _AS_PROJECT, differs.sum(), pipeline=mended
     )
@@ -82,11 +85,12 @@ def _doubt_nominal_size(diameter: float, n_defects: int, questions: Questions) -
     if outside > 1.03 * diameter and not is_standard:
         questions.doubt(
             "diameter",
-            f"Is the project's diameter of {diameter:g} mm a nominal size? No standard line pipe "
-            f"has that outside diameter, and pipe of that nominal size has {outside} mm.",
+            f"Is the project's diameter of {shown().diameter(diameter, 'g')} a nominal size? No "
+            "standard line pipe has that outside diameter, and pipe of that nominal size has "
+            f"{shown().diameter(outside, '')}.",
             _AS_PROJECT,
             n_defects,
-            pipeline={"diameter": f"{outside} mm"},
+            pipeline={"diameter": shown().setting(outside, "mm")},
         )
 
 
@@ -100,8 +104,8 @@ def _check_steel(defects: pd.DataFrame, pipeline: Pipeline, questions: Questions
     ratio = theirs / ours[theirs.index]
     n_same = ((ratio - 1).abs() <= SAME).sum()
     finding = (
-        f"The listing's SMYS is {_shown(theirs, ' MPa')}, and is the project's "
-        f"{_shown(ours[theirs.index], ' MPa')} at {n_same:,} of {count(len(theirs), 'defect')}."
+        f"The listing's SMYS is {_shown(theirs, 'MPa')}, and is the project's "
+        f"{_shown(ours[theirs.index], 'MPa')} at {n_same:,} of {count(len(theirs), 'defect')}."
     )
     questions.check("steel", AGREES if n_same else DIFFERS, finding)
     if (ratio > 1 + SAME).all():
@@ -122,11 +126,14 @@ def _check_hoop_stress(defects: pd.DataFrame, questions: Questions) -> None:
     questions.check("hoop stress", DIFFERS, finding)
     worst = defects.loc[share.idxmax()]
     is_thousandth = lowest_real <= 1000 * share.max() <= highest_real  # as in "10.340 kPa"
+    maop = shown().several([worst.maop_mpa], "MPa", 1)
+    mended = shown().setting(1000 * worst.maop_mpa, "MPa", 4)
     questions.doubt(
         "hoop_stress",
-        f"Are the MAOP of {worst.maop_mpa:.4g} MPa, the diameter of {worst.diameter_mm:.4g} mm and "
-        f"the wall of {worst.wall_mm:.4g} mm right? {finding} Check their units and decimal marks.",
+        f"Are the MAOP of {maop}, the diameter of {shown().diameter(worst.diameter_mm)} and "
+        f"the wall of {shown().size(worst.wall_mm)} right? {finding} Check their units and "
+        "decimal marks.",
         "They are used as given.",
         (share > highest_real).sum() or len(defects),
-        pipeline={"maop": f"{1000 * worst.maop_mpa:.4g} MPa"} if is_thousandth else None,
+        pipeline={"maop": mended} if is_thousandth else None,
     )

@@ -5,6 +5,7 @@ import pandas as pd
 
 from geocorr._core.notes import AGREES, DIFFERS, NOT_POSSIBLE, Notes
 from geocorr._core.phrases import count
+from geocorr._core.shown_units import shown
 from geocorr.errors import InputError, listed, quoted
 from geocorr.inputs.listing.coordinates import Coordinates
 from geocorr.inputs.listing.reader import Listing
@@ -78,8 +79,8 @@ def _report_unused_offset(
     """Say that points overrule an offset. The listing's own may be on a datum that it omits."""
     zero = calibration(np.zeros(1))[0]
     is_same = abs(zero - offset) <= _SAME_OFFSET_M
-    finding = f"put odometer zero at chainage {zero:,.0f} m"
-    taken = f"Its offset of {offset:,.0f} m is not used."
+    finding = f"put odometer zero at {shown().place(zero, named=True)}"
+    taken = f"Its offset of {shown().place(offset)} is not used."
     if is_own and not is_same:
         question = f"Is the offset right, or the coordinates and their crs? They {finding}."
         questions.doubt("offset", question, taken, instead={"use_coordinates": False})
@@ -95,7 +96,7 @@ def _record_agreement(points: pd.DataFrame, questions: Questions) -> None:
         return
     detail = (
         f"The odometer keeps step with {len(residuals):,} of {count(len(points), 'point')} on the "
-        f"ground, within {residuals.max():.1f} m."
+        f"ground, within {shown().distance(residuals.max(), '.1f')}."
     )
     if questions.has_doubt("odometer_scale"):
         questions.check("coordinates", DIFFERS, f"Only once scaled: {detail}")
@@ -115,8 +116,9 @@ def _by_surveyed_points(
     calibration = by_control_points(route, surveyed.readings, points, reverse, label, questions)
     if calibration is None:
         raise InputError(
-            f"{label}: most control points are over {OFF_LINE_M:g} m off the line, or are "
-            "not spaced along it as their odometer readings are. Check their crs, field and unit."
+            f"{label}: most control points are over {shown().distance(OFF_LINE_M, 'g')} off the "
+            "line, or are not spaced along it as their odometer readings are. Check their crs, "
+            "field and unit."
         )
     if isinstance(surveyed.places, Coordinates):
         _check_coordinates(calibration, surveyed.readings, points, route, label, questions)
@@ -138,8 +140,8 @@ def _by_own_coordinates(
         _check_coordinates(calibration, readings, points, route, questions.label, questions)
     if calibration is None and len(readings):
         finding = (
-            f"Most of its coordinates are over {OFF_LINE_M:g} m off the line, or do not follow "
-            "its odometer."
+            f"Most of its coordinates are over {shown().distance(OFF_LINE_M, 'g')} off the line, "
+            "or do not follow its odometer."
         )
         questions.check("coordinates", DIFFERS, finding)
         questions.doubt(
@@ -150,11 +152,15 @@ def _by_own_coordinates(
             answer=_mended_axes(points, route, questions) or {"use_coordinates": False},
         )
     elif is_coarse:
-        finding = "Its coordinates are rounded to 0.001° (about 100 m), too coarse to place it by."
+        step = shown().either("100 m", "300 ft")
+        finding = (
+            f"Its coordinates are rounded to 0.001° (about {step}), too coarse to place it by."
+        )
         questions.check("coordinates", NOT_POSSIBLE, finding)
         questions.notes.warn(f"{questions.label}: {finding} Check its offset and reverse.")
     elif calibration is not None and _is_rounded(given, 4):
-        text = "its coordinates are rounded to about 10 m, so they are averaged along the run."
+        step = shown().either("10 m", "30 ft")
+        text = f"its coordinates are rounded to about {step}, so they are averaged along the run."
         questions.notes.warn(f"{questions.label}: {text}")
         calibration = calibration.smoothed()
     return None if is_coarse else calibration
@@ -197,7 +203,7 @@ def _own_readings(listing: Listing, given: Coordinates) -> pd.Series:
     listing.questions.doubt(
         "weld_coordinates",
         f"Are its coordinates those of each row's weld? Row {listed(rows.index[is_repeated], 3)} "
-        "has those of another row, over a metre away.",
+        f"has those of another row, over {shown().either('a metre', '3 ft')} away.",
         "They are used, so positions may be up to a joint's length too far upstream.",
         rows["is_loss"].sum(),
         instead={"use_coordinates": False},
@@ -265,5 +271,6 @@ def _by_coordinates_alone(listing: Listing, route: Route) -> pd.DataFrame:
     chainage = np.full(len(rows), np.nan)
     chainage[located] = np.where(away <= OFF_LINE_M, along, np.nan)
     off_line = rows["is_loss"] & rows["problem"].isna() & np.isnan(chainage)
-    problem = rows["problem"].mask(off_line, f"over {OFF_LINE_M:g} m off the line")
+    reach = shown().distance(OFF_LINE_M, "g")
+    problem = rows["problem"].mask(off_line, f"over {reach} off the line")
     return rows.assign(along_m=chainage, chainage_m=chainage, problem=problem)

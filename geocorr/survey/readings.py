@@ -7,6 +7,7 @@ import shapely
 from geocorr._core.arrays import Bools, Floats
 from geocorr._core.notes import AGREES, DIFFERS
 from geocorr._core.phrases import count
+from geocorr._core.shown_units import shown
 from geocorr._core.units import METRES
 from geocorr.errors import InputError, listed
 from geocorr.inputs.listing.coordinates import read_coordinates
@@ -93,7 +94,9 @@ def _by_both(by_coordinates: Floats, by_station: Floats, columns: Columns) -> Fl
     stations = by_station[has_both][order]
     shifts = by_coordinates[has_both][order] - stations
     apart = np.median(np.abs(shifts))
-    detail = f"Its distances lie about {apart:,.0f} m from its coordinates, which are used."
+    detail = (
+        f"Its distances lie about {shown().distance(apart)} from its coordinates, which are used."
+    )
     columns.questions.check("stations", AGREES if apart <= _STATIONS_AGREE_M else DIFFERS, detail)
     columns.questions.withdraw("odometer")
     columns.questions.withdraw("along")

@@ -7,6 +7,7 @@ from geocorr._core.arrays import Bools, Floats
 from geocorr._core.intervals import Intervals
 from geocorr._core.notes import Notes
 from geocorr._core.phrases import count
+from geocorr._core.shown_units import shown
 from geocorr.errors import listed
 from geocorr.inputs.listing.repair_notes import doubt_repair_words
 from geocorr.inputs.questions import Questions
@@ -124,7 +125,7 @@ def listed_sleeves(rows: pd.DataFrame, questions: Questions) -> Intervals:
     if unpaired:
         questions.notes.warn(
             f"{questions.label}: the sleeve in row {listed(unpaired)} has no start and end within "
-            f"{LONGEST_SLEEVE_M:g} m of each other, so nothing under it counts as repaired. "
-            "List it in a repairs table."
+            f"{shown().distance(LONGEST_SLEEVE_M, 'g')} of each other, so nothing under it counts "
+            "as repaired. List it in a repairs table."
         )
     return _closed(*np.reshape(spans, (-1, 2)).T)

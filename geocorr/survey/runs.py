@@ -11,6 +11,7 @@ from geocorr._core.arrays import Floats
 from geocorr._core.intervals import Intervals
 from geocorr._core.notes import Notes
 from geocorr._core.phrases import count
+from geocorr._core.shown_units import shown
 from geocorr.errors import InputError, listed
 from geocorr.inputs.listing.reader import Background, Listing, read_listing
 from geocorr.inputs.listing.tally import read_tally
@@ -218,7 +219,8 @@ def _assessable(
     )
     too_deep = defects["depth_pct"] > 100
     if too_deep.any():
-        reasons = defects["depth_mm"][too_deep].map("depth over 100% of the wall: {:g} mm".format)
+        depths = defects["depth_mm"][too_deep]
+        reasons = depths.map(lambda mm: f"depth over 100% of the wall: {shown().size(mm, 'g')}")
         rejected = pd.concat([rejected, reasons]).sort_index()
         defects = defects[~too_deep]
     _report_rejected(rejected, rows["depth_pct"], len(defects), questions)

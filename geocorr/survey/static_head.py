@@ -6,6 +6,7 @@ import numpy as np
 
 from geocorr._core.arrays import Floats
 from geocorr._core.notes import Notes
+from geocorr._core.shown_units import shown
 from geocorr.errors import ProjectError
 from geocorr.inputs.questions import Questions
 from geocorr.project.pipeline import Pipeline, Section
@@ -15,7 +16,8 @@ from geocorr.survey.runs import Run
 
 _GRAVITY = 9.81
 _WATER = 1000.0  # kg/m3; few liquids in a pipeline are heavier
-_USUAL_DENSITY = "850 kg/m3"
+_USUAL_DENSITY = 850.0
+_POUND_PER_CUBIC_FOOT = 16.01846  # kg/m3
 _MATTERS = 0.02  # of the MAOP
 _LEAST_PRESSURE = 0.05  # of the MAOP, on a hill that the pressure cannot fill
 _END_SLACK_M = 1.0
@@ -47,12 +49,16 @@ def with_static_head(run: Run, route: Route, pipeline: Pipeline, notes: Notes) -
     pressure = np.maximum(maop + head, _LEAST_PRESSURE * maop)
     if sources:
         notes.assume(
-            f"Static head at {pipeline.density:.0f} kg/m3, from the heights of "
+            f"Static head at {_density_text(pipeline.density)}, from the heights of "
             f"{' and '.join(heights.source for heights in sources)}, puts the defects at "
             f"{np.min(pressure / maop):.0%} to {np.max(pressure / maop):.0%} of the MAOP. The line "
             "is taken as shut in, with no friction."
         )
     return replace(run, defects=run.defects.assign(pressure_mpa=pressure))
+
+
+def _density_text(density: float) -> str:
+    return shown().either(f"{density:.0f} kg/m3", f"{density / _POUND_PER_CUBIC_FOOT:.2f} lb/ft3")
 
 
 def _head(density: float, drop: Floats) -> Floats:
@@ -66,8 +72,8 @@ def _check_references(pipeline: Pipeline, route: Route) -> None:
             and not route.start - _END_SLACK_M <= place <= route.end + _END_SLACK_M
         ):
             raise ProjectError(
-                f"maop_at, at {place:,.0f} m, lies off the line, which runs from "
-                f"{route.start:,.0f} to {route.end:,.0f} m. Correct it."
+                f"maop_at, at {shown().place(place)}, lies off the line, which runs from "
+                f"{shown().between(route.start, route.end)}. Correct it."
             )
 
 
@@ -102,7 +108,7 @@ def _doubt_relief(drop: Floats, maop: Floats, route: Route, questions: Questions
             f"head could raise the pressure at a defect by up to {share.max():.0%}.",
             "The heights are ignored, and every defect is assessed at the MAOP.",
             int(np.sum(share > _MATTERS)),
-            pipeline={"density": _USUAL_DENSITY, "maop_at": _start(route)},
+            pipeline={"density": _density_text(_USUAL_DENSITY), "maop_at": _start(route)},
         )
 
 
@@ -127,4 +133,6 @@ def _doubt_missing_heights(n_defects: int, questions: Questions) -> None:
 
 
 def _start(route: Route) -> str:
-    return route.stationing.text(route.start) if route.stationing.is_stated else "0 m"
+    if route.stationing.is_stated:
+        return route.stationing.text(route.start)
+    return f"0 {shown().distance_unit}"

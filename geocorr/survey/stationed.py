@@ -5,6 +5,7 @@ import pandas as pd
 
 from geocorr._core.notes import AGREES, DIFFERS
 from geocorr._core.phrases import count
+from geocorr._core.shown_units import shown
 from geocorr.inputs.listing.listed_stations import PAST_AN_END_M
 from geocorr.inputs.listing.reader import Listing
 from geocorr.inputs.side_tables.repair_table import RepairTable
@@ -102,7 +103,7 @@ def _by_stations_beside(listing: Listing, source: Inspection, route: Route) -> C
             "Is the offset right? Its own stations put odometer zero at "
             f"{route.stationing.text(zero)}.",
             "The stations are used.",
-            answer={"offset": route.stationing.as_setting(zero)},
+            answer={"offset": route.stationing.as_setting(zero, us=shown().us)},
         )
     return calibration
 
@@ -116,11 +117,12 @@ def doubt_stations_against(calibration: Calibration, listing: Listing, route: Ro
     apart = stations - calibration(listing.rows["odometer_m"].to_numpy())
     rounding = apart.quantile(0.75) - apart.quantile(0.25)
     if apart.notna().any() and abs(apart.median()) > _SAME_PLACE_M + rounding:
-        first = route.stationing.as_setting(round(route.start + apart.median(), 1))
+        first = route.stationing.as_setting(round(route.start + apart.median(), 1), us=shown().us)
         questions.doubt(
             "stations",
-            f"Are the line's stations right? The listing's lie about {apart.abs().median():,.0f} m "
-            "from those of the places where its rows are put.",
+            "Are the line's stations right? The listing's lie about "
+            f"{shown().distance(apart.abs().median())} from those of the places where its rows "
+            "are put.",
             "The rows stay there, and take the line's stations.",
             centreline=None if route.stationing.is_stated else {"first_station": first},
         )

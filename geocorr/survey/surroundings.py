@@ -8,6 +8,7 @@ from geocorr._core.arrays import Floats, Ints, Objects
 from geocorr._core.intervals import Intervals
 from geocorr._core.notes import Notes
 from geocorr._core.phrases import count
+from geocorr._core.shown_units import shown
 from geocorr.errors import listed
 from geocorr.inputs.tables.table import Table
 from geocorr.referencing.crs_checks import note_shift
@@ -50,7 +51,7 @@ def why_missed(table: Table, route: Route) -> str:
 def extent_of(route: Route) -> str:
     """Say where a line starts and ends, as a project file would."""
     if route.stationing.is_chainage:
-        return f"{route.start:,.0f} to {route.end:,.0f} m"
+        return shown().between(route.start, route.end)
     return f"{route.stationing.text(route.start)} to {route.stationing.text(route.end)}"
 
 

@@ -10,7 +10,7 @@ import pyarrow as pa
 from geocorr._core.arrays import Floats
 from geocorr._core.intervals import Intervals, bin_of
 from geocorr._core.notes import Notes, log
-from geocorr._core.shown_units import Units, showing
+from geocorr._core.shown_units import Units, showing, shown
 from geocorr.consequence.rules import DESIGN_FACTORS
 from geocorr.errors import ProjectError
 from geocorr.inputs.questions import Failures, Questions
@@ -158,8 +158,8 @@ def _check_sections(project: Project, route: Route) -> None:
     for number, section in enumerate(project.pipeline.section, 1):
         if section.start >= route.end or section.end <= route.start:
             raise ProjectError(
-                f"pipeline.section[{number}] lies off the line, which runs from {route.start:,.0f} "
-                f"to {route.end:,.0f} m. Correct its from and to."
+                f"pipeline.section[{number}] lies off the line, which runs from "
+                f"{shown().between(route.start, route.end)}. Correct its from and to."
             )
 
 

@@ -14,6 +14,7 @@ import pandas as pd
 from geocorr._core.arrays import Floats
 from geocorr._core.notes import AGREES, DIFFERS, NOT_POSSIBLE
 from geocorr._core.phrases import count
+from geocorr._core.shown_units import shown
 from geocorr._core.units import in_words
 from geocorr.errors import listed, quoted
 from geocorr.inputs.listing.vendor_figures import Figures
@@ -157,16 +158,21 @@ def _verdict(comparison: _Comparison | None, figures: Figures) -> tuple[str, str
         extent = n_rows if is_close.all() else f"{is_close.sum():,} of {n_rows}"
         within = max(np.ceil(1000 * np.abs(match.excess[is_close]).max()) / 10, 0.1)
         return AGREES, (
-            f"{ours} match the vendor's within {within:g}% on {extent} ({column}: {match.recipe})."
+            f"{ours} match the vendor's within {within:g}% on {extent} ({column}: "
+            f"{_recipe(match)})."
         )
     return DIFFERS, f"{ours} differ from {column} {_extent(match)}."
+
+
+def _recipe(match: Match) -> str:
+    return shown().model_name(str(match.recipe))
 
 
 def _extent(match: Match) -> str:
     n_different = (match.errors > CLOSE).sum()
     return (
         f"on {n_different:,} of {count(len(match.errors), 'row')}, by up to "
-        f"{np.abs(match.excess).max():.0%}, even with the nearest model ({match.recipe})"
+        f"{np.abs(match.excess).max():.0%}, even with the nearest model ({_recipe(match)})"
     )
 
 
@@ -216,9 +222,9 @@ def _slips(flaws: Flaws) -> Iterator[tuple[Flaws, str, dict[str, Any]]]:
         yield flaws.with_changes(length=flaws.length * scale), cause, settings
     usual = float(np.median(flaws.diameter))
     for diameter in (size for size in OUTSIDE_DIAMETERS if usual / 3 < size < usual * 3):
-        cause = f"a diameter of {diameter} mm"
+        cause = f"a diameter of {shown().diameter(diameter, '')}"
         changed = flaws.with_changes(diameter=np.full(len(flaws), diameter))
-        yield changed, cause, {"pipeline": {"diameter": f"{diameter} mm"}}
+        yield changed, cause, {"pipeline": {"diameter": shown().setting(diameter, "mm")}}
     for grade, (smys, smts) in GRADES.items():
         changed = flaws.with_changes(smys=np.full(len(flaws), smys), smts=np.full(len(flaws), smts))
         yield changed, f"steel of grade {grade}", {"pipeline": {"grade": grade}}

@@ -9,6 +9,7 @@ import pandas as pd
 from geocorr._core.arrays import Floats, Ints
 from geocorr._core.intervals import Intervals
 from geocorr._core.notes import Notes
+from geocorr._core.shown_units import shown
 from geocorr.project import Project
 from geocorr.referencing.classes import Classes
 from geocorr.referencing.nearby import corridor
@@ -110,9 +111,9 @@ def _differences(ranges: list[HcaRange], notes: Notes) -> list[pd.DataFrame]:
     only_derived = derived - supplied
     only_supplied = supplied - derived
     notes.find(
-        f"The buildings make {only_derived.length:,.0f} m of HCA that the supplied layers lack, "
-        f"and those hold {only_supplied.length:,.0f} m that the buildings do not bear out. "
-        "Both count as HCA.",
+        f"The buildings make {shown().distance(only_derived.length)} of HCA that the supplied "
+        f"layers lack, and those hold {shown().distance(only_supplied.length)} that the buildings "
+        "do not bear out. Both count as HCA.",
         "risk",
     )
     return [

@@ -6,6 +6,7 @@ import pandas as pd
 from geocorr._core.arrays import Floats, Ints
 from geocorr._core.intervals import bin_of, segment_edges
 from geocorr._core.notes import Notes
+from geocorr._core.shown_units import shown
 from geocorr.errors import ProjectError
 from geocorr.project.consequence import MODES, Costs
 from geocorr.schema.frames import RISK_COLUMNS, RISK_DIGS, RISK_SEGMENTS
@@ -60,17 +61,22 @@ def _exposed(survey: Survey, chainage: Floats, notes: Notes) -> dict[str, Floats
         return {}
     has_every_radius = set(settings.radius) == set(MODES)
     if survey.project.pipeline.product != "gas" and not has_every_radius:
+        example = shown().either(
+            'leak = "10 m", burst = "50 m", rupture = "100 m"',
+            'leak = "30 ft", burst = "150 ft", rupture = "300 ft"',
+        )
         notes.warn(
             "A liquid line has no impact radius, so no buildings are counted as exposed. "
             "Give your own under [consequence]:\n"
-            '  radius = { leak = "10 m", burst = "50 m", rupture = "100 m" }'
+            f"  radius = {{ {example} }}"
         )
         return {}
     if not has_every_radius:
         notes.assume(
             "A rupture exposes what lies within the potential impact radius. For leaks the same "
-            f"formula takes a hole of {settings.leak_hole:g} mm, or {settings.burst_hole:g} mm "
-            "for a large one. Exposure is not harm: ignition is taken as certain."
+            f"formula takes a hole of {shown().size(settings.leak_hole, 'g')}, or "
+            f"{shown().size(settings.burst_hole, 'g')} for a large one. Exposure is not harm: "
+            "ignition is taken as certain."
         )
 
     holes = {"leak": settings.leak_hole, "burst": settings.burst_hole, "rupture": np.inf}

@@ -9,6 +9,7 @@ from geocorr._core.arrays import Floats
 from geocorr._core.intervals import Intervals
 from geocorr._core.notes import Notes
 from geocorr._core.phrases import count
+from geocorr._core.shown_units import shown
 from geocorr.factors import wording
 from geocorr.factors.levels import Contrast, Levels, of_classes, of_numbers
 from geocorr.factors.steps.built_in import line_factors
@@ -117,7 +118,8 @@ def _without_sides(corrosion: pd.DataFrame, notes: Notes) -> Intervals:
     runs = neighbours.fillna({"before": chainage, "after": chainage})[is_blank]
     runs = runs.groupby((~is_blank).cumsum()).filter(lambda run: len(run) >= _BLANKS_IN_A_ROW)
     stretches = Intervals.union(runs["before"], runs["after"])
-    left_out = f", and the {stretches.length:,.0f} m where none has one" if len(stretches) else ""
+    length = shown().distance(stretches.length)
+    left_out = f", and the {length} where none has one" if len(stretches) else ""
     notes.assume(
         f"The tests of factors leave out {count(is_blank.sum(), 'corrosion defect')} with no wall "
         f"side{left_out}."

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from geocorr._core.arrays import Bools, Floats
+from geocorr._core.shown_units import shown
 from geocorr._core.units import METRES
 from geocorr.errors import quoted
 from geocorr.inputs.tables.cells import as_text
@@ -82,7 +83,7 @@ def doubt_unknown_welds(columns: Columns, rows: pd.DataFrame) -> None:
         columns.questions.doubt(
             "welds",
             f"Are the rows labelled {quoted(label)} girth welds? They lie about "
-            f"{steps.median():.0f} m apart.",
+            f"{shown().distance(steps.median())} apart.",
             "They are not used as welds.",
             instead={"labels": {label: "girth_weld"}},
         )

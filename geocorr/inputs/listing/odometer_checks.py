@@ -6,6 +6,8 @@ import pandas as pd
 from geocorr._core.arrays import Floats
 from geocorr._core.notes import AGREES, DIFFERS, NOT_POSSIBLE
 from geocorr._core.phrases import count
+from geocorr._core.shown_units import Units, shown
+from geocorr._core.units import factor
 from geocorr.errors import listed
 from geocorr.inputs.listing.joint_rows import LONGEST_JOINT_M
 from geocorr.inputs.questions import Questions
@@ -16,18 +18,19 @@ _AS_LISTED = "Every row is placed by its odometer reading as listed."
 
 
 def check_odometer(
-    questions: Questions, rows: pd.DataFrame, lengths: Floats, offsets: Floats
+    questions: Questions, rows: pd.DataFrame, lengths: Floats, offsets: Floats, unit: str | None
 ) -> None:
     """Make each comparison. `lengths` and `offsets` are in metres, and NaN where a row has none."""
     rows = rows[["odometer_m", "joint_name", "starts_joint", "is_loss"]]
     rows = rows.assign(length=lengths, offset=offsets).dropna(subset="odometer_m")
-    _check_order(questions, rows)
-    _doubt_strays(questions, rows["odometer_m"])
+    as_listed = shown().as_written(unit)
+    _check_order(questions, rows, as_listed)
+    _doubt_strays(questions, rows["odometer_m"], as_listed)
     _check_lengths(questions, rows)
     _check_offsets(questions, rows)
 
 
-def _check_order(questions: Questions, rows: pd.DataFrame) -> None:
+def _check_order(questions: Questions, rows: pd.DataFrame, as_listed: Units) -> None:
     """Find where the odometer falls back while the joints go on."""
     codes, names = pd.factorize(rows["joint_name"])
     numbers = pd.Series(names, dtype=object).astype(str).str.extract(r"(\d+(?:\.\d+)?)")[0]
@@ -52,9 +55,10 @@ def _check_order(questions: Questions, rows: pd.DataFrame) -> None:
         return
     row = is_back.idxmax()
     after = rows["odometer_m"][row]
+    before = (after - steps[row]) * factor("m", as_listed.distance_unit)
     finding = (
         f"At row {listed(is_back.index[is_back], 3)} the odometer is out of step with the joints: "
-        f"it goes from {after - steps[row]:,.0f} to {after:,.0f} m."
+        f"it goes from {before:,.0f} to {as_listed.distance(after)}."
     )
     questions.check("joint numbers", DIFFERS, finding)
     questions.doubt(
@@ -65,7 +69,7 @@ def _check_order(questions: Questions, rows: pd.DataFrame) -> None:
     )
 
 
-def _doubt_strays(questions: Questions, odometer: pd.Series) -> None:
+def _doubt_strays(questions: Questions, odometer: pd.Series, as_listed: Units) -> None:
     """In a listing that is otherwise in order, doubt a reading that breaks it."""
     readings = odometer.to_numpy()
     falls = np.flatnonzero(np.diff(readings) < -_SLACK_M)
@@ -75,15 +79,17 @@ def _doubt_strays(questions: Questions, odometer: pd.Series) -> None:
         if np.all(np.diff(np.delete(readings, stray)) >= -_SLACK_M):
             questions.doubt(
                 "odometer",
-                f"Is the reading of {readings[stray]:,.1f} m in row {odometer.index[stray]} right? "
-                "All the other rows are in the odometer's order.",
+                f"Is the reading of {as_listed.distance(readings[stray], ',.1f')} in row "
+                f"{odometer.index[stray]} right? All the other rows are in the odometer's order.",
                 _AS_LISTED,
             )
             return
 
 
 def _at_most(misfit: pd.Series) -> str:
-    return f"{max(np.ceil(100 * misfit.max()) / 100, 0.01):.2f}"
+    unit = shown().distance_unit
+    hundredths = np.ceil(100 * misfit.max() * factor("m", unit))
+    return f"{max(hundredths, 1) / 100:.2f} {unit}"
 
 
 def _check_lengths(questions: Questions, rows: pd.DataFrame) -> None:
@@ -104,14 +110,15 @@ def _check_lengths(questions: Questions, rows: pd.DataFrame) -> None:
     is_wrong = misfit > _SLACK_M
     if is_wrong.mean() < 0.1:
         detail = (
-            f"Joint lengths match the odometer within {_at_most(misfit[~is_wrong])} m on "
+            f"Joint lengths match the odometer within {_at_most(misfit[~is_wrong])} on "
             f"{(~is_wrong).sum():,} of {count(len(misfit), 'joint')}."
         )
         questions.check("joint lengths", AGREES, detail)
         return
     finding = (
-        f"{is_wrong.sum():,} of {count(len(misfit), 'joint')} are over {_SLACK_M:g} m longer or "
-        f"shorter than the odometer says (row {listed(misfit.index[is_wrong], 3)})."
+        f"{is_wrong.sum():,} of {count(len(misfit), 'joint')} are over "
+        f"{shown().distance(_SLACK_M, 'g')} longer or shorter than the odometer says (row "
+        f"{listed(misfit.index[is_wrong], 3)})."
     )
     questions.check("joint lengths", DIFFERS, finding)
     questions.doubt("welds", f"Are the welds' odometer readings right? {finding}", _AS_LISTED)
@@ -135,14 +142,15 @@ def _check_offsets(questions: Questions, rows: pd.DataFrame) -> None:
     is_wrong = misfit > _SLACK_M
     if not is_wrong.any():
         detail = (
-            f"Offsets from the welds match the odometer within {_at_most(misfit)} m on "
+            f"Offsets from the welds match the odometer within {_at_most(misfit)} on "
             f"{count(len(misfit), 'defect')}."
         )
         questions.check("weld offsets", AGREES, detail)
         return
     finding = (
-        f"{is_wrong.sum():,} of {count(len(misfit), 'defect')} lie over {_SLACK_M:g} m from where "
-        f"their offset from the weld puts them (row {listed(misfit.index[is_wrong], 3)})."
+        f"{is_wrong.sum():,} of {count(len(misfit), 'defect')} lie over "
+        f"{shown().distance(_SLACK_M, 'g')} from where their offset from the weld puts them (row "
+        f"{listed(misfit.index[is_wrong], 3)})."
     )
     questions.check("weld offsets", DIFFERS, finding)
     question = f"Are the welds' odometer readings right? {finding}"

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from geocorr._core.arrays import Bools, Floats
+from geocorr._core.shown_units import shown
 from geocorr._core.units import MEGAPASCALS, METRES, factor, in_words
-from geocorr.errors import listed, quoted
+from geocorr.errors import quoted
 from geocorr.inputs.listing.rivals import largest_first
 from geocorr.inputs.listing.unit_clues import wall_clue
 from geocorr.inputs.tables.columns import Columns
@@ -73,17 +74,12 @@ def _walls_in_depth_column(columns: Columns, raw: Floats, pipeline: Pipeline) ->
         columns.questions.doubt(
             "wall_column",
             f"Does {quoted(name)} hold the wall on the rows where the wall changes?",
-            f"It is read as that, in {in_words(unit)}: {shown_values(walls)} mm.",
+            f"It is read as that, in {in_words(unit)}: {shown().several(walls, 'mm', 5)}.",
             answer={"columns": {"wall": name}, "units": {"wall": unit}},
         )
     columns.used["wall"] = name
     columns.report("wall", unit)
     return _plausible(columns, "wall", walls, WALL_LIMITS, unit)
-
-
-def shown_values(values: Floats) -> str:
-    """List the distinct walls or strengths of a column."""
-    return listed((f"{value:.4g}" for value in np.unique(values[np.isfinite(values)])), 5)
 
 
 def _strengths(columns: Columns) -> dict[str, Floats]:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from geocorr._core.arrays import Bools, Floats
+from geocorr._core.shown_units import shown
 from geocorr._core.units import METRES
 from geocorr.errors import listed, quoted
 from geocorr.inputs.listing.joint_rows import JOINT_STEPS, LONGEST_JOINT_M
@@ -108,8 +109,8 @@ def _require_absolute(columns: Columns, odometer: Floats) -> None:
     likeliest = next(iter(rivals), None) or likeliest_distance(columns)
     n_joints = columns.cells("joint").nunique() if "joint" in columns.used else 0
     question = (
-        f"{quoted(name)} never passes {LONGEST_JOINT_M:g} m, so it seems to be measured from each "
-        "weld. If it is the odometer after all, name it as the distance."
+        f"{quoted(name)} never passes {shown().distance(LONGEST_JOINT_M, 'g')}, so it seems to be "
+        "measured from each weld. If it is the odometer after all, name it as the distance."
     )
     answer = {"columns": {"distance": likeliest} if likeliest else {"weld_offset": name}}
     if rivals or n_joints > _MOST_JOINTS_IN_ONE:

@@ -164,7 +164,9 @@ def read_listing(questions: Questions, known: Background) -> Listing:
     lengths = joint_lengths(columns)
     # Rows of several runs are out of step with each other for that reason alone.
     if "distance" in columns.used and not questions.has_doubt("several_runs"):
-        check_odometer(questions, rows, lengths, stated_offsets(columns))
+        check_odometer(
+            questions, rows, lengths, stated_offsets(columns), columns.units.get("distance")
+        )
     extras = other_columns(columns, is_loss)
     if len(extras.columns):
         questions.notes.read(columns.label, "carried over", listed(map(quoted, extras), 60))

@@ -8,6 +8,7 @@ import pandas as pd
 
 from geocorr._core.arrays import Bools, Floats
 from geocorr._core.phrases import count
+from geocorr._core.shown_units import shown
 from geocorr._core.units import METRES, factor
 from geocorr.errors import InputError, listed, quoted
 from geocorr.inputs.listing.clock import CLOCK_UNITS, parse_clock
@@ -195,19 +196,21 @@ def read_length(columns: Columns, is_loss: Bools, proven: ProvenSize | None) -> 
     if len(of_defects) < 2 or "length" in columns.source.columns:
         return length
     name = quoted(columns.used["length"])
-    typical = np.median(of_defects)
+    typical = float(np.median(of_defects))
     shortest, longest = _POSSIBLE_LENGTH_MM
     if "length" not in columns.source.units and not shortest <= typical <= longest:
         columns.questions.withdraw("length_unit")
         columns.questions.require(
-            f"{name} makes a typical defect {round(typical, 3):,g} mm long, so its unit is wrong "
-            "or it is the joint's length. Name another column, or give its true unit.",
+            f"{name} makes a typical defect {shown().size(round(typical, 3), ',g')} long, so its "
+            "unit is wrong or it is the joint's length. Name another column, or give its true "
+            "unit.",
             units={"length": clue.likeliest},
         )
     elif looks_like_joints(columns, columns.used["length"]):
         columns.questions.doubt(
             "length_column",
-            f"Is {name} the defect's length? Its values are all near a joint's 12 m or 40 ft.",
+            f"Is {name} the defect's length? Its values are all near a joint's "
+            f"{shown().either('12 m or 40 ft', '40 ft')}.",
             "It is read as the defect's.",
             answer={"columns": {"length": columns.used["length"]}},
         )

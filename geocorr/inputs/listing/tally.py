@@ -63,7 +63,9 @@ def read_tally(source: Tally, pipeline: Pipeline, line_length: float, notes: Not
         rows = rows.assign(**read_pipe(columns, rows, order, pipeline))
         rows = with_unread_pipe(columns, rows, pipeline)
     lengths = joint_lengths(columns)
-    check_odometer(questions, rows, lengths, np.full(len(rows), np.nan))
+    check_odometer(
+        questions, rows, lengths, np.full(len(rows), np.nan), columns.units.get("distance")
+    )
     is_weld = rows["starts_joint"] & np.isfinite(order)
     if not is_weld.any():
         raise InputError(f"{columns.label} lists no joint with a position. Check its columns.")

@@ -5,6 +5,7 @@ import pandas as pd
 from pyproj import Geod
 
 from geocorr._core.arrays import Bools, Floats
+from geocorr._core.shown_units import shown
 from geocorr._core.units import METRES, factor
 from geocorr.inputs.listing.coordinates import Coordinates
 from geocorr.inputs.listing.joint_rows import JOINT_STEPS
@@ -42,7 +43,9 @@ def distance_clue(
         metres = spacing * METRES[by_spacing[0]]
         is_sure = n_joints >= ENOUGH_ROWS and _within(metres, _USUAL_JOINT_M)
         ruled_out = set(_DISTANCE_UNITS) - set(by_spacing) if is_sure else set()
-        return UnitClue(by_spacing[0], f"the joints are then {metres:.1f} m long", ruled_out)
+        return UnitClue(
+            by_spacing[0], f"the joints are then {shown().distance(metres, '.1f')} long", ruled_out
+        )
 
     known = raw[np.isfinite(raw)]
     span = np.ptp(known) if len(known) else 0.0
@@ -187,19 +190,22 @@ def length_clue(columns: Columns, raw: Floats) -> UnitClue:
         for unit in METRES
         if len(raw) > 1 and not _within(middle * factor(unit, "mm"), _TYPICAL_LENGTH_MM)
     }
-    evidence = "a typical defect is then {:.0f} mm long"
     if is_enough and _are_inches(raw) and np.mean(raw % 1 > 0) > 0.5:
         ruled_out.add("mm")
     if _are_inches(raw) or (is_imperial(columns) and middle < 8):
         is_sure = is_enough and is_imperial(columns) is not False
-        return UnitClue("in", evidence.format(25.4 * middle) if is_sure else "", ruled_out)
+        return UnitClue("in", _as_evidence(25.4 * middle) if is_sure else "", ruled_out)
     if middle < 0.3:
         return UnitClue("ft" if is_imperial(columns) else "m", "", ruled_out)
     may_be_cm = middle < 20 and np.mean(raw % 1 > 0) > 0.5
     is_sure = (
         is_enough and _within(middle, (6.0, 1000.0)) and not (is_imperial(columns) or may_be_cm)
     )
-    return UnitClue("mm", evidence.format(middle) if is_sure else "", ruled_out)
+    return UnitClue("mm", _as_evidence(middle) if is_sure else "", ruled_out)
+
+
+def _as_evidence(typical_mm: float) -> str:
+    return f"a typical defect is then {shown().size(typical_mm, '.0f')} long"
 
 
 def looks_like_joints(columns: Columns, name: str) -> bool:

@@ -10,9 +10,10 @@ import numpy as np
 import pandas as pd
 
 from geocorr._core.arrays import Floats
+from geocorr._core.shown_units import shown
 from geocorr._core.units import MEGAPASCALS, factor
 from geocorr.errors import quoted
-from geocorr.inputs.listing.pipe_columns import shown_values, strength_unit
+from geocorr.inputs.listing.pipe_columns import strength_unit
 from geocorr.inputs.listing.unit_clues import wall_clue
 from geocorr.inputs.questions import Settings
 from geocorr.inputs.tables.cells import texts_of
@@ -65,7 +66,7 @@ def _doubted(
             columns.questions.doubt(
                 topic,
                 f"Is {quoted(column.name)} the {what}? Its header is not understood, and it would "
-                f"give {shown_values(column.values)} {unit}.",
+                f"give {shown().several(column.values, unit, 5)}.",
                 f"The project's {what} is taken, or until that is confirmed any lower one here.",
                 instead=column.settings,
             )

@@ -8,6 +8,7 @@ import pandas as pd
 
 from geocorr._core.arrays import Bools, Floats
 from geocorr._core.notes import Notes
+from geocorr._core.shown_units import shown
 from geocorr.errors import listed, quoted
 from geocorr.inputs.listing.repair_notes import Claims, doubt_repair_words
 from geocorr.inputs.side_tables.ranges import places_of_ranges, range_values, read_areas
@@ -80,7 +81,7 @@ def _too_long(columns: Columns, is_long: Bools) -> Bools:
         columns.questions.doubt(
             "long_repairs",
             f"Is row {listed(columns.table.cells.index[is_long])} really a repair over "
-            f"{LONGEST_SLEEVE_M:g} m long?",
+            f"{shown().distance(LONGEST_SLEEVE_M, 'g')} long?",
             "Until that is confirmed, defects in it are assessed as unrepaired.",
             gives_credit=True,
         )

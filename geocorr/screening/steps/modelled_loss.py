@@ -4,6 +4,8 @@ import numpy as np
 
 from geocorr._core.arrays import Floats, Objects
 from geocorr._core.notes import Notes
+from geocorr._core.shown_units import shown
+from geocorr._core.units import factor
 from geocorr.errors import ProjectError, quoted, suggestion
 from geocorr.project.screening import Operation, Screening
 from geocorr.screening import external, internal
@@ -72,7 +74,7 @@ def _note_assumptions(textures: Objects, notes: Notes) -> None:
         "The PIMPIS report's own loss equations are lost, and are not used. External loss is the "
         "deepest pit by a power law fitted to the dug pits of Velázquez et al. (2009), which "
         "ignores coating and cathodic protection. It is added to any internal loss, taken to run "
-        "right round the pipe, and counted as one flaw per km."
+        f"right round the pipe, and counted as one flaw per {shown().either('km', '0.62 mi')}."
     )
     if external.OTHER in textures:
         notes.assume(
@@ -120,12 +122,22 @@ def _norsok_rates(operation: Operation, celsius: Floats, co2_bar: Floats, notes:
     assert operation.ph is not None
     ph = min(operation.ph)
     shear_pa = 1e6 * (operation.shear or _USUAL_SHEAR_MPA)
-    notes.assume(f"NORSOK M-506 is used with pH {ph:g} and a wall shear stress of {shear_pa:g} Pa.")
+    shear = shown().either(f"{shear_pa:g} Pa", f"{shear_pa * factor('pa', 'psi'):.3g} psi")
+    notes.assume(f"NORSOK M-506 is used with pH {ph:g} and a wall shear stress of {shear}.")
     inputs = {"temperature": celsius, "pH": ph, "CO2 fugacity": co2_bar, "shear stress": shear_pa}
     for name, (low, high) in internal.NORSOK_RANGES.items():
         values = np.asarray(inputs[name])
         if values.min() < low or values.max() > high:
-            notes.warn(
-                f"The {name} leaves the range of NORSOK M-506, which is {low:g} to {high:g}."
-            )
+            limits = _limits_text(name, low, high)
+            notes.warn(f"The {name} leaves the range of NORSOK M-506, which is {limits}.")
     return internal.norsok(celsius, co2_bar, ph, shear_pa)
+
+
+def _limits_text(name: str, low: float, high: float) -> str:
+    """Word the range of one of NORSOK's inputs, which it gives in °C, bar and Pa."""
+    if not shown().us or name == "pH":
+        return f"{low:g} to {high:g}"
+    if name == "temperature":
+        return f"{1.8 * low + 32:g} to {1.8 * high + 32:g} °F"
+    scale = factor("bar" if name == "CO2 fugacity" else "pa", "psi")
+    return f"{low * scale:.3g} to {high * scale:.3g} psi"

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from geocorr._core.arrays import Floats, Objects
+from geocorr._core.shown_units import shown
 from geocorr.errors import ProjectError
 from geocorr.segmentation.fixed import static
 from geocorr.segmentation.line import Line
@@ -45,9 +46,10 @@ def uninspected_line(survey: Survey) -> UninspectedLine:
     year = project.screening.year or datetime.date.today().year
     installed = project.pipeline.installed
     if installed is None or installed >= year or pipe.isna().any(axis=None):
+        wall = shown().either("6.35 mm", "0.25 in")
         raise ProjectError(
             "Screening needs the wall, the steel and a past year under [pipeline], for instance:\n"
-            '  wall = "6.35 mm"\n  grade = "X52"\n  installed = 1985'
+            f'  wall = "{wall}"\n  grade = "X52"\n  installed = 1985'
         )
     age = year - installed
     ages = np.arange(age + project.forecast.years + 1.0)

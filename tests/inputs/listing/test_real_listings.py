@@ -99,8 +99,6 @@ def doubts_of_the_real_project(table, **changes):
 
 
 def test_a_wrong_diameter_or_unit_in_the_real_project_is_shown_by_the_vendors_columns():
-    assert "match with a diameter of 609.6 mm" in doubts_of_the_real_project(
-        "pipeline", diameter=508
-    )
+    assert "match with a diameter of 24 in" in doubts_of_the_real_project("pipeline", diameter=508)
     wrong_unit = doubts_of_the_real_project("inspection", units={"length": "mm"})
     assert "match with lengths in inches" in wrong_unit
