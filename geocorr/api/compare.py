@@ -7,11 +7,13 @@ import geopandas as gpd
 import pandas as pd
 
 from geocorr._core.intervals import Intervals, segment_edges
+from geocorr._core.shown_units import showing
 from geocorr.comparison import verdict
 from geocorr.comparison.side_by_side import boundary_agreement, hidden_stretches, overlay
 from geocorr.errors import InputError
 from geocorr.referencing.geometry import as_layers, stored_route
 from geocorr.reliability.bounds import hazard
+from geocorr.report.display import Display
 from geocorr.result import Result, as_result
 from geocorr.schema.layers import SEGMENTS, Layers
 from geocorr.schema.record import notes_of
@@ -101,7 +103,8 @@ def compare(
 
     all_scores = result.layers["method_scores"]
     scores = all_scores[all_scores["method"].isin(methods)].reset_index(drop=True)
-    findings = _findings(result.layers, pair, scores, hidden)
+    with showing(Display.of(result.layers)):
+        findings = _findings(result.layers, pair, scores, hidden)
     drawn = as_layers({"overlay": pieces, "hidden": hidden}, stored_route(result.layers))
     return Comparison(drawn["overlay"], drawn["hidden"], scores, findings)
 

@@ -2,11 +2,13 @@
 
 import os
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from geocorr._core.phrases import probability
+from geocorr._core.units import MEGAPASCALS, METRES
 from geocorr.errors import InputError
 from geocorr.project.reliability import Reliability
 from geocorr.reliability.bounds import hazard
@@ -14,7 +16,7 @@ from geocorr.reliability.flaws import Flaws
 from geocorr.reliability.limit_state import LimitState
 from geocorr.reliability.sensitivity import against_pressure, as_for, importance
 from geocorr.reliability.steps.defects import flaws_of
-from geocorr.reliability.variables import VARIABLES
+from geocorr.reliability.variables import VARIABLES, Variable
 from geocorr.report.burst_working import burst_working
 from geocorr.report.defect_history import history_lines
 from geocorr.report.display import Display, clock, number
@@ -103,7 +105,7 @@ def _defect_lines(result: Result, row: pd.DataFrame) -> list[str]:
         lines.append(f"  Its depth was measured. The listing gives {defect.reported_depth_pct:g}%.")
     if not defect.counted:
         lines.append("  A cluster or group stands for it in segment Pf.")
-    lines += ["", *burst_working(state.model, flaw[0])]
+    lines += ["", *burst_working(state.model, flaw[0], show)]
     lines += _burst_and_erf(defect, state, show)
     lines += _by_the_rules(defect, show)
     if defect.repaired:
@@ -115,7 +117,7 @@ def _defect_lines(result: Result, row: pd.DataFrame) -> list[str]:
         ]
     lines += ["", *_probabilities(defect)]
     lines += history_lines(result.layers, defect)
-    lines += ["", *_drivers(state, flaw)]
+    lines += ["", *_drivers(state, flaw, show)]
     lines += ["", *_pressure_curve(state, flaw, show)]
     return lines
 
@@ -130,20 +132,18 @@ def _defect_heading(defect: pd.Series, show: Display) -> list[str]:
 
 
 def _burst_and_erf(defect: pd.Series, state: LimitState, show: Display) -> list[str]:
-    burst = f"{defect.burst_mpa:.3f} MPa"
-    if show.us:
-        burst += f" ({show.pressure(defect.burst_mpa)})"
     pressure = defect.get("pressure_mpa", defect.maop_mpa)
     safe_share = defect.design_factor * state.model.safe_share
-    ratio = f"{pressure:.3f} / {safe_share * defect.burst_mpa:.3f}"
+    scale = 1 / MEGAPASCALS[show.pressure_unit.lower()]
+    digits = 1 if show.us else 3
+    ratio = f"{scale * pressure:.{digits}f} / {scale * safe_share * defect.burst_mpa:.{digits}f}"
     lines = [
-        f"  P = {burst}",
+        f"  P = {show.pressure(defect.burst_mpa, '.3f')}",
         f"  ERF = MAOP / ({safe_share:.3g} P) = {ratio} = {number(defect.erf, 3)}",
     ]
     if pressure != defect.maop_mpa:
-        lines.append(
-            f"  The MAOP here includes {pressure - defect.maop_mpa:+.3f} MPa of static head."
-        )
+        head = show.pressure(pressure - defect.maop_mpa, "+.3f")
+        lines.append(f"  The MAOP here includes {head} of static head.")
     if not defect.in_range:
         lines.append("  The defect is outside this model's range of validity.")
     return lines
@@ -181,15 +181,23 @@ def _probabilities(row: pd.Series) -> list[str]:
     ]
 
 
-def _drivers(state: LimitState, flaw: Flaws) -> list[str]:
+def _drivers(state: LimitState, flaw: Flaws, show: Display) -> list[str]:
     shares = importance(state, flaw)
     state = as_for(state, flaw)
     lines = ["What drives it: each variable's share of the uncertainty"]
     for name in sorted(VARIABLES, key=lambda name: -shares.get(name, -1)):
         share = f"{shares[name]:.0%}" if name in shares else ""
-        distribution = getattr(state.uncertainty, name).describe()
+        distribution = _distribution(name, getattr(state.uncertainty, name), show)
         lines.append(f"  {share:>4}  {name.replace('_', ' '):<13} {distribution}")
     return lines
+
+
+def _distribution(name: str, variable: Variable, show: Display) -> str:
+    """Describe a variable. Only the error in length has a unit."""
+    if name != "length_error" or not show.us:
+        return variable.describe()
+    inch = 1000 * METRES["in"]
+    return f"{replace(variable, mean=variable.mean / inch, sd=variable.sd / inch).describe()} in"
 
 
 def _pressure_curve(state: LimitState, flaw: Flaws, show: Display) -> list[str]:
@@ -245,8 +253,8 @@ def _bounds_and_target(segment: pd.Series, show: Display) -> list[str]:
     return [
         f"  Lower bound, the worst defect: {probability(segment.pf_lower)}",
         f"  Upper bound, 1 - product of (1 - Pf): {probability(segment.pf_upper)}",
-        f"  Per km: {probability(segment.pf_per_km)} against a target of "
-        f"{probability(segment.target_per_km)}; rank {segment['rank']}",
+        f"  Per {show.unit_length}: {show.pf(segment.pf_per_km)} against a target of "
+        f"{show.pf(segment.target_per_km)}; rank {segment['rank']}",
         f"  Highest pressure, up to the MAOP, that meets the target: {pressure}",
     ]
 

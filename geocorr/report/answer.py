@@ -131,11 +131,13 @@ def _over_target(layers: Layers) -> str:
     kilometres = layers["kilometres"].dropna(subset="pf_per_km")
     if kilometres.empty:
         return "No pipe is known to have been inspected, so none has a failure probability (Pf)."
-    target = kilometres.get("target_per_km", Display.of(layers).scale.target)
+    show = Display.of(layers)
+    target = kilometres.get("target_per_km", show.scale.target)
     n_over = (kilometres["pf_per_km"] > target).sum()
+    subject = show.either("Kilometres", "Stretches of 0.62 mi")
     return (
-        f"Kilometres above the target for failure probability (Pf) on the day of the run: "
-        f"{n_over:,} of {len(kilometres):,}."
+        f"{subject} above the target for failure probability (Pf) on the day "
+        f"of the run: {n_over:,} of {len(kilometres):,}."
     )
 
 

@@ -7,26 +7,34 @@ from collections.abc import Mapping
 import numpy as np
 
 from geocorr._core.arrays import Floats
+from geocorr._core.shown_units import Units
+from geocorr._core.units import factor, in_words
 from geocorr.reliability import formulas
 from geocorr.reliability.burst import BurstModel
 from geocorr.reliability.flaws import Flaws
 
 
-def burst_working(model: BurstModel, flaw: Flaws) -> list[str]:
+def burst_working(model: BurstModel, flaw: Flaws, show: Units) -> list[str]:
     """Set out the inputs, the terms and the formula of a single flaw's burst pressure."""
     formula = inspect.getdoc(model.formula) or ""
+    size = factor("mm", show.size_unit)
+    stress = factor("mpa", show.pressure_unit.lower())
+    # The margin on the yield strength is the only constant of any formula that has a unit.
+    margin = formulas.FLOW_MARGIN
+    formula = formula.replace(f"Sy + {margin:g}", f"Sy + {margin * stress:.5g}")
     inputs = {
-        "D": flaw.diameter, "t": flaw.wall, "x": flaw.depth, "L": flaw.length, "w": flaw.width,
-        "Sy": flaw.smys, "Su": flaw.smts,
+        "D": size * flaw.diameter, "t": size * flaw.wall, "x": flaw.depth, "L": size * flaw.length,
+        "w": size * flaw.width, "Sy": stress * flaw.smys, "Su": stress * flaw.smts,
     }  # fmt: skip
     terms = _terms_in(formula, flaw)
 
-    given = [f"{symbol} = {value:.5g}" for symbol, value in (inputs | {"MAOP": flaw.maop}).items()]
+    with_maop = inputs | {"MAOP": stress * flaw.maop}
+    given = [f"{symbol} = {value:.5g}" for symbol, value in with_maop.items()]
     lines = [
-        "Inputs, in mm and MPa (x is depth over wall)",
+        f"Inputs, in {in_words(show.size_unit)} and {show.pressure_unit} (x is depth over wall)",
         "  " + ", ".join(given),
         "",
-        f"Burst pressure: {model.title}",
+        f"Burst pressure: {show.model_name(model.title)}",
     ]
     lines += [f"  {definition}  ->  {value:.5g}" for definition, value in terms.values()]
     lines += [f"  {line}" for line in formula.splitlines()]

@@ -9,7 +9,7 @@ from geocorr._core.phrases import BLANK, probability
 from geocorr._core.phrases import number as number
 from geocorr._core.shown_units import Units
 from geocorr._core.units import factor
-from geocorr.report.palette import Scale
+from geocorr.report.palette import Scale, class_labels
 from geocorr.schema.layers import Layers
 from geocorr.schema.record import settings_of
 from geocorr.schema.stations import stationing_of
@@ -80,6 +80,11 @@ class Display(Units):
         stationing = stationing_of(layers) if "stationing" in layers else None
         scale = Scale(settings_of(layers, "forecast")["target"])
         return cls(us, scale=scale, stationing=stationing)
+
+    @property
+    def pf_labels(self) -> list[str]:
+        """What each colour of a segment stands for, as a Pf for `per_length`."""
+        return class_labels([self.pf_per_length(limit) for limit in self.scale.breaks])
 
     def length_or_blank(self, metres: float) -> str:
         """Show a length of pipe, unless it is zero."""

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from geocorr._core.phrases import BLANK, probability
-from geocorr.report.display import number
+from geocorr.report.display import Display, number
 from geocorr.report.tables import TextTable
 from geocorr.schema.layers import Layers
 from geocorr.schema.record import settings_of
@@ -22,14 +22,19 @@ def rates_in_words(layers: Layers) -> str:
     """Give the yearly rates of real failures, beside those of US lines."""
     if "failure_rates" not in layers:
         return ""
-    rates = layers["failure_rates"].set_index("event")
-    in_us = f"US gas lines report {probability(rates['us_per_km_year'].max())} corrosion incidents"
-    leaks, bursts = rates["per_km_year"].iloc[:2]
+    show = Display.of(layers)
+    rates = layers["failure_rates"]
+    reported = show.count_per_length(rates["us_per_km_year"].max())
+    in_us = f"US gas lines report {probability(reported)} corrosion incidents"
+    leaks, bursts = show.count_per_length(rates["per_km_year"]).iloc[:2]
     if pd.isna(leaks):
-        return f"Yearly rates of leaks and bursts need a rate of growth. {in_us} per km and year."
+        return (
+            "Yearly rates of leaks and bursts need a rate of growth. "
+            f"{in_us} {show.per_length} and year."
+        )
     return (
-        f"With no digs, expect {_rate(leaks)} through-wall leaks and {_rate(bursts)} bursts per km "
-        f"in the coming year. {in_us}."
+        f"With no digs, expect {_rate(leaks)} through-wall leaks and {_rate(bursts)} bursts "
+        f"{show.per_length} in the coming year. {in_us}."
     )
 
 
@@ -38,13 +43,19 @@ def _rate(value: float) -> str:
 
 
 def failure_rate_table(layers: Layers) -> TextTable:
-    """Show the failures per km and year."""
-    headers = ["Per km and year", "With no digs", "After the digs due now", "US gas lines"]
+    """Show the failures per km, or mile, and year."""
+    show = Display.of(layers)
+    headers = [
+        f"Per {show.unit_length} and year",
+        "With no digs",
+        "After the digs due now",
+        "US gas lines",
+    ]
     rows = [
         [
             rate.event.capitalize(),
             *(
-                _rate(value)
+                _rate(show.count_per_length(value))
                 for value in (rate.per_km_year, rate.after_digs_per_km_year, rate.us_per_km_year)
             ),
         ]

@@ -75,9 +75,7 @@ class Scale:
     @property
     def labels(self) -> list[str]:
         """What each colour stands for."""
-        ends = [_short_scientific(value) for value in self.breaks]
-        between = [f"{low} to {high}" for low, high in pairwise(ends)]
-        return [f"up to {ends[0]}", *between, f"over {ends[-1]}"]
+        return class_labels(self.breaks)
 
     def colour(self, value: float) -> str:
         """Return the colour of a probability; NaN is unknown.
@@ -88,6 +86,13 @@ class Scale:
         if math.isnan(value):
             return UNKNOWN
         return COLOURS[bisect_left(self.breaks, value)]
+
+
+def class_labels(breaks: list[float]) -> list[str]:
+    """Name the classes that some boundaries mark off."""
+    ends = [_short_scientific(value) for value in breaks]
+    between = [f"{low} to {high}" for low, high in pairwise(ends)]
+    return [f"up to {ends[0]}", *between, f"over {ends[-1]}"]
 
 
 def _short_scientific(value: float) -> str:

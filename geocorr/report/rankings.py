@@ -24,14 +24,22 @@ def ranked_stretches(layers: Layers) -> pd.DataFrame:
 def screening_table(layers: Layers, size: int | None = None) -> TextTable:
     """Show a screening's segments, worst first."""
     show = Display.of(layers)
-    headers = ["Rank", "Stretch", "In HCA", "Wall left", "Pf index per km", "Soil", "Basis"]
+    headers = [
+        "Rank",
+        "Stretch",
+        "In HCA",
+        "Wall left",
+        f"Pf index {show.per_length}",
+        "Soil",
+        "Basis",
+    ]
     rows = [
         [
             str(segment.rank),
             show.span(segment.from_m, segment.to_m),
             show.length_or_blank(segment.hca_m),
             show.size(round(segment.remaining_wall_mm, 2)),
-            probability(segment.pf_per_km),
+            show.pf(segment.pf_per_km),
             text_or_blank(segment.soil),
             segment.basis,
         ]

@@ -34,6 +34,7 @@ class Matrix:
     unit: str
     headers: list[str]
     rows: list[tuple[str, list[Cell]]]
+    per_length: str
 
 
 def risk_unit(layers: Layers) -> str | None:
@@ -84,9 +85,9 @@ def matrix(layers: Layers) -> Matrix | None:
     headers = [f"under {amount(limits[0])}", *(f"from {amount(limit)}" for limit in limits)]
     rows = [
         (label, [cell(row, column) for column in range(_MATRIX_COLUMNS)])
-        for row, label in enumerate(show.scale.labels)
+        for row, label in enumerate(show.pf_labels)
     ]
-    return Matrix(method, unit, headers, rows[::-1])
+    return Matrix(method, unit, headers, rows[::-1], show.per_length)
 
 
 def _consequence_limits(consequence: pd.Series) -> Floats:
@@ -105,11 +106,19 @@ def risk_table(layers: Layers, method: str, size: int = 8) -> TextTable:
     show = Display.of(layers)
     segments = layers[SEGMENTS + method]
     riskiest = segments[segments["risk"] > 0].nsmallest(size, "risk_rank")
-    headers = ["Stretch", "Risk per km", "Risk", "Pf", "Consequence", "Rank by Pf", "In HCA"]
+    headers = [
+        "Stretch",
+        f"Risk {show.per_length}",
+        "Risk",
+        "Pf",
+        "Consequence",
+        "Rank by Pf",
+        "In HCA",
+    ]
     rows = [
         [
             show.span(segment.from_m, segment.to_m),
-            amount(segment.risk_per_km),
+            amount(show.count_per_length(segment.risk_per_km)),
             amount(segment.risk),
             probability(segment.pf),
             amount(segment.consequence),

@@ -36,14 +36,15 @@ def soil_table(layers: Layers) -> TextTable:
     """Show the inspected soil classes, most corroded first."""
     show = Display.of(layers)
     classes = layers["soil_classes"]
-    headers = ["Soil", "Inspected", "Defects per km", "Mean depth, %", "Pf per km"]
+    per = show.per_length
+    headers = ["Soil", "Inspected", f"Defects {per}", "Mean depth, %", f"Pf {per}"]
     rows = [
         [
             soil["soil"],
             show.length(soil["inspected_m"]),
-            _with_interval(soil, "defects_per_km", number),
+            _with_interval(soil, "defects_per_km", lambda n: number(show.count_per_length(n))),
             _with_interval(soil, "mean_depth_pct", partial(number, digits=1)),
-            _with_interval(soil, "pf_per_km", probability),
+            _with_interval(soil, "pf_per_km", show.pf),
         ]
         for _, soil in classes[classes["inspected_m"] > 0].iterrows()
     ]
@@ -61,13 +62,13 @@ def segment_table(layers: Layers, segments: pd.DataFrame) -> TextTable:
     """Show some segments."""
     show = Display.of(layers)
     headers = [
-        "Station" if show.us else "km", "Pf per km", "Length", "In HCA", "Defects", "Deepest",
-        "Pf (bounds)", "Remedy", "Soil", "Set apart by",
+        "Station" if show.stations else "km", f"Pf {show.per_length}", "Length", "In HCA",
+        "Defects", "Deepest", "Pf (bounds)", "Remedy", "Soil", "Set apart by",
     ]  # fmt: skip
     rows = [
         [
             f"{show.chainage(segment.from_m)} to {show.chainage(segment.to_m, 'left')}",
-            probability(segment.pf_per_km),
+            show.pf(segment.pf_per_km),
             show.length(segment.length_m),
             show.length_or_blank(segment.hca_m),
             number(segment.n_defects),
@@ -159,13 +160,14 @@ def hidden_table(layers: Layers, size: int = 10) -> TextTable:
         [
             show.span(stretch.from_m, stretch.to_m),
             stretch.found_by,
-            probability(stretch.found_pf_per_km),
+            show.pf(stretch.found_pf_per_km),
             stretch.hidden_by,
-            probability(stretch.hidden_pf_per_km),
+            show.pf(stretch.hidden_pf_per_km),
         ]
         for stretch in layers["hidden"].nlargest(size, "found_pf_per_km").itertuples()
     ]
-    return TextTable(["Stretch", "Found by", "Pf per km", "Hidden by", "Pf per km"], rows)
+    pf = f"Pf {show.per_length}"
+    return TextTable(["Stretch", "Found by", pf, "Hidden by", pf], rows)
 
 
 def length_effect_table(layers: Layers) -> TextTable | None:

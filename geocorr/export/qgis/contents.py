@@ -69,7 +69,7 @@ def _answer(layers: Layers, look: Look) -> Iterator[View]:
     name = SEGMENTS + method
     if name != SCREENING:
         label = Label("'Rank ' || \"rank\"", priority=8, distance_mm=6, always='"rank" = 1')
-        worst = Style(worst_segment_rules(look.scale), label)
+        worst = Style(worst_segment_rules(look), label)
         yield View(name, "Worst segments", worst, f'"rank" <= {_WORST} AND "pf" > 0', in_answer)
     if "station_ticks" in layers:
         yield View("station_ticks", "Stations", usual_style("station_ticks", look), themes=in_both)
@@ -77,7 +77,8 @@ def _answer(layers: Layers, look: Look) -> Iterator[View]:
         yield View(
             "not_inspected", "Not inspected", usual_style("not_inspected", look), themes=in_both
         )
-    title = "Screening rank" if name == SCREENING else f"Pf per km, by {title_of(method).lower()}"
+    by_pf = f"Pf {look.units.per_length}, by {title_of(method).lower()}"
+    title = "Screening rank" if name == SCREENING else by_pf
     yield View(name, title, replace(usual_style(name, look), label=KEEP_CLEAR), themes=in_answer)
     yield View("inspected", "Inspected", Style(outline_rules("Inspected")), themes=in_answer)
     yield View("centreline", "Centreline", usual_style("centreline", look), themes=in_answer)
@@ -92,7 +93,7 @@ def _comparison(layers: Layers, look: Look) -> Iterator[View]:
         ("b_method", "right", _ASIDE_MM),
     ):
         title = f"{title_of(pair[column])}, on the {side} of the line"
-        style = Style(segment_rules(look.scale, offset), KEEP_CLEAR)
+        style = Style(segment_rules(look, offset), KEEP_CLEAR)
         yield View(SEGMENTS + pair[column], title, style, themes=(COMPARISON,))
     for name, title in (("overlay", "Where they disagree"), ("soil_areas", "Soils")):
         if name in layers:

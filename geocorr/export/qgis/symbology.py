@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
+from geocorr._core.shown_units import Units
 from geocorr.report.display import Display
 from geocorr.report.palette import (
     COLOURS,
@@ -50,11 +51,13 @@ class Look:
     scale: Scale
     soils: dict[str, str] = field(default_factory=dict)
     n_screened: int = 0
+    units: Units = field(default_factory=Units)
 
     @classmethod
     def of(cls, layers: Layers) -> "Look":
-        """Follow a result's target and soils."""
-        return cls(Display.of(layers).scale, soil_colours(layers), len(layers.get(SCREENING, ())))
+        """Follow a result's target, soils and units."""
+        show = Display.of(layers)
+        return cls(show.scale, soil_colours(layers), len(layers.get(SCREENING, ())), Units(show.us))
 
 
 # A tick shows where its neighbours are far enough apart. The last part keeps some at any scale.
@@ -66,7 +69,7 @@ def rules_for(name: str, look: Look) -> list[Rule]:
     if name == SCREENING:
         return list(_rank_rules(look.n_screened))
     if name.startswith(SEGMENTS) or name == "kilometres":
-        return segment_rules(look.scale)
+        return segment_rules(look)
     if name == "defects":
         return list(_defect_rules(look.scale))
     if name in ("soil_ranges", "soil_areas") and look.soils:
@@ -85,21 +88,29 @@ def _rank_rules(n_screened: int) -> Iterator[Rule]:
         yield Rule(f"Screening rank: {label}", condition, (_line(colour, 1.8, "dash"),))
 
 
-def segment_rules(scale: Scale, offset_mm: float = 0.0) -> list[Rule]:
+def segment_rules(look: Look, offset_mm: float = 0.0) -> list[Rule]:
     """Colour segments by Pf per km. With an offset, two layers can lie side by side."""
     aside = {"offset": str(offset_mm)}
     rules = [Rule("Not inspected", '"pf_per_km" IS NULL', (_line(UNKNOWN, 0.8, "dot", **aside),))]
-    for label, condition, colour in _classes("pf_per_km", scale):
-        rules.append(Rule(f"Pf per km {label}", condition, (_line(colour, 1.8, **aside),)))
+    for label, condition, colour in _segment_classes(look):
+        rules.append(Rule(label, condition, (_line(colour, 1.8, **aside),)))
     return rules
 
 
-def worst_segment_rules(scale: Scale) -> list[Rule]:
+def worst_segment_rules(look: Look) -> list[Rule]:
     """Mark segments with a disc, since the worst are often too short to see."""
     return [
-        Rule(f"Pf per km {label}", condition, (_at_middle(_dot(colour, 3.4, outline="solid")),))
-        for label, condition, colour in _classes("pf_per_km", scale)
+        Rule(label, condition, (_at_middle(_dot(colour, 3.4, outline="solid")),))
+        for label, condition, colour in _segment_classes(look)
     ]
+
+
+def _segment_classes(look: Look) -> Iterator[tuple[str, str, str]]:
+    """Pick rows by the stored Pf per km, and name the same limits in the project's units."""
+    labels = Display(look.units.us, scale=look.scale).pf_labels
+    classes = _classes("pf_per_km", look.scale)
+    for label, (_, condition, colour) in zip(labels, classes, strict=True):
+        yield f"Pf {look.units.per_length} {label}", condition, colour
 
 
 def _defect_rules(scale: Scale) -> Iterator[Rule]:

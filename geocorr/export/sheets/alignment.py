@@ -94,8 +94,8 @@ def _draw_bands(bands: list[Band], box: Box, sheet: Strip) -> None:
 
 
 def _key(line: LineData) -> dict[str, str]:
-    labels = line.show.scale.labels
-    by_pf = dict(zip([f"Pf per km {labels[0]}", *labels[1:]], COLOURS, strict=True))
+    labels = line.show.pf_labels
+    by_pf = dict(zip([f"Pf {line.show.per_length} {labels[0]}", *labels[1:]], COLOURS, strict=True))
     defects = {f"{side} defect": SIDE_COLOURS[side] for side in ("external", "internal")}
     digs = {"immediate dig": IMMEDIATE, "committed dig": INK, "indicative dig": RULE}
     return by_pf | defects | {"repaired defect": UNKNOWN} | digs

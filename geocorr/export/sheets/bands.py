@@ -10,7 +10,6 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from geocorr._core.arrays import Floats
-from geocorr._core.phrases import probability
 from geocorr._core.units import factor
 from geocorr.export.sheets.line_data import LineData, overlapping
 from geocorr.export.sheets.page import RULE, SOFT, WHITE, Box, Document
@@ -87,7 +86,7 @@ def bands_of(line: LineData) -> Iterator[Band]:
     if "pipe_ranges" in layers:
         pipe = layers["pipe_ranges"]
         names = [
-            f"{show.size(row.diameter_mm)} × {show.size(row.wall_mm)}, SMYS "
+            f"{show.diameter(row.diameter_mm)} × {show.size(row.wall_mm)}, SMYS "
             f"{show.pressure(row.smys_mpa)}, MAOP {show.pressure(row.maop_mpa)}"
             for row in pipe.itertuples()
         ]
@@ -113,7 +112,7 @@ def bands_of(line: LineData) -> Iterator[Band]:
             yield Band(f"{one.factor}{unit}", 12, partial(_numbers, ranges))
     yield Band("Defect depth, %", 24, _depths)
     yield Band("Defect clock", 18, _clocks)
-    yield Band(f"Pf per km, by {title_of(line.method).lower()}", 22, _pf)
+    yield Band(f"Pf {show.per_length}, by {title_of(line.method).lower()}", 22, _pf)
     yield Band("Digs", 11, _digs)
 
 
@@ -221,10 +220,12 @@ def _clocks(strip: Strip) -> None:
 
 
 def _pf(strip: Strip) -> None:
-    scale = strip.line.show.scale
+    show = strip.line.show
+    scale = show.scale
     lowest = scale.breaks[0] / 100
 
-    def share(pf: float) -> float:
+    def share(per_km: float) -> float:
+        pf = show.pf_per_length(per_km)
         return float(1 - np.log(max(pf, lowest)) / np.log(lowest))
 
     segments = overlapping(strip.line.layers[SEGMENTS + strip.line.method], strip.start, strip.end)
@@ -239,9 +240,7 @@ def _pf(strip: Strip) -> None:
         if span.width > 11:
             y = top - 1.6 if top - span.top > 3.2 else top + 1.8
             colour = INK if y < top else WHITE
-            strip.page.text(
-                span.middle[0], y, probability(row.pf_per_km), 6, "centre", colour=colour
-            )
+            strip.page.text(span.middle[0], y, show.pf(row.pf_per_km), 6, "centre", colour=colour)
     _shade_uninspected(strip)
     strip.scale({0: f"{lowest:.0e}".replace("e-0", "e-"), share(scale.target): "target", 1: "1"})
 

@@ -20,18 +20,19 @@ _ESTIMATE_COLOUR = COLOURS[6]
 
 
 def overview(layers: Layers, method: str) -> Figure:
-    """Draw Pf per km along the line."""
-    scale = Display.of(layers).scale
+    """Draw Pf per km, or per mile, along the line."""
+    show = Display.of(layers)
     segments = layers[SEGMENTS + method].dropna(subset="pf_per_km")
-    colours = segments["pf_per_km"].map(scale.colour)
+    colours = segments["pf_per_km"].map(show.scale.colour)
     y = probability_axis(layers)
-    plot = Plot(f"Pf per km, by {title_of(method).lower()}", chainage_axis(layers), y, height=190)
+    title = f"Pf {show.per_length}, by {title_of(method).lower()}"
+    plot = Plot(title, chainage_axis(layers), y, height=190)
     plot.boxes(extents(layers["hca_ranges"]), None, HCA, "wash")
     for colour in COLOURS:
         bars = segments[colours == colour]
-        plot.boxes(extents(bars), (y.low, bars["pf_per_km"]), colour)
+        plot.boxes(extents(bars), (y.low, show.pf_per_length(bars["pf_per_km"])), colour)
     shade_uninspected(plot, layers)
-    plot.level(scale.target, INK)
+    plot.level(show.pf_per_length(show.scale.target), INK)
     caption = (
         "The dashed line is the target. Blue stretches are HCAs, and grey ones were not inspected."
     )
@@ -42,8 +43,8 @@ def bounds(layers: Layers) -> Figure:
     """Draw each segmentation's Pf between its bounds."""
     plots = [_bounds_plot(layers, method) for method in without_sides(methods_in(layers))]
     caption = (
-        "Pf of each whole segment, not per km. A longer segment holds more defects, so its bounds "
-        "lie further apart."
+        f"Pf of each whole segment, not {Display.of(layers).per_length}. A longer segment holds "
+        "more defects, so its bounds lie further apart."
     )
     key = {"lower to upper bound": _BOUNDS_COLOUR, "estimate": _ESTIMATE_COLOUR}
     return Figure("Pf bounds under each segmentation", caption, plots, key)

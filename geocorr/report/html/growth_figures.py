@@ -88,16 +88,17 @@ def _whole_year(year: float) -> str:
 
 
 def _worst_pf_plot(layers: Layers, x: Axis) -> Plot:
+    show = Display.of(layers)
     forecast = layers["forecast"]
     method = for_overview(forecast["method"].unique())[0]
     by_year = forecast[forecast["method"] == method].groupby("year")
     column = "pf_per_km_high" if "pf_per_km_high" in forecast else "pf_per_km"
     worst = by_year[[column, f"{column}_after"]].max()
-    title = f"Highest Pf per km of any {method} segment"
+    title = f"Highest Pf {show.per_length} of any {method} segment"
     plot = Plot(title, x, probability_axis(layers), height=190, columns=2)
-    plot.line(worst.index, worst[column], INK)
-    plot.line(worst.index, worst[f"{column}_after"], ALERT)
-    plot.level(Display.of(layers).scale.target, INK)
+    plot.line(worst.index, show.pf_per_length(worst[column]), INK)
+    plot.line(worst.index, show.pf_per_length(worst[f"{column}_after"]), ALERT)
+    plot.level(show.pf_per_length(show.scale.target), INK)
     return plot
 
 

@@ -134,9 +134,10 @@ class _LineMap:
 
 def line_map(layers: Layers, method: str) -> Figure:
     """Draw the line, coloured by one segmentation."""
-    key = dict(zip(Display.of(layers).scale.labels, COLOURS, strict=True))
+    show = Display.of(layers)
+    key = dict(zip(show.pf_labels, COLOURS, strict=True))
     caption = (
-        f"Pf per km, by {title_of(method).lower()}. Triangles are the committed digs, red if "
-        "immediate. A blue halo is an HCA, and thin grey pipe was not inspected."
+        f"Pf {show.per_length}, by {title_of(method).lower()}. Triangles are the committed digs, "
+        "red if immediate. A blue halo is an HCA, and thin grey pipe was not inspected."
     )
     return Figure("", caption, [_LineMap(layers, method)], key)

@@ -59,20 +59,23 @@ def _match_table(matches: pd.DataFrame) -> TextTable:
 
 
 def _over_life(layers: Layers) -> Figure:
-    unit = Display.of(layers).size_unit
+    show = Display.of(layers)
+    unit = show.size_unit
     years = layers["screening_years"]
     # A new line has next to no flaws, which would stretch the log axis over 30 decades.
     years = years[years["year"] > years["year"].min()]
     years = years.assign(
         size_class=years["size_class"].fillna(_MODELLED),
         wall=years["remaining_wall_mm"] * factor("mm", unit),
+        flaws=show.count_per_length(years["flaws_per_km"]),
+        pf_total=show.pf_per_length(years["pf_per_km"]),
     )
     now = years.loc[years["is_now"], "year"].iloc[0]
     titles = {
         "wall": f"Remaining wall, {unit}",
-        "flaws_per_km": "Flaws per km",
+        "flaws": f"Flaws {show.per_length}",
         "pf_per_flaw": "Pf index per flaw",
-        "pf_per_km": "Total Pf index per km",
+        "pf_total": f"Total Pf index {show.per_length}",
     }
     plots = [_yearly_plot(years, column, title, now) for column, title in titles.items()]
     key = {_SIZE_NAMES[size]: _SIZE_COLOURS[size] for size in years["size_class"].unique()}
