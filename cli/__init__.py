@@ -6,10 +6,14 @@ import sys
 from geocorr import GeocorrError
 
 from .commands import app
-from .terminal import say, show_log
+from .terminal import end_progress, say, show_log
 
 # At Python's default, a tenth of a run goes on searching the libraries' objects for cycles.
 _OBJECTS_PER_COLLECTION = 100_000
+_OUT_OF_MEMORY = (
+    "Memory ran out. Lower years or raise dig_length under [forecast], write fewer outputs with "
+    "--only, or split the line."
+)
 
 
 def main() -> None:
@@ -24,5 +28,9 @@ def main() -> None:
     except GeocorrError as error:
         say("Error", str(error))
         sys.exit(1)
+    except MemoryError:
+        say("Error", _OUT_OF_MEMORY)
+        sys.exit(1)
     finally:
+        end_progress()
         gc.freeze()  # the last collection would only delay the exit

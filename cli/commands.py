@@ -11,7 +11,7 @@ import geocorr
 
 from .library_commands import app as library_commands
 from .shared_options import Folder, Only, ProjectFile, StoredResult, Strict
-from .terminal import plain, say
+from .terminal import end_progress, plain, say
 
 _IN_DOUBT = 3  # the exit status under --strict
 
@@ -85,6 +85,7 @@ def init(
         soil_field=soil_field, profile=profile, name=name, diameter=diameter, maop=maop, wall=wall,
         grade=grade,
     )  # fmt: skip
+    end_progress()
     typer.echo(f"Wrote {path}. Read it through, then run `geocorr check {path}`.")
     try:
         geocorr.load_project(path)
@@ -255,7 +256,9 @@ def publish(
     """Load a result or a network into PostGIS, in place of each line's earlier rows."""
     if context.args:
         raise geocorr.GeocorrError("Give one RESULT and one URL. Put quotes round one with spaces.")
-    for name, n_rows in geocorr.publish(result, url, schema=schema, line=line).items():
+    published = geocorr.publish(result, url, schema=schema, line=line)
+    end_progress()
+    for name, n_rows in published.items():
         typer.echo(plain(f"Published {name}: {n_rows:,} rows in the schema {schema}."))
 
 

@@ -7,6 +7,8 @@ import typer
 
 import geocorr
 
+from .terminal import end_progress
+
 app = typer.Typer(
     no_args_is_help=True, help="Keep inspected lines, for screening others.", rich_markup_mode=None
 )
@@ -30,6 +32,7 @@ def add(
 ) -> None:
     """Add inspected lines. Adding one twice changes nothing."""
     added = geocorr.Library(library).add(*sources, installed=installed, replace=replace)
+    end_progress()
     typer.echo(f"New records in {library}: {added}")
 
 

@@ -15,7 +15,7 @@ from rich.table import Table
 from geocorr import Comparison, Result
 from geocorr.report import text
 
-from .terminal import plain
+from .terminal import end_progress, plain
 
 _PARAGRAPH_WIDTH = 100
 _PIPED_WIDTH = 160
@@ -23,6 +23,7 @@ _PIPED_WIDTH = 160
 
 def print_result(result: Result) -> None:
     """Print the answer on one screen. Only an immediate condition comes before the doubts."""
+    end_progress()
     answer = text.answer_of(result.layers)
     if answer.n_immediate:
         typer.secho(f"\n{_filled(answer.immediate)}", bold=True)
@@ -103,6 +104,7 @@ def print_readings(readings: pd.DataFrame) -> None:
 
 
 def _print_title(title: str) -> None:
+    end_progress()
     typer.secho(f"\n{plain(title)}", bold=True)
 
 

@@ -83,6 +83,14 @@ def without_passwords(text: str) -> str:
     return _PASSWORD_AS_KEY.sub(r"\1***", _PASSWORD_IN_URL.sub(r"\1***@", text))
 
 
+def how_to_add(extra: str) -> str:
+    """Say how to install one of the package's extras."""
+    return (
+        f'Install geocorr again with its "{extra}" extra, as ".[{extra}]". The README shows how, '
+        'under "Install the command".'
+    )
+
+
 def listed(items: Iterable[object], limit: int = 8) -> str:
     """Join items for a message, cutting a long list short.
 

@@ -2,7 +2,8 @@
 
 import html
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -10,11 +11,11 @@ import geopandas as gpd
 import pandas as pd
 
 from geocorr._core.notes import log
-from geocorr.errors import InputError, suggestion
+from geocorr.errors import InputError, listed, suggestion
 from geocorr.export.documents import map_of, summary_of
-from geocorr.export.folder import publish
+from geocorr.export.folder import publish, warn_if_unfinished
 from geocorr.export.products import products
-from geocorr.export.stored import read_geopackage
+from geocorr.export.stored import missing_parts, read_geopackage
 from geocorr.report.trust import stored_table
 from geocorr.schema.layers import SEGMENTS, methods_in
 from geocorr.schema.outputs import OUTPUTS
@@ -56,12 +57,15 @@ class Result:
     def __init__(self, layers: Mapping[str, pd.DataFrame], *, inputs: Iterable[Path] = ()) -> None:
         self.layers = dict(layers)
         self._inputs = tuple(inputs)
+        self._file: Path | None = None
+        self._missing: list[str] | None = []
 
     def __repr__(self) -> str:
         return f"<geocorr.Result {name_of(self.layers)!r}: {', '.join(self.layers)}>"
 
     def _repr_html_(self) -> str:
-        page = html.escape(map_of(self.layers))
+        with needing_whole(self):
+            page = html.escape(map_of(self.layers))
         return (
             f'<iframe srcdoc="{page}" title="Map" style="width: 100%; height: 820px; border: 0">'
             "</iframe>"
@@ -146,7 +150,8 @@ class Result:
         >>> summary["n_defects"], summary["n_digs"]
         (1, 1)
         """
-        return summary_of(self.layers)
+        with needing_whole(self):
+            return summary_of(self.layers)
 
     def write(
         self, folder: str | os.PathLike[str], *, only: Iterable[str] | str | None = None
@@ -184,7 +189,8 @@ class Result:
         ['map.html', 'summary.json']
         """
         folder = Path(folder)
-        paths = publish(folder, products(self.layers, only), self._inputs)
+        with needing_whole(self):
+            paths = publish(folder, products(self.layers, only), self._inputs)
         if folder / OUTPUTS["gpkg"].file in paths:
             _warn_of_older_files(folder, paths)
         return paths
@@ -229,7 +235,27 @@ def read_result(path: str | os.PathLike[str]) -> Result:
     path = Path(path)
     if path.is_dir():
         path /= OUTPUTS["gpkg"].file
-    return Result(read_geopackage(path))
+    result = Result(read_geopackage(path))
+    result._file = path
+    result._missing = missing_parts(path, result.layers)
+    warn_if_unfinished(path.parent)
+    return result
+
+
+@contextmanager
+def needing_whole(result: Result) -> Iterator[None]:
+    """Say what a stored result lacks, if a layer or column has been deleted from it in a GIS."""
+    fix = "Run the project again to restore it."
+    if result._missing:
+        raise InputError(f"{result._file} lacks {listed(result._missing)}. {fix}")
+    try:
+        yield
+    except (KeyError, AttributeError) as error:
+        if result._missing is not None:
+            raise
+        # A file of format 1 does not record what it held.
+        name = getattr(error, "name", None) or error.args[0]
+        raise InputError(f"{result._file} lacks a layer or column: {name}. {fix}") from None
 
 
 def as_result(result: Result | str | os.PathLike[str]) -> Result:

@@ -82,7 +82,7 @@ def test_a_stored_result_opens_whole_and_redraws(version_1):
                 columns=["fid", "geom"], errors="ignore"
             )
             assert result.layers[name][stored.columns].shape == stored.shape
-    assert len(result.write(version_1 / "again")) == 5
+    assert len(result.write(version_1 / "again")) == 6
     assert "Burst pressure" in geocorr.explain(result, 1)
     assert geocorr.compare(result).verdict
 

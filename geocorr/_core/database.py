@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 from urllib.parse import unquote
 
-from geocorr.errors import GeocorrError
+from geocorr.errors import GeocorrError, how_to_add
 
 if TYPE_CHECKING:
     from psycopg import Connection
@@ -66,7 +66,7 @@ class Database:
         try:
             import psycopg
         except ImportError:
-            raise error(f'{doing} needs psycopg. Run: pip install "geocorr[postgis]"') from None
+            raise error(f"{doing} needs psycopg. {how_to_add('postgis')}") from None
         options: dict[str, Any] = {"client_encoding": "utf8", **dict(self.secrets)}
         if "connect_timeout" not in self.url and "PGCONNECT_TIMEOUT" not in os.environ:
             options["connect_timeout"] = _CONNECT_SECONDS

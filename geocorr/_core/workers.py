@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
@@ -9,10 +10,12 @@ from concurrent.futures.process import BrokenProcessPool
 from typing import TypeVar
 
 from geocorr._core.notes import log
-from geocorr.errors import GeocorrError
+from geocorr.errors import GeocorrError, how_to_add
 
 _Job = TypeVar("_Job")
 _Outcome = TypeVar("_Outcome")
+
+_MOST_ON_WINDOWS = 61  # a process there can wait for no more
 
 
 def _end_with_parent() -> None:
@@ -26,14 +29,18 @@ def _end_with_parent() -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
+def _pool_size(workers: int, n_jobs: int) -> int:
+    most = _MOST_ON_WINDOWS if sys.platform == "win32" else workers
+    return max(min(workers, n_jobs, most), 1)
+
+
 def run_locally(
     function: Callable[[_Job], _Outcome], jobs: Sequence[_Job], workers: int, *, again: int = 2
 ) -> Iterator[tuple[_Job, _Outcome | None]]:
     """Yield each job's outcome as it ends; None for one whose worker dies every time."""
     lost = []
-    pool = ProcessPoolExecutor(
-        max(min(workers, len(jobs)), 1), multiprocessing.get_context("spawn"), _end_with_parent
-    )
+    context = multiprocessing.get_context("spawn")
+    pool = ProcessPoolExecutor(_pool_size(workers, len(jobs)), context, _end_with_parent)
     try:
         futures = {pool.submit(function, job): job for job in jobs}
         for future in as_completed(futures):
@@ -60,7 +67,7 @@ def run_on_cluster(
     try:
         import distributed
     except ImportError:
-        raise GeocorrError('A cluster needs Dask. Install geocorr with its "dask" extra.') from None
+        raise GeocorrError(f"A cluster needs Dask. {how_to_add('dask')}") from None
     try:
         client = distributed.Client(address, timeout=15)
     except (OSError, ValueError) as error:

@@ -14,7 +14,7 @@ from geocorr.errors import InputError
 from geocorr.referencing.geometry import as_layers, stored_route
 from geocorr.reliability.bounds import hazard
 from geocorr.report.display import Display
-from geocorr.result import Result, as_result
+from geocorr.result import Result, as_result, needing_whole
 from geocorr.schema.layers import SEGMENTS, Layers
 from geocorr.schema.record import notes_of
 from geocorr.segmentation.registry import by_soil
@@ -89,6 +89,11 @@ def compare(
     'Neither method hides a stretch that the other finds critical.'
     """
     result = as_result(result)
+    with needing_whole(result):
+        return _compared(result, a, b)
+
+
+def _compared(result: Result, a: str, b: str) -> Comparison:
     methods = [name.lower().removeprefix(SEGMENTS) for name in (a, b)]
     if methods[0] == methods[1]:
         raise InputError(

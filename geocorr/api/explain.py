@@ -20,7 +20,7 @@ from geocorr.reliability.variables import VARIABLES, Variable
 from geocorr.report.burst_working import burst_working
 from geocorr.report.defect_history import history_lines
 from geocorr.report.display import Display, clock, number
-from geocorr.result import Result, as_result
+from geocorr.result import Result, as_result, needing_whole
 from geocorr.schema.record import settings_of
 
 _PRESSURES = np.array([0.6, 0.7, 0.8, 0.9, 1.0, 1.1])  # shares of the MAOP
@@ -62,6 +62,11 @@ def explain(result: Result | str | os.PathLike[str], item: int | str) -> str:
     Segment static:2, ...
     """
     result = as_result(result)
+    with needing_whole(result):
+        return _explanation(result, item)
+
+
+def _explanation(result: Result, item: str | int) -> str:
     defects = result.defects
     match = _ITEM.fullmatch(str(item).strip().lower())
     if match is None:

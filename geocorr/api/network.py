@@ -12,6 +12,7 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from geocorr._core.notes import log
+from geocorr._core.progress import report_progress
 from geocorr._core.threads import cores
 from geocorr._core.workers import run_locally, run_on_cluster
 from geocorr.api.assess import assess
@@ -20,6 +21,7 @@ from geocorr.errors import GeocorrError, ProjectError
 from geocorr.export.folder import leftovers, publish
 from geocorr.export.network_files import network_products
 from geocorr.export.stored import stored_provenance
+from geocorr.export.unfinished import unfinished_files
 from geocorr.project import Project, load_project
 from geocorr.schema.layers import column_names, typed
 from geocorr.schema.outputs import OUTPUTS, kinds_named, usual_kinds
@@ -159,6 +161,7 @@ def _run_all(jobs: list[_Job], workers: int | None, scheduler: str | None) -> di
             log.error("%s failed: %s", job.project, outcome["error"])
         else:
             log.info("[%d/%d] %s: %s", len(outcomes), len(jobs), line, outcome["status"])
+        report_progress(len(outcomes), len(jobs))
     return {job: outcomes[job] for job in jobs}
 
 
@@ -185,6 +188,8 @@ def _run(job: _Job) -> _Outcome:
         return _assess_line(job)
     except GeocorrError as error:
         return _failure(str(error))
+    except MemoryError:
+        return _failure("Memory ran out. Try fewer workers, or run this line alone.")
     except Exception as error:  # even a fault of geocorr's own must not stop the other lines
         return _failure(f"Unexpected {error!r}. Run this line alone to see where.")
 
@@ -217,4 +222,4 @@ def _is_up_to_date(job: _Job, project: Project) -> bool:
         # The GeoPackage is written first, so an older file beside it is left from another run.
         if not file.exists() or file.stat().st_mtime < job.result.stat().st_mtime:
             return False
-    return not leftovers(job.folder)
+    return not (leftovers(job.folder) or unfinished_files(job.folder))

@@ -27,7 +27,7 @@ def output_kinds(only: Iterable[str] | str | None = None) -> list[str]:
     --------
     >>> import geocorr
     >>> geocorr.output_kinds()
-    ['gpkg', 'map', 'report', 'summary', 'digs', ...]
+    ['gpkg', 'qgz', 'map', 'report', 'summary', 'digs', ...]
     >>> geocorr.output_kinds("Map, KMZ")
     ['map', 'kmz']
     """

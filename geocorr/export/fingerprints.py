@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-LAYER, STYLE, PROJECT, FILE = "layer", "style", "project", "file"
+LAYER, COLUMNS, STYLE, PROJECT, FILE = "layer", "columns", "style", "project", "file"
 SHARED = (FILE, "holds the analyst's work")
 TABLE = "geocorr_fingerprints"
 _COUNTER = slice(24, 28)  # of SQLite's header, which counts the changes to a file

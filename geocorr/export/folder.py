@@ -2,20 +2,19 @@
 
 import os
 import shutil
-import sys
-import tempfile
-import time
-from collections.abc import Callable, Collection, Iterator, Mapping
-from contextlib import contextmanager, suppress
+import uuid
+from collections.abc import Callable, Collection, Mapping
 from datetime import date
 from itertools import count
 from pathlib import Path
 from typing import TypeAlias
 
 from geocorr._core.notes import log
-from geocorr.errors import GeocorrError, OutputError
+from geocorr.errors import GeocorrError, OutputError, listed
 from geocorr.export import analysts_work
+from geocorr.export.folder_lock import locked
 from geocorr.export.marks import is_ours
+from geocorr.export.unfinished import noted_until_replaced, unfinished_files
 
 Writer: TypeAlias = Callable[[Path], None]
 
@@ -29,7 +28,7 @@ def publish(
     """Write files to a staging folder, then rename them all into place."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        with _locked(folder):
+        with locked(folder):
             for name in writers:
                 _check_replaceable(folder / name, inputs)
             for stale in leftovers(folder):
@@ -69,17 +68,35 @@ def _check_replaceable(path: Path, inputs: Collection[Path]) -> None:
 
 
 def _write_and_swap(folder: Path, writers: Mapping[str, Writer]) -> None:
-    with tempfile.TemporaryDirectory(prefix=_STAGING, dir=folder) as staging:
+    # Not from tempfile, whose folders are private. On Windows, files moved out of one stay so.
+    staging = folder / f"{_STAGING}{uuid.uuid4().hex[:8]}"
+    staging.mkdir()
+    try:
         to_keep = {}
         for name, writer in writers.items():
             log.info("Writing %s", name)
-            to_keep[name] = _write(writer, Path(staging, name), folder / name)
+            to_keep[name] = _write(writer, staging / name, folder / name)
         for name, reason in to_keep.items():
             if reason:
                 _keep(folder / name, reason)
         # The GeoPackage is written first and goes in last, so it never runs ahead.
         last_first = list(writers)[::-1]
-        _swap(Path(staging), folder, last_first)
+        with noted_until_replaced(folder, last_first):
+            _swap(staging, folder, last_first)
+    finally:
+        shutil.rmtree(staging, ignore_errors=True)
+    warn_if_unfinished(folder)
+
+
+def warn_if_unfinished(folder: Path) -> None:
+    """Say so if a killed run may have left a folder's files at odds with each other."""
+    if names := unfinished_files(folder):
+        log.warning(
+            "A run was stopped while it replaced the files in %s, so %s may not agree with the "
+            "rest. Run the project again.",
+            folder,
+            listed(names),
+        )
 
 
 def _write(writer: Writer, path: Path, old: Path) -> str | None:
@@ -138,24 +155,3 @@ def _back_up(path: Path, backup: Path) -> None:
         os.link(path, backup)
     except OSError:  # some file systems have no hard links
         shutil.copy2(path, backup)
-
-
-@contextmanager
-def _locked(folder: Path) -> Iterator[None]:
-    """Wait for sole use of a folder. The lock ends with the process, and leaves no file."""
-    if sys.platform == "win32":
-        while True:
-            with suppress(FileExistsError):
-                handle = os.open(folder / ".geocorr-lock", os.O_CREAT | os.O_EXCL | os.O_TEMPORARY)
-                break
-            time.sleep(0.2)
-    else:
-        import fcntl
-
-        handle = os.open(folder, os.O_RDONLY)
-        with suppress(OSError):  # some network drives have no locks
-            fcntl.flock(handle, fcntl.LOCK_EX)
-    try:
-        yield
-    finally:
-        os.close(handle)

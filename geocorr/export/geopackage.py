@@ -1,5 +1,6 @@
 """A result's layers as a GeoPackage."""
 
+import json
 import sqlite3
 import threading
 from collections.abc import Iterator
@@ -14,8 +15,10 @@ import pyogrio
 import shapely
 from pandas.api.extensions import ExtensionArray
 
+from geocorr._core.progress import counted
 from geocorr.export.crs_text import crs_text
 from geocorr.export.fingerprints import (
+    COLUMNS,
     LAYER,
     PROJECT,
     SHARED,
@@ -77,11 +80,13 @@ class Package:
             "layer_options": {"DESCRIPTION": entry(name)["about"]},
         }
         fingerprint = RowsFingerprint(rows.schema.names)
-        rows = pa.RecordBatchReader.from_batches(rows.schema, map(fingerprint.add, rows))
-        with _unjournalled():
-            pyogrio.write_arrow(rows, self._path, layer=name, driver="GPKG", **options, **geometry)
+        with _unjournalled(), _stream(rows.schema, map(fingerprint.add, rows)) as stream:
+            pyogrio.write_arrow(
+                stream, self._path, layer=name, driver="GPKG", **options, **geometry
+            )
         self._fingerprints[LAYER, name] = fingerprint.text()
         self._columns[name] = [column for column in rows.schema.names if column != "geom"]
+        self._fingerprints[COLUMNS, name] = json.dumps(self._columns[name])
 
     def finish(self, look: Look, project: bytes | None = None) -> None:
         """Add the styles and any project, and the fingerprints of all that was written."""
@@ -97,6 +102,26 @@ class Package:
                 add_project(database, project.hex())
                 self._fingerprints[PROJECT, PROJECT_NAME] = of_text(project.hex())
         store(self._path, self._fingerprints)
+
+
+@contextmanager
+def _stream(schema: pa.Schema, batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatchReader]:
+    """Offer batches to GDAL, which would hide a Ctrl-C or a lack of memory behind its own error."""
+    caught: list[BaseException] = []
+
+    def watched() -> Iterator[pa.RecordBatch]:
+        try:
+            yield from batches
+        except (Exception, KeyboardInterrupt) as error:
+            caught.append(error)
+            raise
+
+    try:
+        yield pa.RecordBatchReader.from_batches(schema, watched())
+    except RuntimeError:
+        if caught:
+            raise caught[0] from None
+        raise
 
 
 @contextmanager
@@ -121,7 +146,7 @@ def as_arrow(
     schema = pa.schema(fields if shapes is None else [*fields, pa.field("geom", pa.binary())])
 
     def batches() -> Iterator[pa.RecordBatch]:
-        for first in range(0, len(table), _BATCH_ROWS):
+        for first in counted(range(0, len(table), _BATCH_ROWS)):
             rows = slice(first, first + _BATCH_ROWS)
             arrays = [_arrow_array(columns[field.name][rows], field.type) for field in fields]
             if shapes is not None:

@@ -8,6 +8,7 @@ import pandas as pd
 from xlsxwriter import Workbook
 from xlsxwriter.worksheet import Worksheet
 
+from geocorr._core.progress import counted
 from geocorr.export.marks import mark_archive
 from geocorr.schema.layers import Layers
 
@@ -85,7 +86,7 @@ def _write_rows(sheet: Worksheet, table: pd.DataFrame, heading: Any) -> None:
     sheet.add_write_handler(str, Worksheet.write_string)
     sheet.write_row(0, 0, table.columns, heading)
     cells = table.astype(object).where(table.notna(), None).to_numpy()
-    for position, row in enumerate(cells, start=1):
+    for position, row in enumerate(counted(cells), start=1):
         sheet.write_row(position, 0, row)
     sheet.freeze_panes(1, 0)
     sheet.autofilter(0, 0, len(table), len(table.columns) - 1)

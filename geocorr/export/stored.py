@@ -1,5 +1,6 @@
 """Reading back a GeoPackage that geocorr wrote."""
 
+import json
 import sqlite3
 import warnings
 from contextlib import closing
@@ -16,8 +17,8 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from geocorr._version import FORMAT_VERSION
 from geocorr.errors import InputError
 from geocorr.export import fingerprints
-from geocorr.export.fingerprints import LAYER
-from geocorr.schema.layers import is_declared, typed
+from geocorr.export.fingerprints import COLUMNS, LAYER
+from geocorr.schema.layers import Layers, is_declared, typed
 
 
 def read_geopackage(path: Path) -> dict[str, pd.DataFrame]:
@@ -27,6 +28,18 @@ def read_geopackage(path: Path) -> dict[str, pd.DataFrame]:
         return {name: read_layer(path, name) for name in layer_names(path)}
     except (DataSourceError, DataLayerError, sqlite3.Error, OSError) as error:
         raise InputError(f"{path} is damaged ({error}). Run the project again.") from None
+
+
+def missing_parts(path: Path, layers: Layers) -> list[str] | None:
+    """Name what has been deleted from a file; None if it has no record of what it held."""
+    with closing(read_only(path)) as database:
+        known = fingerprints.stored(database)
+    written = {name: json.loads(value) for (kind, name), value in known.items() if kind == COLUMNS}
+    missing = [f"the layer {name}" for name in written if name not in layers]
+    for name in filter(layers.__contains__, written):
+        absent = [column for column in written[name] if column not in layers[name]]
+        missing += [f"the column {column} of {name}" for column in absent]
+    return missing if written else None
 
 
 def _check_is_result(path: Path) -> None:

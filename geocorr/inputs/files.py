@@ -72,7 +72,10 @@ def members(path: Path) -> list[Path]:
     if path.is_dir():
         return sorted(p for p in path.rglob("*") if p.is_file() and p.suffix != ".lock")
     sidecars = _SIDECARS if path.suffix.lower() == ".shp" else ()
-    return [p for p in (path, *map(path.with_suffix, sidecars)) if p.is_file()]
+    files = [p for p in (path, *map(path.with_suffix, sidecars)) if p.is_file()]
+    # While a GIS has a GeoPackage open, saved edits lie in SQLite's log beside it.
+    edits = path.with_name(f"{path.name}-wal")
+    return [*files, edits] if edits.is_file() and edits.stat().st_size else files
 
 
 def sha256(path: Path) -> str:

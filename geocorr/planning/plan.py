@@ -7,6 +7,8 @@ import numpy as np
 from geocorr._core.arrays import Bools, Floats, Ints
 from geocorr.planning.digs import Dig, joined, repair_times, row_ranges
 
+_BLOCK = 128
+
 
 def plan_digs(
     chainage: Floats,
@@ -51,19 +53,33 @@ def _fewest_windows(chainage: Floats, hazard: Floats, allowed: float, length: fl
     opens = np.searchsorted(chainage, chainage - length - 1e-9)
     needed = min(total[-1] - allowed * (1 - 1e-9), total[-1] * (1 - 1e-14))
     in_window = total[1:] - total[opens]
-    # best[n][k] is the most hazard that n windows can hold among the first k defects.
-    best = [np.zeros(len(total))]
-    while best[-1][-1] < needed:
-        with_one_more = np.zeros(len(total))
-        np.maximum.accumulate(best[-1][opens] + in_window, out=with_one_more[1:])
-        best.append(with_one_more)
-    spare = (best[-1][-1] - needed) / (2 * len(best))
+
+    def with_one_more(held: Floats) -> Floats:
+        more = np.zeros(len(total))
+        np.maximum.accumulate(held[opens] + in_window, out=more[1:])
+        return more
+
+    # Row n holds, at k, the most hazard that n windows can take in among the first k defects.
+    # Thousands of rows would fill the memory, so only the first of each full block is kept.
+    block_starts = []
+    rows: list[Floats] = [np.zeros(len(total))]
+    while rows[-1][-1] < needed:
+        if len(rows) > _BLOCK:
+            block_starts.append(rows[0])
+            rows = rows[-1:]
+        rows.append(with_one_more(rows[-1]))
+    spare = (rows[-1][-1] - needed) / (2 * (len(rows) + _BLOCK * len(block_starts)))
 
     stops = []
     stop = len(chainage)
-    for held in reversed(best[1:]):
+    while len(rows) > 1:
+        held = rows.pop()
         stops.append(held.searchsorted(held[stop]))
         stop = opens[stops[-1] - 1]
+        if len(rows) == 1 and block_starts:
+            rows = [block_starts.pop()]
+            for _ in range(_BLOCK):
+                rows.append(with_one_more(rows[-1]))
     in_order = np.array(stops[::-1], int)
     return _trimmed(total, opens[in_order - 1], in_order, spare)
 
@@ -82,8 +98,8 @@ def _latest_years(windows: Ints, hazards: Floats, allowed: float) -> Ints:
     In each year, the window that removes most is dug first.
     """
     firsts, stops = windows.T
-    overlaps = (firsts[:, None] < stops) & (firsts < stops[:, None])
-    shares_defects = overlaps.sum(axis=1) > 1
+    n_touching = np.sort(firsts).searchsorted(stops) - np.sort(stops).searchsorted(firsts, "right")
+    shares_defects = n_touching > 1
     years = np.full(len(windows), -1)
     is_left = np.ones(hazards.shape[1], bool)
     total = np.zeros(hazards.shape[1] + 1)

@@ -15,6 +15,7 @@ from geocorr.errors import ProjectError
 from geocorr.project.model import Project
 from geocorr.project.pipeline import Pipeline
 from geocorr.project.sources import Centreline, Hca, Inspection, Soil
+from geocorr.project.toml_text import NestingError, parse_toml
 
 _MAX_BYTES = 5_000_000
 _TABLES: dict[str, type[Settings]] = {
@@ -87,7 +88,9 @@ def _lines_of(path: Path) -> list[str]:
 def _parsed(path: Path) -> dict[str, Any]:
     lines = _lines_of(path)
     try:
-        return tomllib.loads("\n".join(lines))
+        return parse_toml("\n".join(lines))
+    except NestingError as error:
+        raise ProjectError(f"{path} is not valid TOML: {error}.") from None
     except tomllib.TOMLDecodeError as error:
         place = re.search(r"line (\d+)", str(error))
         line = lines[int(place[1]) - 1].strip() if place else lines[-1]

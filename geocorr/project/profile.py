@@ -1,12 +1,12 @@
 """A vendor's profile: the answers about its files, kept apart from any one project."""
 
-import tomllib
 from typing import Any
 
 from pydantic import ValidationInfo
 
 from geocorr._core.decoding import guessed_encoding, marked_encoding
 from geocorr._core.fields import path_in_project, with_known_keys
+from geocorr.project.toml_text import parse_toml
 
 PROFILE_KEYS = ("columns", "units", "labels", "sheet", "decimal", "encoding")
 
@@ -21,7 +21,7 @@ def with_profile(inspection: dict[str, Any], info: ValidationInfo) -> dict[str, 
     try:
         data = path.read_bytes()
         text = data.decode(marked_encoding(data) or guessed_encoding(data), errors="replace")
-        profile = with_known_keys(tomllib.loads(text), PROFILE_KEYS)
+        profile = with_known_keys(parse_toml(text), PROFILE_KEYS)
     except OSError as error:
         raise ValueError(f"cannot read the profile {path}: {error.strerror}") from None
     except ValueError as error:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from geocorr._core.arrays import Floats
+from geocorr._core.progress import counted
 from geocorr.reliability.flaws import Flaws, groups
 from geocorr.reliability.formulas import rupture_pressure
 from geocorr.reliability.limit_state import LimitState
@@ -48,7 +49,7 @@ def _sized_alike(state: LimitState, flaws: Flaws, samples: int, seed: int) -> Fl
     distinct, inverse = flaws.distinct()
     counts = np.zeros((3, len(distinct)))
     rng = np.random.default_rng(seed)
-    for size in np.diff(np.r_[0:samples:_BLOCK, samples]):
+    for size in counted(np.diff(np.r_[0:samples:_BLOCK, samples])):
         draws = {n: getattr(state.uncertainty, n).at(rng.standard_normal(size)) for n in VARIABLES}
         if state.uncertainty.error_growth:
             draws["error_growth"] = rng.standard_normal(size)

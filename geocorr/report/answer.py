@@ -146,7 +146,8 @@ def due_text(dig: pd.Series, is_dated: bool) -> str:
     if is_dated:
         when = dig.due if pd.notna(dig.due) else str(dig.year)
     else:
-        when = f"in {math.floor(10 * dig.due_years) / 10:g} years" if dig.due_years else "now"
+        years = math.floor(10 * dig.due_years) / 10
+        when = f"in {years:g} year{'s' * (years != 1)}" if dig.due_years else "now"
     if not dig.committed:
         return f"{when}, indicative"
     return f"{when}, overdue" if dig.overdue else when

@@ -1,12 +1,18 @@
 import os
 import shutil
+import time
 from concurrent.futures import ThreadPoolExecutor
+from datetime import date
 from pathlib import Path
 
 import pytest
 
 import geocorr
 from geocorr import OutputError
+from geocorr.export import fingerprints
+from geocorr.export.folder import publish
+from geocorr.export.folder_lock import locked
+from geocorr.export.unfinished import NOTE
 
 from helpers import defects, project, project_on_disk
 from processes import python_code
@@ -67,11 +73,60 @@ def test_a_kill_leaves_whole_files_and_the_next_run_tidies_up(
     before = contents(folder)
     setup = KILL.format(call=call, number=number)
     assert in_another_process(written, folder, setup).returncode == 9
-    assert set(contents(folder)) == FILES
+    assert set(contents(folder)) == FILES | ({NOTE} if call == "replace" else set())
     assert contents(folder)["result.gpkg"] == before["result.gpkg"]
     assert set(os.listdir(folder)) > FILES
     results[1].write(folder)
     assert set(os.listdir(folder)) == FILES
+
+
+def test_files_from_two_runs_are_pointed_out_until_all_are_written_again(
+    results, written, folder, caplog
+):
+    in_another_process(written, folder, KILL.format(call="replace", number=3))
+    assert "digs.xlsx" in (folder / NOTE).read_text()
+    stored = geocorr.read_result(folder)
+    assert "A run was stopped" in caplog.text
+    caplog.clear()
+    stored.write(folder, only="map")
+    assert "digs.xlsx, report.html" in caplog.text
+    results[1].write(folder)
+    assert not (folder / NOTE).exists()
+
+
+@pytest.mark.parametrize("error", [KeyboardInterrupt, MemoryError])
+def test_gdal_does_not_hide_an_interruption(results, folder, monkeypatch, error):
+    def interrupt(self, batch):
+        raise error
+
+    before = contents(folder)
+    monkeypatch.setattr(fingerprints.RowsFingerprint, "add", interrupt)
+    with pytest.raises(error):
+        results[1].write(folder)
+    assert contents(folder) == before
+    assert set(os.listdir(folder)) == FILES
+
+
+def test_a_run_that_must_wait_says_what_for(results, tmp_path, caplog):
+    with ThreadPoolExecutor(1) as pool:
+        with locked(tmp_path):
+            waiting = pool.submit(results[0].write, tmp_path, only="summary")
+            while "Waiting for another geocorr run" not in caplog.text and not waiting.done():
+                time.sleep(0.1)
+            assert not waiting.done()
+        assert waiting.result() == [tmp_path / "summary.json"]
+
+
+@pytest.mark.skipif(os.name == "nt", reason="reads POSIX permissions")
+def test_files_are_made_in_a_folder_as_open_as_any_other(tmp_path):
+    modes = []
+
+    def write(path):
+        modes.append(path.parent.stat().st_mode)
+        path.touch()
+
+    publish(tmp_path / "out", {"file.txt": write})
+    assert modes == [(tmp_path / "out").stat().st_mode]
 
 
 @pytest.mark.skipif(os.name == "nt", reason="needs a limit on file size")
@@ -122,12 +177,18 @@ def test_two_runs_into_one_folder_leave_one_whole_result(results, tmp_path):
     )
 
 
-@pytest.mark.parametrize("name", sorted(FILES))
+@pytest.mark.parametrize("name", sorted(FILES - {"result.qgz"}))
 def test_another_programs_file_is_never_replaced(results, tmp_path, name):
     (tmp_path / name).write_text("mine")
     with pytest.raises(OutputError, match="did not write"):
         results[0].write(tmp_path)
     assert contents(tmp_path) == {name: b"mine"}
+
+
+def test_another_qgis_project_is_kept_under_a_dated_name(results, tmp_path):
+    (tmp_path / "result.qgz").write_text("mine")
+    results[0].write(tmp_path, only="qgz")
+    assert contents(tmp_path)[f"result_{date.today()}.qgz"] == b"mine"
 
 
 def test_an_input_is_never_replaced(tmp_path):
@@ -140,4 +201,4 @@ def test_an_input_is_never_replaced(tmp_path):
 
 def test_older_files_beside_a_new_geopackage_are_pointed_out(results, folder, caplog):
     results[1].write(folder, only=["gpkg", "summary"])
-    assert "also holds map.html, report.html, digs.xlsx" in caplog.text
+    assert "also holds result.qgz, map.html, report.html, digs.xlsx" in caplog.text

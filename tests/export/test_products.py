@@ -38,6 +38,7 @@ def test_a_screening_has_no_dig_sheet():
     layers = layers_with(segments_screening=pd.DataFrame())
     assert list(products(layers, None)) == [
         "result.gpkg",
+        "result.qgz",
         "map.html",
         "report.html",
         "summary.json",

@@ -144,7 +144,7 @@ def test_awkward_matches_have_a_stated_fallback(tmp_path, depths, columns, messa
         .all(axis=None)
     )
     assert segments["remaining_wall_mm"][0] == pytest.approx(wall)
-    assert len(result.write(tmp_path / "out")) == 4
+    assert len(result.write(tmp_path / "out")) == 5
 
 
 def test_corrosion_models_follow_the_soil_and_the_profile():

@@ -93,7 +93,7 @@ def test_features_rejected_rows_and_control_points():
     defects = placed_defects([])
     survey = small_survey(defects, features=placed_features([30, 10, 20]))
     tables = run_tables(with_run(survey, rejected=pd.Series({8: "no depth"})), pd.DataFrame())
-    assert list(tables) == ["features", "rejected"]
+    assert list(tables) == ["features", "rejected", "not_inspected", "pipe_ranges"]
     assert list(tables["features"]) == column_names("features")
     assert list(tables["features"]["source_row"]) == [3, 4, 2]
     assert tables["rejected"].dropna(axis=1).to_dict("records") == [

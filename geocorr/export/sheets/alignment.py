@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from geocorr._core.arrays import Floats
+from geocorr._core.progress import counted
 from geocorr._core.units import METRES, quantity
 from geocorr.errors import OutputError
 from geocorr.export.sheets import title_block
@@ -37,7 +38,7 @@ def write_alignment_sheets(layers: Layers, path: Path) -> None:
     page = Document(layers, "alignment sheets")
     bands = list(bands_of(line))
     edges, length = _sheet_edges(line)
-    for number, (start, end) in enumerate(pairwise(edges), 1):
+    for number, (start, end) in enumerate(counted(list(pairwise(edges))), 1):
         body, foot = page.frame.cut_top(page.frame.height - title_block.HEIGHT - 3, gap=3)
         bands_height = min(sum(band.height for band in bands), body.height - _LEAST_PLAN_MM)
         plan, below = body.cut_top(body.height - bands_height - 2, gap=2)

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from geocorr._core.phrases import count
+from geocorr._core.progress import counted
 from geocorr.export.sheets import title_block
 from geocorr.export.sheets.dig_place import (
     along_pipe,
@@ -46,9 +47,8 @@ def write_dig_sheets(layers: Layers, path: Path) -> None:
     page = Document(layers, "dig sheets")
     digs = line.digs[line.digs["committed"].astype(bool)]
     body, foot = page.frame.cut_top(page.frame.height - title_block.HEIGHT - 3, gap=3)
-    for sheet, (dig, coordinates) in enumerate(
-        zip(digs.itertuples(), coordinates_of(line, digs), strict=True), 1
-    ):
+    places = list(zip(digs.itertuples(), coordinates_of(line, digs), strict=True))
+    for sheet, (dig, coordinates) in enumerate(counted(places), 1):
         _draw_dig(page, line, body, dig, coordinates)
         title = f"Dig {dig.dig_id}: sheet {sheet} of {len(digs)}"
         title_block.draw_title_block(page, line, foot, title, _NOTE, _key())

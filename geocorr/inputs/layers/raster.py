@@ -12,7 +12,7 @@ import pandas as pd
 from pyproj import CRS
 
 from geocorr._core.arrays import Floats, Ints
-from geocorr.errors import InputError, listed
+from geocorr.errors import InputError, how_to_add, listed
 from geocorr.inputs.answers import advice
 from geocorr.inputs.files import existing
 from geocorr.inputs.layers.vector import crs_named
@@ -70,7 +70,7 @@ def open_raster(source: AlongLine) -> Iterator[Raster]:
         import rasterio
     except ImportError:
         raise InputError(
-            f'{source.label} is a raster. To read it, run: pip install "geocorr[raster]"'
+            f"{source.label} is a raster, which needs rasterio. {how_to_add('raster')}"
         ) from None
     try:
         with warnings.catch_warnings(), rasterio.Env(GDAL_CACHEMAX=_CACHE_MB):

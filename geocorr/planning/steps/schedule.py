@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from geocorr._core.arrays import Floats
+from geocorr._core.progress import counted
 from geocorr.growth.critical import critical_depth
 from geocorr.growth.steps.defect_rates import Growth
 from geocorr.growth.steps.outlook import Outlook
@@ -72,7 +73,7 @@ def schedule_digs(
     today = planner.for_today(planner.findings["due_years"].to_numpy(), outlook.hazards[0])
     plans = {
         view: planner.extended(today, hazards) if outlook.years else today
-        for view, hazards in outlook.views.items()
+        for view, hazards in counted(outlook.views.items())
     }
     due_by_b31g = _due_by_b31g(defects, growth, outlook.years)
     plans["B31G alone"] = digs_to_reach(planner.chainage, due_by_b31g, planner.dig_length)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from geocorr._core.arrays import Bools, Floats
 from geocorr._core.notes import Notes
+from geocorr._core.progress import counted
 from geocorr.project.segmentation import Segmentation
 from geocorr.reliability.bounds import hazard
 from geocorr.reliability.steps.defects import Assessed
@@ -83,7 +84,7 @@ def cut_line(
     edges = {}
     sides = {}
     tables: dict[str, pd.DataFrame] = {}
-    for name in options.methods:
+    for name in counted(options.methods):
         cut = METHODS[name].cut(line, options)
         edges[name] = line.edges(np.r_[cut.breaks, extra[name]])
         for side, breaks in cut.sides.items():
