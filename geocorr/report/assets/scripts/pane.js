@@ -24,7 +24,9 @@ export class Pane {
     this.canvas = element("canvas", { className: "drawing" });
     this.cursor = element("div", { className: "drawing cursor", hidden: true });
     this.drawing = null;
-    this.pictureAt = remembered((...place) => this.drawPicture(...place));
+    this.forgetPicture();
+    // A browser may empty a canvas, as when its graphics driver restarts.
+    this.canvas.addEventListener("contextrestored", () => this.forgetPicture());
 
     const canvasHolder = map.createPane("drawing");
     canvasHolder.style.zIndex = 450; // over the base map, and under the popups
@@ -53,6 +55,11 @@ export class Pane {
 
   chainageAt(point) {
     return new Viewport(this.map).chainageAt(point);
+  }
+
+  forgetPicture() {
+    this.pictureAt = remembered((...place) => this.drawPicture(...place));
+    viewChanged();
   }
 
   /** Put the picture and the cursor in their places. The picture is kept for as long as it serves. */

@@ -34,7 +34,8 @@ function segmentPlaceRows(method, i) {
 }
 
 function riskText(perKm) {
-  return `${riskPerLength(perKm).toExponential(1)} ${data.risk.unit} ${show.perLength}`;
+  const risk = perKm === 0 ? "0" : riskPerLength(perKm).toExponential(1);
+  return `${risk} ${data.risk.unit} ${show.perLength}`;
 }
 
 function segmentResultRows(method, i) {

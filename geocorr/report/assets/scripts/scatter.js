@@ -9,7 +9,7 @@ import { state } from "./state.js";
 const BORDER = 3; // pixels round a plot, into which its marks may reach
 const FIRST_COLOURED_LEVEL = 2;
 const SLIGHT_COLOUR = "#667687";
-const SLIGHT_OPACITY = 0.3;
+const SLIGHT_OPACITY = 0.4;
 
 /** Return the side of a level's square mark, in pixels. */
 const sideOf = (level) => Math.max(Math.round(1 + level / 2), 2);
