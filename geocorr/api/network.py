@@ -208,6 +208,7 @@ def _assess_line(job: _Job) -> _Outcome:
     return {
         "status": "unchanged" if unchanged else "assessed",
         "target": project.forecast.target,
+        "units": project.output.units,
         "inputs": project.files(),
         **line_figures(job.result),
     }

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from geocorr._core.phrases import p_value
+from geocorr._core.shown_units import shown
 from geocorr.comparison.scores import BY_GROWTH, BY_PF, JOINTS
 from geocorr.comparison.side_by_side import Agreement
 from geocorr.segmentation.registry import method_of
@@ -47,8 +48,8 @@ def on_boundaries(a: str, b: str, agreement: Agreement) -> str:
     judgement = "more than chance" if agreement.p_value <= 0.05 else "no more than chance"
     return (
         f"Of the {agreement.n_breaks} {b} breaks, {agreement.share:.0%} lie within "
-        f"{agreement.tolerance_m:.0f} m of a {a} break; {agreement.by_chance:.0%} would by luck. "
-        f"They agree {judgement} ({p_value(agreement.p_value)})."
+        f"{shown().distance(agreement.tolerance_m)} of a {a} break; {agreement.by_chance:.0%} "
+        f"would by luck. They agree {judgement} ({p_value(agreement.p_value)})."
     )
 
 
@@ -57,6 +58,6 @@ def on_hidden(hidden: pd.DataFrame) -> list[str]:
     return [
         f"{hidden_by.title()} segments average away {len(pieces)} "
         f"{'stretch' if len(pieces) == 1 else 'stretches'} "
-        f"({pieces['length_m'].sum():,.0f} m) that {found_by} puts above the target."
+        f"({shown().distance(pieces['length_m'].sum())}) that {found_by} puts above the target."
         for (hidden_by, found_by), pieces in hidden.groupby(["hidden_by", "found_by"])
     ]

@@ -10,7 +10,6 @@ import geopandas as gpd
 import pandas as pd
 import shapely
 
-from geocorr._core.phrases import probability
 from geocorr.export.marks import mark_archive
 from geocorr.export.qgis.styles import xml_text
 from geocorr.export.spatial import in_wgs84
@@ -65,7 +64,7 @@ def _segment_folder(
     method: str, segments: gpd.GeoDataFrame, show: Display, visible: bool
 ) -> Iterator[str]:
     names = [
-        f"{show.span(segment.from_m, segment.to_m)}: {probability(segment.pf_per_km)} per km"
+        f"{show.span(segment.from_m, segment.to_m)}: {show.pf(segment.pf_per_km)} {show.per_length}"
         for segment in segments.itertuples()
     ]
     colours = segments["pf_per_km"].map(show.scale.colour)

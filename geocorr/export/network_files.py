@@ -12,6 +12,7 @@ from geocorr.export.network_geopackage import write_network
 from geocorr.export.stored import read_layer
 from geocorr.report.map.network_map import network_map
 from geocorr.report.palette import Scale
+from geocorr.report.rankings import network_units
 
 
 def network_products(
@@ -28,4 +29,5 @@ def network_products(
 def _write_map(lines: pd.DataFrame, results: Mapping[str, Path], scale: Scale, path: Path) -> None:
     kilometres = {line: read_layer(result, "kilometres") for line, result in results.items()}
     with_maps = {line for line, result in results.items() if result.with_name("map.html").exists()}
-    write_text(network_map(lines, kilometres, with_maps, scale), path)
+    is_us = network_units(lines).us
+    write_text(network_map(lines, kilometres, with_maps, scale, us=is_us), path)

@@ -15,6 +15,7 @@ from geocorr.export.geopackage import Package
 from geocorr.export.qgis.symbology import Look
 from geocorr.export.stored import layer_names, read_arrow, select
 from geocorr.report.palette import Scale
+from geocorr.report.rankings import network_units
 from geocorr.schema.layers import SEGMENTS, arrow_fields, shape_of, typed
 
 _MERGED = ("centreline", "defects", "digs", "hca_ranges")  # and the segments
@@ -33,7 +34,7 @@ def write_network(
         )
     package.add_layer("lines", typed("lines", lines))
     package.add_layer("provenance", _provenance())
-    package.finish(Look(scale))
+    package.finish(Look(scale, units=network_units(lines)))
 
 
 def _results_by_layer(results: Mapping[str, Path]) -> dict[str, dict[str, Path]]:

@@ -5,15 +5,12 @@ from typing import Any
 import pandas as pd
 
 from geocorr._core.phrases import BLANK, probability
+from geocorr._core.shown_units import Units
 from geocorr.report.display import Display, number, text_or_blank
-from geocorr.report.palette import Scale
 from geocorr.report.tables import TextTable
 from geocorr.schema.layers import SCREENING, Layers
 
 SCREENING_CAVEAT = "Screening: a ranking of pipe that was not inspected. It measures no defect."
-
-# A network's lines may each ask for other units.
-_METRIC = Display(us=False, scale=Scale(1e-3))
 
 
 def ranked_stretches(layers: Layers) -> pd.DataFrame:
@@ -48,21 +45,28 @@ def screening_table(layers: Layers, size: int | None = None) -> TextTable:
     return TextTable(headers, rows)
 
 
+def network_units(lines: pd.DataFrame) -> Units:
+    """Show US units if every assessed line asks for them."""
+    return Units(set(lines.reindex(columns=["units"])["units"].dropna()) == {"us"})
+
+
 def network_table(lines: pd.DataFrame) -> TextTable:
     """Show a network's lines in the order given."""
-    headers = ["Rank", "Line", "Worst km, Pf", "Above target", "Inspected", "Defects", "Digs"]
-    return TextTable(headers, [_line_row(line) for line in lines.itertuples()])
+    show = network_units(lines)
+    worst = show.either("Worst km, Pf", "Worst 0.62 mi, Pf")
+    headers = ["Rank", "Line", worst, "Above target", "Inspected", "Defects", "Digs"]
+    return TextTable(headers, [_line_row(line, show) for line in lines.itertuples()])
 
 
-def _line_row(line: Any) -> list[str]:
+def _line_row(line: Any, show: Units) -> list[str]:
     if line.status == "failed":
         return [BLANK, line.line, "failed", BLANK, BLANK, BLANK, BLANK]
     return [
         number(line.rank),
         line.line,
         probability(line.worst_km_pf),
-        _METRIC.length(line.above_target_m),
-        _METRIC.length(line.inspected_m),
+        show.length(line.above_target_m),
+        show.length(line.inspected_m),
         number(line.n_defects),
         number(line.n_digs),
     ]

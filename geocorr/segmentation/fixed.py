@@ -6,6 +6,7 @@ import numpy as np
 
 from geocorr._core.arrays import Floats
 from geocorr._core.fields import Metres, Settings, within
+from geocorr._core.shown_units import shown
 from geocorr.errors import ProjectError
 from geocorr.segmentation.line import Cut, Line
 from geocorr.segmentation.method import Method, Priority
@@ -35,8 +36,8 @@ def static(line: Line, options: StaticOptions) -> Cut:
     size = (line.end - line.start) / step
     if size > MAX_SEGMENTS:
         raise ProjectError(
-            f"segmentation.static_length of {step:g} m makes {size:,.0f} segments, over the limit "
-            f"of {MAX_SEGMENTS:,}. Choose a longer one."
+            f"segmentation.static_length of {shown().distance(step, 'g')} makes {size:,.0f} "
+            f"segments, over the limit of {MAX_SEGMENTS:,}. Choose a longer one."
         )
     return Cut(multiples(step, line.start, line.end))
 

@@ -7,6 +7,8 @@ from geocorr._core.arrays import Bools, Floats, Ints
 from geocorr._core.intervals import Intervals
 from geocorr._core.notes import Notes
 from geocorr._core.phrases import count
+from geocorr._core.shown_units import shown
+from geocorr._core.units import factor
 from geocorr.errors import listed
 from geocorr.growth.matching import Matches, match_defects, unused
 from geocorr.growth.sightings import UNKNOWN_SIDE, Sightings
@@ -136,8 +138,8 @@ def _report(
         )
     elif matches.false_share > _DOUBTFUL_SHARE:
         notes.warn(
-            f"{label}: shifting one run by a few metres still pairs {share} as many defects, so "
-            "single matches and their rates are doubtful."
+            f"{label}: shifting one run by a few {shown().either('metres', 'yards')} still pairs "
+            f"{share} as many defects, so single matches and their rates are doubtful."
         )
 
 
@@ -153,13 +155,13 @@ def _warn_of_lost_stretches(pairs: pd.DataFrame, runs: AlignedRuns, notes: Notes
     lost = Intervals.union(places[last_rows - _LOST_WINDOW + 1], places[last_rows] + 0.01)
     n_gone = np.sum(is_gone & lost.contains(places))
     n_new = lost.contains(pairs["chainage_m"][pairs["status"] == "new"].to_numpy()).sum()
-    spans = map("{:,.0f} to {:,.0f} m".format, lost.starts, lost.ends)
+    spans = map(shown().between, lost.starts, lost.ends)
     old_name, new_name = runs.names
     notes.warn(
-        f"At chainage {listed(list(spans), 3)}, {new_name} lacks {n_gone:,} defects of {old_name}, "
-        f"which is nearly all, and has {n_new:,} new ones. Pipe was replaced or repaired, a run "
-        "missed them, or the two disagree on distance, clock or wall side. Growth there is not "
-        "measured."
+        f"At {'' if shown().stations else 'chainage '}{listed(list(spans), 3)}, {new_name} lacks "
+        f"{n_gone:,} defects of {old_name}, which is nearly all, and has {n_new:,} new ones. Pipe "
+        "was replaced or repaired, a run missed them, or the two disagree on distance, clock or "
+        "wall side. Growth there is not measured."
     )
 
 
@@ -171,7 +173,7 @@ def _warn_of_other_walls(matches: Matches, runs: AlignedRuns, notes: Notes) -> N
         first = differs.argmax()
         notes.warn(
             f"{runs.label} give different walls at {count(differs.sum(), 'matched defect')}, such "
-            f"as {old_wall[first]:.3g} and {new_wall[first]:.3g} mm. Growth compares depths in "
-            "percent of the wall, so those rates may be wrong. Check the walls, and whether pipe "
-            "was replaced."
+            f"as {old_wall[first] * factor('mm', shown().size_unit):.3g} and "
+            f"{shown().size(new_wall[first], '.3g')}. Growth compares depths in percent of the "
+            "wall, so those rates may be wrong. Check the walls, and whether pipe was replaced."
         )

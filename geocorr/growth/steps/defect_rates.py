@@ -8,6 +8,7 @@ import pandas as pd
 from geocorr._core.arrays import Bools, Floats, Ints
 from geocorr._core.notes import Notes
 from geocorr._core.phrases import count
+from geocorr._core.shown_units import shown
 from geocorr._core.units import DAYS_A_YEAR
 from geocorr.errors import ProjectError, listed
 from geocorr.growth.rates import FEWEST_PAIRS, Population, Rate, in_classes
@@ -151,10 +152,11 @@ def _populations(
     if past.is_measured:
         return younsi_populations(survey, past, rows, measured.rates, notes)
     tell = notes.warn if past.links else notes.assume
+    example = shown().either("0.2 mm/year", "8 mil/year")
     tell(
         "Nothing shows how fast the corrosion grows, so the forecast and the digs cover today "
         f"only. It takes two runs with {FEWEST_PAIRS} defects in common, a rate such as "
-        '"0.2 mm/year" under [forecast], or the year installed under [pipeline].'
+        f'"{example}" under [forecast], or the year installed under [pipeline].'
     )
     return []
 

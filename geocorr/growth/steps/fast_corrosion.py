@@ -9,6 +9,7 @@ from geocorr._core.arrays import Floats
 from geocorr._core.intervals import Intervals
 from geocorr._core.notes import Notes
 from geocorr._core.phrases import count
+from geocorr._core.shown_units import shown
 from geocorr.errors import listed
 from geocorr.growth.pooled import on_scale_of
 from geocorr.growth.rates import FEWEST_PAIRS, fit_rates
@@ -37,8 +38,9 @@ def warn_of_faster_groups(survey: Survey, measured: Floats, planned: Floats, not
     if fast_stretches:
         ends = others["chainage_m"].groupby(stretch).agg(["min", "max"]).loc[list(fast_stretches)]
         joined = Intervals.union(ends["min"], ends["max"] + 1, gap=_NEAR_M)
-        places = listed(list(map("{:,.0f} to {:,.0f} m".format, joined.starts, joined.ends)), 3)
-        _warn(survey, f"corrosion at chainage {places}", *max(fast_stretches.values()), notes)
+        places = listed(list(map(shown().between, joined.starts, joined.ends)), 3)
+        where = places if shown().stations else f"chainage {places}"
+        _warn(survey, f"corrosion at {where}", *max(fast_stretches.values()), notes)
 
 
 def _faster(pairs: pd.DataFrame, groups: np.ndarray) -> dict[Any, tuple[float, float]]:

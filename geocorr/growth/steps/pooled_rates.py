@@ -4,6 +4,7 @@ import numpy as np
 
 from geocorr._core.arrays import Floats, Ints
 from geocorr._core.notes import Notes
+from geocorr._core.shown_units import shown
 from geocorr.growth.rates import FEWEST_PAIRS, Population, in_classes
 from geocorr.growth.steps.measured_rates import rate_text
 from geocorr.growth.steps.past import Past
@@ -45,9 +46,10 @@ def report_pooled(survey: Survey, past: Past, population: Population, notes: Not
     notes.find(f"{rates} That is the prior alone: no growth was measured on this line.", "growth")
     notes.find("The later ones rest on an assumed rate of growth.", "digs")
     tell = notes.warn if past.links else notes.assume
+    example = shown().either("0.2 mm/year", "8 mil/year")
     tell(
         "Nothing shows how fast the corrosion grows, so the forecast assumes a usual rate (the "
         f"prior). To measure it takes two runs with {FEWEST_PAIRS} corrosion defects in common. Or "
-        'give a rate such as "0.2 mm/year" under [forecast], or the year installed under '
+        f'give a rate such as "{example}" under [forecast], or the year installed under '
         "[pipeline]."
     )

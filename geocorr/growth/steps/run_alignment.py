@@ -8,6 +8,8 @@ import pandas as pd
 from geocorr._core.arrays import Floats
 from geocorr._core.notes import Notes
 from geocorr._core.phrases import count
+from geocorr._core.shown_units import shown
+from geocorr._core.units import factor
 from geocorr.errors import listed
 from geocorr.growth.alignment import BY_PLACEMENT, Alignment, Trace, align
 from geocorr.growth.welds import are_certain, drift_jumps
@@ -103,7 +105,8 @@ def _warn_of_jumps(runs: AlignedRuns, notes: Notes) -> None:
     jumps = np.flatnonzero(drift_jumps(old, new))
     if not len(jumps) or not len(runs.alignment.welds):
         return
-    stretches = [f"{new[jump]:,.0f} to {new[jump + 1]:,.0f} m" for jump in jumps]
+    readings = new * factor("m", shown().distance_unit)
+    stretches = [f"{readings[jump]:,.0f} to {shown().distance(new[jump + 1])}" for jump in jumps]
     notes.warn(
         f"{runs.label} give different lengths of pipe in {count(len(jumps), 'place')} (at "
         f"{listed(stretches, 3)} on the later odometer). Pipe was replaced, or an odometer "
@@ -129,6 +132,6 @@ def _warn_of_misplacing(runs: AlignedRuns, stated_sign: int, notes: Notes) -> No
         )
     elif apart > _PLACING_SLACK_M + _ODOMETER_SLACK * np.ptp(alignment.new):
         notes.warn(
-            f"The project places the same pipe about {apart:,.0f} m apart in {runs.label}. They "
-            f"are aligned by {alignment.basis}, but check both offsets."
+            f"The project places the same pipe about {shown().distance(apart)} apart in "
+            f"{runs.label}. They are aligned by {alignment.basis}, but check both offsets."
         )

@@ -10,6 +10,7 @@ from geocorr._core.arrays import Floats
 from geocorr._core.intervals import bin_of
 from geocorr._core.notes import Notes
 from geocorr._core.phrases import count, probability
+from geocorr._core.shown_units import shown
 from geocorr._core.units import DAYS_A_YEAR
 from geocorr.growth.steps.outlook import Outlook
 from geocorr.growth.welds import nearest
@@ -145,10 +146,10 @@ def _reason(worst: Any, kilometres: Kilometres, timeline: Timeline, is_high_case
     when = timeline.text(worst.planned) + " on the high case of growth" * is_high_case
     state = f"would be {over} by {when}" if worst.planned else f"is {over}"
     if np.isnan(worst.due_years):
-        return f"Its kilometre {state}; the dig removes a Pf of {probability(worst.pf)}"
+        return f"Its {shown().kilometre} {state}; the dig removes a Pf of {probability(worst.pf)}"
     by_rule = f"The rules allow {worst.response}: {worst.reason}"
     if max(worst.planned, timeline.discovered) < worst.due_years:
-        return f"{by_rule}. It is due sooner because its kilometre {state}"
+        return f"{by_rule}. It is due sooner because its {shown().kilometre} {state}"
     return by_rule
 
 
@@ -156,7 +157,8 @@ def _over_target(kilometres: Kilometres, chainage: float) -> str:
     number = bin_of(kilometres.edges, np.array([chainage]))[0]
     share = kilometres.lengths[number] / 1000
     part = f" (scaled to the {100 * share:.2g}% of it that was inspected)" if share < 0.99 else ""
-    return f"over the target of {probability(kilometres.targets[number])}{part}"
+    per_mile = shown().either("", " per mile")
+    return f"over the target of {shown().pf(kilometres.targets[number])}{per_mile}{part}"
 
 
 def _sorted(table: pd.DataFrame, rises: dict[str, bool]) -> pd.DataFrame:
@@ -200,8 +202,8 @@ def _report_counts(schedule: Schedule, years: int, n_committed: int, notes: Note
     others = ", ".join(f"{basis} {len(digs):,}" for basis, digs in other_plans)
     period = f"for {count(years, 'year')}" if years else "today"
     text = (
-        f"It takes {count(len(schedule.digs), 'dig')} to meet the repair rules and keep every km "
-        f"under the target {period}."
+        f"It takes {count(len(schedule.digs), 'dig')} to meet the repair rules and keep every "
+        f"{shown().either('km', shown().kilometre)} under the target {period}."
     )
     if n_committed < len(schedule.digs):
         text += (

@@ -8,6 +8,7 @@ import pandas as pd
 from geocorr._core.arrays import Floats
 from geocorr._core.notes import Notes
 from geocorr._core.phrases import count
+from geocorr._core.shown_units import shown
 from geocorr.errors import listed
 from geocorr.planning.steps.timeline import Timeline
 
@@ -76,11 +77,12 @@ def next_inspection(timeline: Timeline, share_used: Floats, notes: Notes) -> pd.
     )
     if len(share_used) > 1:
         crossing = _years_to_cross(share_used.max(axis=1))
-        sooner = (crossing, "the first km crosses the target")
+        crosses = f"the first {shown().either('km', shown().kilometre)} crosses the target"
+        sooner = (crossing, crosses)
         limits = {"today's digs only": min(sooner, (latest, timeline.reason))} | limits
         if crossing < latest:
             deadline = timeline.text(crossing)
-            text += f" With today's digs only, the first km crosses the target by {deadline}."
+            text += f" With today's digs only, {crosses} by {deadline}."
     else:
         text += " With no rate of growth, nothing shows that the line is safe for so long."
     notes.find(text, "growth")

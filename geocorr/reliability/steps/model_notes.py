@@ -1,9 +1,13 @@
 """What the user is told about the burst model and its variables."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from geocorr._core.notes import Notes
 from geocorr._core.phrases import count
+from geocorr._core.shown_units import shown
+from geocorr._core.units import factor, in_words
 from geocorr.errors import listed
 from geocorr.project.reliability import Reliability
 from geocorr.reliability.burst import advised_models
@@ -20,15 +24,21 @@ def note_model(settings: Reliability, notes: Notes) -> None:
         failure = f"burst, or depth past {uncertainty.leak_depth:.0%} of the wall"
     else:
         failure = "burst only, so pf_leak is 0"
-    notes.assume(f"Burst model: {model.title}. Failure means {failure}.")
+    notes.assume(f"Burst model: {shown().model_name(model.title)}. Failure means {failure}.")
 
+    unit = shown().size_unit
+    error = uncertainty.length_error
+    scale = factor("mm", unit)
+    in_unit = replace(error, mean=scale * error.mean, sd=scale * error.sd)
+    uncertainty = replace(uncertainty, length_error=in_unit)
     variables = "; ".join(
         f"{name.replace('_', ' ')} {getattr(uncertainty, name).describe()}" for name in VARIABLES
     )
     notes.assume(
         f"Variables (preset {settings.preset}: {PRESET_SOURCES[settings.preset]}), with any "
         f"overrides: {variables}. The first five are factors; depth error is a share of the wall, "
-        "and length error is in mm. A defect's own tolerance takes the place of either."
+        f"and length error is in {in_words(unit)}. A defect's own tolerance takes the place of "
+        "either."
     )
     if growth := uncertainty.error_growth:
         notes.assume(
@@ -36,7 +46,7 @@ def note_model(settings: Reliability, notes: Notes) -> None:
             f"logarithm gains a mean of {growth.bias:g} s and an sd of {growth.spread:g} s."
         )
     if model.caution:
-        notes.warn(f"{model.title} {model.caution}")
+        notes.warn(f"{shown().model_name(model.title)} {model.caution}")
     if settings.method == "monte_carlo":
         noise = _FEWEST_FAILURES / settings.samples
         notes.warn(

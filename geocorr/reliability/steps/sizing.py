@@ -7,6 +7,8 @@ import pandas as pd
 
 from geocorr._core.notes import Notes
 from geocorr._core.phrases import count
+from geocorr._core.shown_units import shown
+from geocorr._core.units import factor
 from geocorr.errors import listed
 from geocorr.project.reliability import Reliability
 from geocorr.reliability.limit_state import LimitState
@@ -77,8 +79,9 @@ def _with_profiles(sized: Sized, run: Run, notes: Notes) -> Sized:
 def _tolerances(defects: pd.DataFrame, size: str, settings: Reliability, notes: Notes) -> pd.Series:
     column, unit, scale = {
         "depth": ("depth_tolerance_pct", "% of the wall", 100),
-        "length": ("length_tolerance_mm", " mm", 1),
+        "length": ("length_tolerance_mm", f" {shown().size_unit}", 1),
     }[size]
+    to_unit = factor("mm", shown().size_unit) if size == "length" else 1.0
     stated = defects.get(column, pd.Series(np.nan, defects.index))
     override = getattr(settings, f"{size}_error")
     error = getattr(settings.limit_state.uncertainty, f"{size}_error")
@@ -86,19 +89,21 @@ def _tolerances(defects: pd.DataFrame, size: str, settings: Reliability, notes: 
         own = scale * error.sd * TOLERANCE_IN_SDS
         if n_larger := (stated > own + 0.01).sum():
             notes.warn(
-                f"The project's {size} tolerance of {own:.3g}{unit} is used, though the listing "
-                f"states a larger one for {count(n_larger, 'defect')}."
+                f"The project's {size} tolerance of {to_unit * own:.3g}{unit} is used, though the "
+                f"listing states a larger one for {count(n_larger, 'defect')}."
             )
         return pd.Series(own, defects.index)
     if stated.isna().all():
         return stated
 
     for_blanks = max(stated.median(), USUAL_TOLERANCES[size])
-    shown = " to ".join(dict.fromkeys(f"{end:.3g}" for end in (stated.min(), stated.max())))
+    extent = " to ".join(
+        dict.fromkeys(f"{to_unit * end:.3g}" for end in (stated.min(), stated.max()))
+    )
     confidence = f"{USUAL_CONFIDENCE:.0%} confidence"
-    text = f"The listing's {size} tolerance of {shown}{unit} is taken at {confidence}."
+    text = f"The listing's {size} tolerance of {extent}{unit} is taken at {confidence}."
     if stated.hasnans:
-        text += f" Rows with none ({stated.isna().sum():,}) take {for_blanks:.3g}{unit}."
+        text += f" Rows with none ({stated.isna().sum():,}) take {to_unit * for_blanks:.3g}{unit}."
     if error.is_fixed:
         text += " The preset has no sizing error, so only the repair rules use it."
     notes.assume(text)

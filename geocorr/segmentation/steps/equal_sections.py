@@ -6,6 +6,7 @@ import pandas as pd
 from geocorr._core.arrays import Floats
 from geocorr._core.intervals import bin_of
 from geocorr._core.notes import Notes
+from geocorr._core.shown_units import shown
 from geocorr.reliability.bounds import from_hazard, hazard
 from geocorr.reliability.length_effect import Correlation, fit_correlation, length_effect
 from geocorr.survey.survey import Survey
@@ -38,10 +39,10 @@ def depth_correlation(defects: pd.DataFrame, sections: Floats, notes: Notes) -> 
 
 
 def _in_words(distance: float | None, spacing: float) -> str:
-    subject = f"Mean depths of {spacing:,.0f} m sections"
+    subject = f"Mean depths of {shown().distance(spacing)} sections"
     if distance is None:
         return f"{subject} show no correlation, so pf_eq8, pf_eq10 and pf_rice are NULL."
-    text = f"{subject} have a correlation distance of {distance:,.0f} m."
+    text = f"{subject} have a correlation distance of {shown().distance(distance)}."
     if distance < _FEW_SECTIONS * spacing:
         text += " That is under three sections, so the length effect is rough."
     return text
