@@ -12,9 +12,11 @@ import typer
 from geocorr.cli.commands import app
 
 import geocorr
+from geocorr._version import FORMAT_VERSION
 from geocorr.schema.layers import schema
 
 from helpers import ROOT, setting_names
+from processes import python_code
 
 STORED = ROOT / "tests" / "stored"
 
@@ -65,16 +67,26 @@ def test_the_public_surface_is_pinned():
     assert not added, f"If these are meant to be public, add them to surface.txt:\n{added}"
 
 
+def unpacked(version, folder):
+    with zipfile.ZipFile(STORED / f"format_{version}.zip") as archive:
+        archive.extractall(folder)
+    return folder
+
+
 @pytest.fixture
 def version_1(tmp_path):
-    with zipfile.ZipFile(STORED / "format_1.zip") as archive:
-        archive.extractall(tmp_path)
-    return tmp_path
+    return unpacked(1, tmp_path)
 
 
-def test_a_stored_result_opens_whole_and_redraws(version_1):
-    result = geocorr.read_result(version_1)
-    with closing(sqlite3.connect(version_1 / "result.gpkg")) as database:
+@pytest.fixture(params=range(1, FORMAT_VERSION + 1))
+def each_version(request, tmp_path):
+    """A synthetic project with its result and library, as each format has stored them."""
+    return unpacked(request.param, tmp_path)
+
+
+def test_a_stored_result_opens_whole_and_redraws(each_version):
+    result = geocorr.read_result(each_version)
+    with closing(sqlite3.connect(each_version / "result.gpkg")) as database:
         for (name,) in database.execute(
             "SELECT table_name FROM gpkg_contents WHERE table_name != 'layer_styles'"
         ).fetchall():
@@ -82,18 +94,25 @@ def test_a_stored_result_opens_whole_and_redraws(version_1):
                 columns=["fid", "geom"], errors="ignore"
             )
             assert result.layers[name][stored.columns].shape == stored.shape
-    assert len(result.write(version_1 / "again")) == 6
+    assert len(result.write(each_version / "again")) == 6
     assert "Burst pressure" in geocorr.explain(result, 1)
     assert geocorr.compare(result).verdict
 
 
-def test_a_stored_project_gives_its_stored_result(version_1):
-    then, now = geocorr.read_result(version_1), geocorr.assess(version_1 / "project.toml")
+def test_a_stored_project_gives_its_stored_result(each_version):
+    then, now = geocorr.read_result(each_version), geocorr.assess(each_version / "project.toml")
     columns = ["source_row", "chainage_m", "burst_mpa", "pf"]
     pd.testing.assert_frame_equal(
         now.defects[columns], then.defects[columns], rtol=0.01, atol=1e-15
     )
-    assert list(geocorr.Library(version_1 / "library.gpkg").records()["name"]) == ["Synthetic line"]
+    records = geocorr.Library(each_version / "library.gpkg").records()
+    assert list(records["name"]) == ["Synthetic line"]
+
+
+def test_a_script_written_for_the_first_release(version_1):
+    done = python_code((STORED / "script_0_1_0.py").read_text("utf-8"), cwd=version_1)
+    assert done.returncode == 0, done.stderr
+    assert done.stdout.splitlines()[-1] == "finished"
 
 
 def test_a_newer_format_gets_a_clear_message(version_1):

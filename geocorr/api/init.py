@@ -30,9 +30,9 @@ def init_project(
     path: PathLike,
     *,
     centreline: PathLike | None,
-    inspection: Sequence[PathLike],
+    inspection: Sequence[PathLike] | PathLike,
     soil: PathLike | None = None,
-    hca: Sequence[PathLike] = (),
+    hca: Sequence[PathLike] | PathLike = (),
     sheet: str | None = None,
     soil_field: str | None = None,
     profile: PathLike | None = None,
@@ -70,7 +70,7 @@ def init_project(
     ...     path = geocorr.init_project(
     ...         folder / "mine.toml",
     ...         centreline=folder / "centreline.gpkg",
-    ...         inspection=[folder / "run.csv"],
+    ...         inspection=folder / "run.csv",
     ...         diameter="273.1 mm",
     ...         maop="100 bar",
     ...     )
@@ -80,6 +80,8 @@ def init_project(
     """
     path = Path(path)
     folder = path.absolute().parent
+    inspection = _as_several(inspection)
+    hca = _as_several(hca)
 
     def place(file: PathLike) -> str:
         return relative_path(existing(Path(file)).absolute(), folder)
@@ -106,6 +108,10 @@ def init_project(
     _write_new(path, text)
     _ask_everything(path, runs)
     return path
+
+
+def _as_several(paths: Sequence[PathLike] | PathLike) -> Sequence[PathLike]:
+    return [paths] if isinstance(paths, str | os.PathLike) else paths
 
 
 def _rendered(template_name: str, **values: object) -> str:

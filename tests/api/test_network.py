@@ -1,16 +1,21 @@
 import inspect
 import os
 import signal
+import sqlite3
 import threading
 import time
+from contextlib import closing
 from importlib import import_module
+from types import SimpleNamespace
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import pyogrio
 import pytest
 
 import geocorr
+from geocorr._core import workers
 from geocorr._core.workers import run_locally
 
 from helpers import defects, geocorr_command, project_on_disk
@@ -66,6 +71,27 @@ def dies(path):
         path.touch()
         os._exit(1)
     return path.name
+
+
+def test_a_rerun_sees_an_edit_that_is_still_in_a_geopackages_log(tmp_path, monkeypatch):
+    context = quick_context()
+    monkeypatch.setattr("multiprocessing.get_context", lambda _: context)
+    path = project_on_disk(tmp_path / "line")
+    path.write_text(path.read_text().replace("run.csv", "run.gpkg"))
+    pyogrio.write_dataframe(defects([100, 900], 20), listing := path.with_name("run.gpkg"))
+    with closing(sqlite3.connect(listing, isolation_level=None)) as gis:
+        gis.execute("PRAGMA journal_mode = WAL")
+        geocorr.assess_network([path], tmp_path / "out", workers=1)
+        gis.execute("UPDATE run SET depth_pct = 75 WHERE distance_m = 900")
+        again = geocorr.assess_network([path], tmp_path / "out", workers=1)
+    assert list(again["status"]) == ["assessed"]
+    assert list(geocorr.read_result(tmp_path / "out" / "line").defects["depth_pct"]) == [20, 75]
+
+
+@pytest.mark.parametrize(("platform", "size"), [("win32", 61), ("linux", 128)])
+def test_no_more_workers_than_the_system_can_wait_for(monkeypatch, platform, size):
+    monkeypatch.setattr(workers, "sys", SimpleNamespace(platform=platform))
+    assert workers._pool_size(128, n_jobs=500) == size
 
 
 def test_a_lost_workers_job_is_run_again(tmp_path, monkeypatch):

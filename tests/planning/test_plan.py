@@ -78,3 +78,14 @@ def test_the_next_inspection():
     years = (0.8 - stats.norm.isf(1e-3) * np.hypot(0.07803, 0.8 * 0.015) - 0.45) / 0.02
     assert list(found["years_ahead"]) == pytest.approx([years, 10], abs=0.03)
     assert found["date"][0].startswith("2025-04")
+
+
+@pytest.mark.parametrize("n_needed", [128, 129, 256, 257, 400])
+def test_hundreds_of_digs_in_one_section(n_needed):
+    # No dig reaches two defects, so the fewest digs are those of the worst defects.
+    chainage = 2.0 * np.arange(450)
+    hazard = np.random.default_rng(1).uniform(1, 2, 450)
+    worst = np.argsort(-hazard)[:n_needed]
+    allowed = hazard.sum() - hazard[worst].sum() + 1e-6
+    digs = plan_digs(chainage, hazard[None], np.zeros(450, int), np.array([allowed]), 1)
+    assert [dig.start for dig in digs] == sorted(chainage[worst])
