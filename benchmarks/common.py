@@ -41,8 +41,20 @@ def in_own_process(code: str) -> tuple[float, float]:
     """Return the seconds and the peak GB of some code in a new interpreter, imports included."""
     peak = "\nprint(*(s.split()[1] for s in open('/proc/self/status') if 'VmHWM' in s))"
     start = time.perf_counter()
-    printed = subprocess.check_output([sys.executable, "-c", code + peak], text=True)
-    return time.perf_counter() - start, int(printed.split()[-1]) * 1024 / 1e9
+    done = subprocess.run([sys.executable, "-c", code + peak], capture_output=True, text=True)
+    if done.returncode:
+        sys.exit(done.stderr)
+    return time.perf_counter() - start, int(done.stdout.split()[-1]) * 1024 / 1e9
+
+
+def in_own_command(*arguments: object) -> tuple[float, float]:
+    """Return the seconds and the peak GB of a ``geocorr`` command."""
+    return in_own_process(
+        f"import sys; sys.argv[1:] = {list(map(str, arguments))}\n"
+        "from geocorr.cli import main\n"
+        "try: main()\n"
+        "except SystemExit as end: assert not end.code"
+    )
 
 
 def write_project(folder: Path, length: float, size: int, seed: int = 0) -> Path:

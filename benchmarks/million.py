@@ -1,34 +1,43 @@
 """A million defects from CSV to GeoPackage, against just reading the CSV and writing that layer."""
 
+import shutil
 import tempfile
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pyogrio
 
-from common import in_own_process, timed, write_project
+from common import in_own_command, in_own_process, timed, write_project
+
+PAIRS = 3
 
 
-def measure(folder: Path, size: int) -> tuple[float, float, float]:
+def measure(folder: Path, size: int) -> tuple[float, float]:
+    """Print the median of paired runs. Return the seconds and the peak GB."""
     project = write_project(folder, size, size)
-    command = (
-        "import geocorr, logging; logging.disable(); "
-        f"geocorr.assess({str(project)!r}).write({str(folder)!r}, only='gpkg')"
+    runs, floors = [], []
+    for pair in range(PAIRS):
+        results = folder / f"results {pair}"
+        runs.append(in_own_command("run", project, "--only", "gpkg", "-o", results))
+        floors.append(floor_seconds(folder / "run.csv", results / "result.gpkg"))
+        shutil.rmtree(results)
+    seconds, memory = np.transpose(runs)
+    print(
+        f"{size:>9,} defects: {np.median(seconds):.1f} s, {memory.max():.2f} GB; floor "
+        f"{np.median(floors):.1f} s; {np.median(seconds / floors):.1f} x"
     )
-    seconds, memory = min(in_own_process(command) for _ in range(2))
-    layer = pyogrio.read_dataframe(folder / "result.gpkg", layer="defects", use_arrow=True)
+    return np.median(seconds), memory.max()
+
+
+def floor_seconds(listing: Path, result: Path) -> float:
+    layer = pyogrio.read_dataframe(result, layer="defects", use_arrow=True)
 
     def floor() -> None:
-        pd.read_csv(folder / "run.csv")
-        (folder / "floor.gpkg").unlink(missing_ok=True)
-        pyogrio.write_dataframe(layer, folder / "floor.gpkg", use_arrow=True)
+        pd.read_csv(listing)
+        pyogrio.write_dataframe(layer, result.with_name("floor.gpkg"), use_arrow=True)
 
-    least = timed(floor, 2)
-    print(
-        f"{size:>9,} defects: {seconds:.1f} s, {memory:.2f} GB; floor {least:.1f} s; "
-        f"{seconds / least:.1f} x"
-    )
-    return seconds, memory, least
+    return timed(floor, repeats=1)
 
 
 with tempfile.TemporaryDirectory() as scratch:
@@ -38,14 +47,6 @@ print(
     "the memory"
 )
 
-helping = timed(
-    lambda: in_own_process(
-        "import sys; sys.argv[1:] = ['--help']\nfrom geocorr.cli import "
-        "app\napp(standalone_mode=False)"
-    ),
-    5,
-)
-print(
-    f"--help: {helping / timed(lambda: in_own_process('import geopandas'), 5):.2f} of import "
-    "geopandas"
-)
+helping = timed(lambda: in_own_command("--help"), 5)
+importing = timed(lambda: in_own_process("import geopandas"), 5)
+print(f"--help: {helping / importing:.2f} of import geopandas")
