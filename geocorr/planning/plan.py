@@ -8,6 +8,7 @@ from geocorr._core.arrays import Bools, Floats, Ints
 from geocorr.planning.digs import Dig, joined, repair_times, row_ranges
 
 _BLOCK = 128
+_BITS_KEPT = 36  # of a section's allowed hazard
 
 
 def plan_digs(
@@ -31,6 +32,7 @@ def plan_digs(
     for number in np.flatnonzero(np.bincount(section, hazards[-1], len(allowed)) > allowed):
         low, high = int(starts[number]), int(starts[number + 1])
         left = hazards[:, low:high] * (repaired[low:high] > np.arange(len(hazards))[:, None])
+        left = _in_even_steps(left, allowed[number])
         is_here = (due_windows[:, 0] < high) & (due_windows[:, 1] > low)
         windows = due_windows[is_here].clip(low, high) - low
         if left[-1].sum() > allowed[number]:
@@ -41,6 +43,16 @@ def plan_digs(
         starts_and_ends = chainage[firsts].tolist(), chainage[stops - 1].tolist()
         digs += map(Dig, *starts_and_ends, years[years >= 0].tolist())
     return joined(digs, length)
+
+
+def _in_even_steps(hazards: Floats, allowed: float) -> Floats:
+    """Round hazards to a step so small and so round that their sums are exact.
+
+    Equal defects then tie exactly, and a processor's last digit cannot change which is dug.
+    """
+    _, exponent = np.frexp(allowed)
+    step = 2.0 ** (exponent - _BITS_KEPT)
+    return np.round(hazards / step) * step
 
 
 def _fewest_windows(chainage: Floats, hazard: Floats, allowed: float, length: float) -> Ints:

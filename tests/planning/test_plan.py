@@ -89,3 +89,16 @@ def test_hundreds_of_digs_in_one_section(n_needed):
     allowed = hazard.sum() - hazard[worst].sum() + 1e-6
     digs = plan_digs(chainage, hazard[None], np.zeros(450, int), np.array([allowed]), 1)
     assert [dig.start for dig in digs] == sorted(chainage[worst])
+
+
+def test_the_last_digit_of_pf_does_not_choose_between_equal_defects():
+    rng = np.random.default_rng(3)
+    chainage = np.sort(rng.uniform(0, 1000, 300))
+    size = rng.integers(0, 6, 300)
+    growth = np.arange(1, 6)[:, None]
+    plans = set()
+    for _ in range(20):
+        of_size = 1.1e-6 * 3.0 ** np.arange(6) * (1 + rng.normal(0, 1e-15, 6))
+        digs = plan_digs(chainage, growth * of_size[size], np.zeros(300, int), np.array([0.02]), 1)
+        plans.add(tuple(digs))
+    assert len(plans) == 1
