@@ -138,7 +138,7 @@ def test_a_style_or_project_that_was_saved_over_is_renamed(result, path):
 
 
 def test_a_result_of_version_1_is_kept_and_its_added_layer_survives(result, tmp_path):
-    with zipfile.ZipFile(next((ROOT / "tests" / "stored").glob("*.zip"))) as archive:
+    with zipfile.ZipFile(ROOT / "tests" / "stored" / "format_1.zip") as archive:
         path = Path(shutil.copy(archive.extract("result.gpkg", tmp_path / "old"), tmp_path))
     layer(shapely.Point(0, 0), note=["mine"], crs=4326).to_file(path, layer="mine")
     result.write(tmp_path, only="gpkg")

@@ -61,7 +61,7 @@ def test_each_method_is_scored():
 
 
 def test_a_method_whose_segments_each_have_one_depth_predicts_every_depth():
-    defects = placed_defects(np.arange(10, 2000, 20), depth_pct=np.repeat([20, 40], 50))
+    defects = placed_defects(np.arange(10, 2000, 20), depth_pct=np.repeat([20, 40], [40, 60]))
     tables, findings = compared("whole", "static", defects=defects.assign(hazard=1e-4))
     assert list(tables["method_scores"]["held_out_r2"]) == pytest.approx([0, 1])
     assert findings == []

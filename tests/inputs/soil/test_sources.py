@@ -188,7 +188,7 @@ def test_a_raster_of_measurements_and_a_missing_extra_are_refused(tmp_path, monk
     with pytest.raises(InputError, match="measurements and not classes"):
         Placed(soil=soil)
     monkeypatch.setitem(sys.modules, "rasterio", None)
-    with pytest.raises(InputError, match=r"geocorr\[raster\]"):
+    with pytest.raises(InputError, match='its "raster" extra'):
         Placed(soil=soil)
 
 
