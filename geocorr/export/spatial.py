@@ -13,8 +13,8 @@ def spatial_layers(layers: Layers) -> dict[str, gpd.GeoDataFrame]:
 
 def attribute_names(layer: pd.DataFrame) -> list[str]:
     """List a layer's columns, other than its geometry."""
-    is_spatial = isinstance(layer, gpd.GeoDataFrame)
-    return [name for name in layer if not (is_spatial and name == layer.geometry.name)]
+    geometry = layer.active_geometry_name if isinstance(layer, gpd.GeoDataFrame) else None
+    return [name for name in layer.columns.tolist() if name != geometry]
 
 
 def in_wgs84(layer: gpd.GeoDataFrame) -> gpd.GeoDataFrame:

@@ -1,6 +1,6 @@
 """Tables as an Excel workbook, in which text is never taken for a formula or a link."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -81,12 +81,20 @@ def _width(title: str, values: pd.Series) -> int:
     return min(max(_NARROWEST, for_title, for_text), _WIDEST)
 
 
+def _cell_writer(sheet: Worksheet, dtype: Any) -> Callable[[int, int, Any], object]:
+    """Choose once for a column of numbers, which `write` would do again for each cell."""
+    return sheet.write_number if dtype.kind in "fiu" else sheet.write
+
+
 def _write_rows(sheet: Worksheet, table: pd.DataFrame, heading: Any) -> None:
     # Without this, xlsxwriter would still take "{=...}" for an array formula.
     sheet.add_write_handler(str, Worksheet.write_string)
     sheet.write_row(0, 0, table.columns, heading)
+    writers = [_cell_writer(sheet, dtype) for dtype in table.dtypes]
     cells = table.astype(object).where(table.notna(), None).to_numpy()
-    for position, row in enumerate(counted(cells), start=1):
-        sheet.write_row(position, 0, row)
+    for row, values in enumerate(counted(cells), start=1):
+        for column, value in enumerate(values):
+            if value is not None:
+                writers[column](row, column, value)
     sheet.freeze_panes(1, 0)
     sheet.autofilter(0, 0, len(table), len(table.columns) - 1)

@@ -15,6 +15,7 @@ from geocorr.reliability.flaws import Flaws, distinct_rows, groups, in_few_press
 from geocorr.reliability.limit_state import FAILURE, RUPTURE, LimitState
 from geocorr.reliability.load import Lattice
 from geocorr.reliability.model_error import strength_loss
+from geocorr.reliability.variables import Variable
 
 _LENGTH_SCORES = np.arange(-3.0, 5.0)
 _DEPTHS = np.linspace(0.0, 1.0, 81)  # shares of the true wall
@@ -90,12 +91,23 @@ def _on_one_pipe(
 
     depth = np.repeat(flaws.depth, len(scores))
     first, pair = distinct_rows(depth, at_length.astype(float))
-    needed = critical[at_length[first]] - depth[first, None, None]
-    chance = special.ndtr(-variables.depth_error.score(needed - 1e-12)).reshape(len(first), -1)
+    chance = _chance_of_reaching(variables.depth_error, critical, at_length[first], depth[first])
     density = np.exp(-(scores**2) / 2)
     weights = np.tile(density / density.sum(), len(flaws))
     mean = sparse.csr_array((weights, (np.repeat(np.arange(len(flaws)), len(scores)), pair)))
     return (mean @ chance).reshape(len(flaws), len(walls), len(loads))
+
+
+def _chance_of_reaching(error: Variable, critical: Floats, lengths: Ints, depths: Floats) -> Floats:
+    """Return the chance that each reported depth is truly past the critical ones of its length."""
+    critical = critical.reshape(len(critical), -1)
+    chance = np.empty((len(depths), critical.shape[1]))
+    for rows in groups(lengths.astype(float)):
+        # Most loads are too low to matter, and share one critical depth.
+        distinct, of_load = np.unique(critical[lengths[rows[0]]], return_inverse=True)
+        needed = distinct - depths[rows, None]
+        chance[rows] = special.ndtr(-error.score(needed - 1e-12))[:, of_load]
+    return chance
 
 
 def _critical_depths(

@@ -70,8 +70,8 @@ def screening_summary(layers: Layers) -> dict[str, Any]:
 
 def worst_segments(layers: Layers, method: str, size: int) -> pd.DataFrame:
     """Return the highest-ranked segments of one method."""
-    ranked = layers[SEGMENTS + method].dropna(subset="rank")
-    return ranked.sort_values("rank").head(size)
+    segments = layers[SEGMENTS + method]
+    return segments.loc[segments["rank"].dropna().sort_values().index[:size]]
 
 
 def _with_stations(table: pd.DataFrame, columns: list[str]) -> list[dict[str, Any]]:

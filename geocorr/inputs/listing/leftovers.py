@@ -57,7 +57,7 @@ def _are_years_over_the_same_pipe(runs: pd.Series, odometer: pd.Series) -> bool:
 
 def doubt_defects_on_welds(columns: Columns, rows: pd.DataFrame) -> None:
     """Doubt a distance that puts the defects at their welds, with no offsets to move them on."""
-    defects = rows[rows["is_loss"]].dropna(subset="odometer_m")
+    defects = rows.loc[rows["is_loss"] & rows["odometer_m"].notna(), ["odometer_m", "joint_name"]]
     if len(defects) < 3 or "weld_offset" in columns.used:
         return
     at_weld = defects["odometer_m"].isin(rows["odometer_m"][rows["starts_joint"]])

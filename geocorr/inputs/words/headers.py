@@ -143,8 +143,9 @@ def fit(text: str, role: str) -> int | None:
 
 def _rank(header: tuple[str, ...], rule: _Role) -> int | None:
     ranks = []
+    text = f" {' '.join(header)} "
     for rank, name in rule.names:
-        if f" {name} " in f" {' '.join(header)} ":
+        if name in text and f" {name} " in text:
             if set(header) <= rule.allowed | set(name.split()):
                 ranks.append(rank)
             elif len(name) > 2 or not name.isascii():  # a letter or two there means nothing

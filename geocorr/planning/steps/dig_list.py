@@ -29,6 +29,10 @@ _OF_WORST = [
     "defect_id", "joint_name", "chainage_m", "odometer_m", "side", "clock_deg", "depth_pct",
     "length_mm", "source_row",
 ]  # fmt: skip
+_OF_MEMBERS = [
+    "defect_id", "chainage_m", "length_mm", "depth_pct", "response", "ratio", "due_years",
+    "is_immediate_alone", "has_fixed_period", "reduced_pressure_mpa",
+]  # fmt: skip
 # The columns to sort a dig's findings and the digs by, and whether each is to rise.
 _WORST_FIRST = {
     "is_immediate_alone": False, "urgency": True, "due_years": True, "rule_ratio": True,
@@ -79,13 +83,13 @@ def with_commitment(
 
 
 def _members(schedule: Schedule, outlook: Outlook, direction: int) -> pd.DataFrame:
-    """Return the findings that the digs repair, worst first, with the number of each one's dig."""
+    """Return the findings that the digs repair, with the number of each one's dig."""
     findings = schedule.planner.findings
     places = findings["chainage_m"].to_numpy()
     numbers = np.full(len(findings), -1)
     number, rows = rows_in(schedule.digs, places)
     numbers[rows] = number
-    members = findings.assign(dig=numbers)[(numbers >= 0) & findings["is_open"]]
+    members = findings[_OF_MEMBERS].assign(dig=numbers)[(numbers >= 0) & findings["is_open"]]
 
     due = np.array([dig.due for dig in schedule.digs], float)[members["dig"]]
     year = np.minimum(np.ceil(due), outlook.years).astype(int)
@@ -96,7 +100,7 @@ def _members(schedule: Schedule, outlook: Outlook, direction: int) -> pd.DataFra
     ]
     far_end = members["chainage_m"] + direction * members["length_mm"].fillna(0) / 1000
     has_deadline = members["due_years"].notna()
-    members = members.assign(
+    return members.assign(
         planned=due,
         hazard=hazards,
         first_m=np.minimum(members["chainage_m"], far_end),
@@ -105,7 +109,6 @@ def _members(schedule: Schedule, outlook: Outlook, direction: int) -> pd.DataFra
         rule_ratio=members["ratio"].where(has_deadline),
         rule_depth=members["depth_pct"].where(has_deadline),
     )
-    return _sorted(members, _WORST_FIRST)
 
 
 def _described(
@@ -117,10 +120,14 @@ def _described(
 ) -> pd.DataFrame:
     """Return each dig's date, extent, reason and worst finding."""
     by_dig = members.groupby("dig")
-    worst = members.drop_duplicates("dig").set_index("dig").sort_index()
+    findings = schedule.planner.findings
+    worst_first = _sorted(members[[*_WORST_FIRST, "dig"]], _WORST_FIRST)
+    worst = members.loc[worst_first["dig"].drop_duplicates().index]
+    worst = worst.join(findings.drop(columns=_OF_MEMBERS)).set_index("dig").sort_index()
     worst = worst.assign(pf=from_hazard(by_dig["hazard"].sum(min_count=1)))
+    with_deadline = worst_first.loc[worst_first["due_years"].notna(), ["dig"]]
     criteria: dict[int, dict[str, None]] = {}
-    for finding in members.dropna(subset="due_years").itertuples():
+    for finding in with_deadline.join(findings[["response", "criterion"]]).itertuples():
         criteria.setdefault(finding.dig, {})[f"{finding.response}, {finding.criterion}"] = None
     kilometres = schedule.planner.kilometres
     return worst[[*_OF_WORST, "pf", "urgency", "is_immediate_alone"]].assign(

@@ -98,9 +98,11 @@ def flaws_of(defects: pd.DataFrame) -> Flaws:
 
 def boxes_of(defects: pd.DataFrame) -> Boxes:
     """Return defects as arrays, with their places."""
-    side = defects["side"].map({"external": 1, "internal": -1}).to_numpy(float, na_value=0)
+    is_external = defects["side"].isin(["external"]).to_numpy(int)
+    is_internal = defects["side"].isin(["internal"]).to_numpy(int)
+    side = is_external - is_internal
     start_mm = 1000 * defects["along_m"].to_numpy()
-    return Boxes(flaws_of(defects), start_mm, defects["clock_deg"].to_numpy(), side.astype(int))
+    return Boxes(flaws_of(defects), start_mm, defects["clock_deg"].to_numpy(), side)
 
 
 def sound_pipe(flaws: Flaws) -> Flaws:
