@@ -109,15 +109,18 @@ def _stream(schema: pa.Schema, batches: Iterator[pa.RecordBatch]) -> Iterator[pa
     """Offer batches to GDAL, which would hide a Ctrl-C or a lack of memory behind its own error."""
     caught: list[BaseException] = []
 
-    def watched() -> Iterator[pa.RecordBatch]:
+    def watched() -> Iterator[pa.RecordBatch | None]:
         try:
+            yield None
             yield from batches
         except (Exception, KeyboardInterrupt) as error:
             caught.append(error)
             raise
 
+    stream = watched()
+    next(stream)  # enters the `try`, as a Ctrl-C that is waiting would strike before it
     try:
-        yield pa.RecordBatchReader.from_batches(schema, watched())
+        yield pa.RecordBatchReader.from_batches(schema, stream)
     except RuntimeError:
         if caught:
             raise caught[0] from None

@@ -1,10 +1,14 @@
+import _thread
+import operator
 import os
 import shutil
+import signal
 import time
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 from pathlib import Path
 
+import pyogrio
 import pytest
 
 import geocorr
@@ -105,6 +109,22 @@ def test_gdal_does_not_hide_an_interruption(results, folder, monkeypatch, error)
         results[1].write(folder)
     assert contents(folder) == before
     assert set(os.listdir(folder)) == FILES
+
+
+def test_gdal_does_not_hide_a_ctrl_c_that_comes_before_its_first_rows(results, folder, monkeypatch):
+    def like_gdal(stream, *arguments, **options):
+        try:  # no Python runs between these two calls, so the signal waits
+            list(map(operator.call, [_thread.interrupt_main, stream.read_next_batch]))
+        except KeyboardInterrupt:
+            raise RuntimeError("Error while accessing batch from stream") from None
+
+    monkeypatch.setattr(pyogrio, "write_arrow", like_gdal)
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            results[1].write(folder)
+    finally:
+        signal.signal(signal.SIGINT, handler)
 
 
 def test_a_run_that_must_wait_says_what_for(results, tmp_path, caplog):
