@@ -16,7 +16,7 @@ from geocorr.segmentation.steps.equal_sections import (
     section_edges,
 )
 from geocorr.segmentation.steps.segment_pf import SegmentPf, segment_pfs, side_pf
-from geocorr.survey.pipe import pipe_at
+from geocorr.survey.pipe import lowest_maop
 from geocorr.survey.survey import Survey
 
 _SLIVER_M = 2e-3  # edges are merged within a millimetre, which can leave this much at the two ends
@@ -63,8 +63,7 @@ def describe_segments(survey: Survey, defects: pd.DataFrame, edges: Floats) -> p
         maop_mpa=("maop_mpa", "min"),
     )
     of_defects = of_defects.reindex(range(n_segments))
-    maop_at_middle = pipe_at(survey.project.pipeline, (starts + ends) / 2)["maop_mpa"]
-    lowest_maop = np.fmin(of_defects["maop_mpa"], maop_at_middle)
+    maop = np.fmin(of_defects["maop_mpa"], lowest_maop(survey.project.pipeline, edges))
     inspected_m = survey.run.inspected.overlap(starts, ends)
     return pd.DataFrame(
         {
@@ -77,7 +76,7 @@ def describe_segments(survey: Survey, defects: pd.DataFrame, edges: Floats) -> p
             "hca_m": survey.any_hca.overlap(starts, ends),
             "n_defects": np.bincount(segment, minlength=n_segments),
             "n_repaired": np.bincount(segment, defects["repaired"], n_segments).astype(int),
-            **of_defects.assign(maop_mpa=lowest_maop),
+            **of_defects.assign(maop_mpa=maop),
             "target_per_km": survey.target_between(edges),
         }
     )

@@ -64,11 +64,11 @@ def test_a_segment_has_its_place_surroundings_and_defects():
     }
 
 
-def test_a_segment_has_the_lowest_maop_of_its_defects_and_its_middle():
+def test_a_segment_has_the_lowest_maop_of_its_defects_and_its_sections():
     defects = placed_defects([100, 200, 600], maop_mpa=[10.34, 7, 10.34])
     sections = [
         {"from": "900 m", "to": "1100 m", "maop": "8 MPa"},
-        {"from": "1700 m", "to": "1800 m", "maop": "9 MPa"},
+        {"from": "1900 m", "to": "1950 m", "maop": "9 MPa"},
     ]
     assert list(described(defects, pipeline={"section": sections})["maop_mpa"]) == [7, 8, 9]
 
