@@ -113,6 +113,7 @@ def _defect_lines(result: Result, row: pd.DataFrame) -> list[str]:
     lines += ["", *burst_working(state.model, flaw[0], show)]
     lines += _burst_and_erf(defect, state, show)
     lines += _by_the_rules(defect, show)
+    lines += _its_dig(result, defect)
     if defect.repaired:
         return [
             *lines,
@@ -166,7 +167,8 @@ def _by_the_rules(defect: pd.Series, show: Display) -> list[str]:
     ]
     if pd.isna(defect.get("rule_burst_mpa")):
         return lines
-    lines += [
+    return [
+        *lines,
         "",
         f"The repair rules judge it {defect.rule_depth_pct:.0f}% deep, and at "
         f"{show.pressure(defect.rule_burst_mpa)} with any defects that it interacts with",
@@ -174,7 +176,15 @@ def _by_the_rules(defect: pd.Series, show: Display) -> list[str]:
         if pd.notna(defect.response)
         else "  It meets none.",
     ]
-    return [*lines, f"  It is in dig {defect.dig_id}."] if pd.notna(defect.dig_id) else lines
+
+
+def _its_dig(result: Result, defect: pd.Series) -> list[str]:
+    """Say when the defect is dug, and why. That may be sooner than its own rule asks."""
+    if pd.isna(defect.get("dig_id")):
+        return []
+    dig = _row(result.layers["digs"], "dig_id", defect.dig_id).iloc[0]
+    due = dig.get("due") if pd.notna(dig.get("due")) else f"year {dig.year}"
+    return ["", f"It is in dig {dig.dig_id}, due by {due}", f"  {dig.reason}"]
 
 
 def _probabilities(row: pd.Series) -> list[str]:

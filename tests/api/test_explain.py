@@ -52,3 +52,11 @@ def test_a_segment_lists_its_own_defects_worst_first(result):
     share, defect_id = table.splitlines()[2].split()[:2]
     assert (share, defect_id) == ("100%", "2")
     assert "3" not in [row.split()[1] for row in table.splitlines()[2:]]
+
+
+def test_a_defect_names_its_dig_and_the_reason(result):
+    digs = result.layers["digs"]
+    dig = digs[(digs["from_m"] < 300) & (digs["to_m"] > 300)].iloc[0]
+    said = f"It is in dig {dig.dig_id}, due by year {dig.year}\n  {dig.reason}\n"
+    assert said in geocorr.explain(result, 2)
+    assert "It is in dig" not in geocorr.explain(result, 1)
