@@ -16,6 +16,7 @@ from geocorr.reliability.formulas import FLOW_MARGIN, bulging
 from geocorr.reliability.interaction import Boxes
 
 _THROUGH_WALL = 1 - 1e-9
+_VERY_LONG = 1e5  # L^2 / (D t), beyond which M is taken as infinite; that lowers P by under 0.04%
 
 
 @dataclass(frozen=True)
@@ -56,8 +57,9 @@ def effective_burst(profiles: Profiles, pipes: Flaws) -> Floats:
     is_last = np.diff(number, append=-1) != 0
     areas = np.where(is_last, 0.0, profiles.mean_depth * np.diff(position, append=0.0))
     area_before = np.cumsum(areas) - areas
-    stop = np.searchsorted(number, number, side="right")
     shell = (pipes.diameter * pipes.wall)[number]
+    very_long = np.sqrt(_VERY_LONG * shell)
+    stop = _search_stops(profiles, very_long)
 
     weakest_from = np.ones(len(number))
     first = np.arange(len(number))
@@ -67,9 +69,22 @@ def effective_burst(profiles: Profiles, pipes: Flaws) -> Floats:
             break
         length = np.maximum(position[first + step] - position[first], 1e-9)
         lost = np.minimum((area_before[first + step] - area_before[first]) / length, _THROUGH_WALL)
-        share = (1 - lost) / (1 - lost / bulging(length**2 / shell[first]))
+        folias = np.where(length < very_long[first], bulging(length**2 / shell[first]), np.inf)
+        share = (1 - lost) / (1 - lost / folias)
         weakest_from[first] = np.minimum(weakest_from[first], share)
 
     weakest = np.ones(len(pipes))
     np.minimum.at(weakest, number, weakest_from)
     return weakest * 2 * pipes.wall * (pipes.smys + FLOW_MARGIN) / pipes.diameter
+
+
+def _search_stops(profiles: Profiles, very_long: Floats) -> Ints:
+    """Return the point before which the stretches from each point need to end.
+
+    A stretch that splits into two very long ones is no weaker than the deeper of them.
+    """
+    places = profiles.number + 1j * profiles.position
+    end_of_profile = np.searchsorted(profiles.number, profiles.number, side="right")
+    first_very_long = np.searchsorted(places, places + 1j * very_long)
+    split = np.minimum(first_very_long, end_of_profile - 1)
+    return first_very_long[split]

@@ -45,6 +45,15 @@ def test_several_clusters_at_once_equal_a_search_of_each(seed):
     assert by_area(*boxes, number) == pytest.approx(expected, rel=1e-9)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_a_cluster_far_longer_than_a_joint_is_judged_a_hair_on_the_safe_side(seed):
+    rng = np.random.default_rng(seed)
+    length = rng.integers(1000, 9000, 40)
+    boxes = np.cumsum(length) - length, length, rng.uniform(0.4, 0.4002, 40), np.ones(40, int)
+    expected = by_search(*boxes)
+    assert expected * (1 - 4e-4) < by_area(*boxes)[0] < expected
+
+
 def test_a_flat_profile():
     assert by_area([0], [400], [0.6]) == pytest.approx(5.900, abs=5e-4)
 
