@@ -14,13 +14,15 @@ import locket
 import pytest
 from hypothesis import settings
 
-from installing import ROOT, build_wheel, install
+from installing import ROOT, build_wheel, install, needs
 
 # The workers fill the cores already, and idle BLAS threads spin.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 # uv installs no bytecode. If none is kept, every new process compiles pandas and SciPy again.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 sys.dont_write_bytecode = False
+# New processes import the installed geocorr, not the folder here, and write UTF-8 on Windows too.
+os.environ |= {"PYTHONSAFEPATH": "1", "PYTHONIOENCODING": "utf-8"}
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
@@ -111,14 +113,6 @@ def real_result(once):
     methods = (*project.segmentation.methods, "risk")
     project = project.with_changes("segmentation", methods=methods)
     return once("real", lambda _: geocorr.assess(project))
-
-
-def needs(program, what):
-    """Skip where a system tool is missing, except in CI, which installs it."""
-    if not program:
-        stop = pytest.fail if os.environ.get("GEOCORR_ALL_TOOLS") else pytest.skip
-        stop(f"{what} is not installed")
-    return program
 
 
 @pytest.fixture(scope="session")

@@ -6,9 +6,19 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 ROOT = Path(__file__).parents[1]
 # Each folder of the checkout, and where it is installed.
 PACKAGES = {"geocorr": "geocorr", "cli": "geocorr/cli", "layers": "geocorr/layers"}
+
+
+def needs(program, what):
+    """Skip where a system tool is missing, except in CI, which installs it."""
+    if not program:
+        stop = pytest.fail if os.environ.get("GEOCORR_ALL_TOOLS") else pytest.skip
+        stop(f"{what} is not installed")
+    return program
 
 
 def uv(*arguments):

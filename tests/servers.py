@@ -16,7 +16,7 @@ def postgres_programs():
     """Return the folder of the server's programs, if a version with PostGIS is installed."""
     for control in sorted(Path("/usr/share/postgresql").glob("*/extension/postgis.control")):
         folder = Path("/usr/lib/postgresql", control.parents[1].name, "bin")
-        if (folder / "initdb").exists():
+        if os.name == "posix" and (folder / "initdb").exists():
             return folder
     return None
 

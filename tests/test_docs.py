@@ -12,6 +12,7 @@ import geocorr
 from geocorr.project import Project
 
 from helpers import ROOT, setting_names
+from installing import needs
 from processes import geocorr_command
 
 DOCS = ROOT / "docs"
@@ -56,7 +57,7 @@ def test_the_tutorial(tmp_path):
 
 def test_the_tutorials_command_is_installed():
     program = shutil.which("geocorr", path=sysconfig.get_path("scripts"))
-    assert "explain" in subprocess.check_output([program, "--help"], text=True)
+    assert b"explain" in subprocess.check_output([needs(program, "The command"), "--help"])
 
 
 def test_commands_can_be_typed_in_powershell():

@@ -1,4 +1,5 @@
 import os
+import shutil
 import subprocess
 import sys
 from importlib.metadata import distributions
@@ -6,13 +7,14 @@ from pathlib import PurePosixPath
 
 import pytest
 
-from installing import PACKAGES, ROOT, install
+from installing import PACKAGES, ROOT, install, needs
 
 
 def git(*arguments):
     if not (ROOT / ".git").exists():
         pytest.skip("this is not a git checkout")
-    return subprocess.check_output(["git", "-C", ROOT, *arguments], text=True).splitlines()
+    program = needs(shutil.which("git"), "git")
+    return subprocess.check_output([program, "-C", ROOT, *arguments], text=True).splitlines()
 
 
 def installed_name(name):

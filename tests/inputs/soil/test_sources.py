@@ -104,7 +104,7 @@ def download(tmp_path):
         ],
     }
     for name, rows in tables.items():
-        (folder / "tabular" / f"{name}.txt").write_text("\n".join(rows) + "\n")
+        (folder / "tabular" / f"{name}.txt").write_text("\n".join(rows) + "\n", newline="")
     return folder
 
 
