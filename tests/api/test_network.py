@@ -1,3 +1,4 @@
+import ctypes
 import inspect
 import os
 import signal
@@ -104,6 +105,8 @@ def test_a_lost_workers_job_is_run_again(tmp_path, monkeypatch):
 
 @pytest.fixture
 def distributed(monkeypatch):
+    if os.name == "nt" and hasattr(ctypes.cdll.ntdll, "wine_get_version"):
+        pytest.skip("Dask waits for the coarse ticks of Windows' clock, which Wine does not have")
     module = pytest.importorskip("distributed")
     monkeypatch.setattr("distributed.process.get_mp_context", quick_context)
     monkeypatch.setattr("distributed.nanny.get_mp_context", quick_context)
