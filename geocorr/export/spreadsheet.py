@@ -13,6 +13,7 @@ from geocorr.export.marks import mark_archive
 from geocorr.schema.layers import Layers
 
 _SHEET_ROWS = 1_000_000
+_BATCH_ROWS = 5_000
 _SHEET_NAME_LETTERS = 31
 _FOR_DRAWING_ONLY = ("vertices", "soil_areas", "hca_areas", "crops_signals")
 _HEADING = {"bold": True, "bg_color": "#e9edf1", "text_wrap": True, "valign": "top"}
@@ -91,10 +92,12 @@ def _write_rows(sheet: Worksheet, table: pd.DataFrame, heading: Any) -> None:
     sheet.add_write_handler(str, Worksheet.write_string)
     sheet.write_row(0, 0, table.columns, heading)
     writers = [_cell_writer(sheet, dtype) for dtype in table.dtypes]
-    cells = table.astype(object).where(table.notna(), None).to_numpy()
-    for row, values in enumerate(counted(cells), start=1):
-        for column, value in enumerate(values):
-            if value is not None:
-                writers[column](row, column, value)
+    for first in counted(range(0, len(table), _BATCH_ROWS)):
+        batch = table.iloc[first : first + _BATCH_ROWS]
+        cells = batch.astype(object).where(batch.notna(), None).to_numpy()
+        for row, values in enumerate(cells, start=first + 1):
+            for column, value in enumerate(values):
+                if value is not None:
+                    writers[column](row, column, value)
     sheet.freeze_panes(1, 0)
     sheet.autofilter(0, 0, len(table), len(table.columns) - 1)

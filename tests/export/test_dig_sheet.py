@@ -34,6 +34,7 @@ def test_a_dig_is_placed_at_its_worst_defect_in_the_projects_units(tmp_path, dat
 
 def test_a_long_table_runs_on_and_loses_no_row(tmp_path, monkeypatch):
     monkeypatch.setattr(spreadsheet, "_SHEET_ROWS", 2)
+    monkeypatch.setattr(spreadsheet, "_BATCH_ROWS", 1)
     spreadsheet.write_workbook({"rows": pd.DataFrame({"n": range(5)})}, tmp_path / "long.xlsx")
     sheets = {name: list(rows["n"]) for name, rows in read_sheets(tmp_path / "long.xlsx").items()}
     assert sheets == {"rows": [0, 1], "rows 2": [2, 3], "rows 3": [4]}

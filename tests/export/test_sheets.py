@@ -71,6 +71,15 @@ def test_a_dig_sheet_says_where_to_dig(tmp_path, reverse):
         assert words in text
 
 
+def test_too_many_digs_to_print_are_not_left_out_in_silence(tmp_path, monkeypatch, caplog):
+    monkeypatch.setattr("geocorr.export.sheets.digs._MOST_PAGES", 2)
+    result = geocorr.assess(project(defects([100, 500, 900], [85, 95, 90])))
+    first, second = pages(result.write(tmp_path, only="sheets")[1])
+    assert "95% deep" in first
+    assert "Dig 2: sheet 2 of 3" in second
+    assert "only the 2 most urgent of the 3 committed digs" in caplog.text
+
+
 def test_there_is_a_page_for_each_committed_dig_of_the_real_line(real_result, tmp_path):
     alignment, dig_sheets = real_result.write(tmp_path, only="sheets")
     digs = real_result.layers["digs"]

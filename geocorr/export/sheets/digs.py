@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from geocorr._core.notes import log
 from geocorr._core.phrases import count
 from geocorr._core.progress import counted
 from geocorr.export.sheets import title_block
@@ -26,6 +27,7 @@ from geocorr.report.palette import DEPTH_BREAKS, DEPTH_COLOURS, IMMEDIATE, INK
 from geocorr.report.unrolled import run_direction
 from geocorr.schema.layers import Layers
 
+_MOST_PAGES = 1000  # every page is held in memory until the file is written
 _SKETCH_REACH_M = 150.0
 _LISTED_DEFECTS = 9
 _FOR_EACH_DEFECT = ("Field depth", "Field length", "Field width", "Remarks")
@@ -45,12 +47,20 @@ def write_dig_sheets(layers: Layers, path: Path) -> None:
     """Write a page for each committed dig, most urgent first."""
     line = LineData(layers)
     page = Document(layers, "dig sheets")
-    digs = line.digs[line.digs["committed"].astype(bool)]
+    committed = line.digs[line.digs["committed"].astype(bool)]
+    digs = committed.head(_MOST_PAGES)
+    if len(digs) < len(committed):
+        log.warning(
+            "%s has only the %s most urgent of the %s. digs.xlsx lists them all.",
+            path.name,
+            f"{len(digs):,}",
+            count(len(committed), "committed dig"),
+        )
     body, foot = page.frame.cut_top(page.frame.height - title_block.HEIGHT - 3, gap=3)
     places = list(zip(digs.itertuples(), coordinates_of(line, digs), strict=True))
     for sheet, (dig, coordinates) in enumerate(counted(places), 1):
         _draw_dig(page, line, body, dig, coordinates)
-        title = f"Dig {dig.dig_id}: sheet {sheet} of {len(digs)}"
+        title = f"Dig {dig.dig_id}: sheet {sheet} of {len(committed)}"
         title_block.draw_title_block(page, line, foot, title, _NOTE, _key())
         page.end_page()
     if digs.empty:
