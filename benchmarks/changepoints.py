@@ -17,7 +17,7 @@ from common import EXAMPLE, timed
 
 
 class BySkchange(Signal):
-    """The same search for the path, with skchange's fastest solver in place of geocorr's."""
+    """The usual search for the path, on skchange's fastest solver."""
 
     def __init__(self, values):
         super().__init__(values)
@@ -27,6 +27,21 @@ class BySkchange(Signal):
         """Solve at one penalty."""
         changes = FPOP(penalty=penalty).fit_predict(self._column)
         return Solution(penalty, changes, self._cost(changes))
+
+    def path(self, low, high):
+        """Solve wherever two solutions tie, until there is none between them."""
+        found = [self.solve(high), self.solve(low)]
+        ranges = [tuple(found)]
+        while ranges:
+            few, many = ranges.pop()
+            n_more = len(many.changes) - len(few.changes)
+            if n_more < 2:
+                continue
+            between = self.solve((few.cost - many.cost) / n_more)
+            if len(few.changes) < len(between.changes) < len(many.changes):
+                found.append(between)
+                ranges += [(few, between), (between, many)]
+        return found
 
 
 def filtered_depths():
@@ -51,10 +66,11 @@ def against_ruptures(values):
 def against_skchange(values):
     signal = Signal(values)
     ours = timed(partial(signal.path, *PENALTIES))
-    theirs = timed(partial(BySkchange(values).path, *PENALTIES))
+    peer = BySkchange(values)
+    theirs = timed(partial(peer.path, *PENALTIES))
     print(
-        f"The path of {len(signal.path(*PENALTIES))} solutions: {ours:.2f} s; skchange's FPOP, on "
-        f"all cores too, takes {theirs / ours:.1f} times as long"
+        f"The path of {len(signal.path(*PENALTIES))} solutions: {ours:.2f} s; skchange's FPOP "
+        f"finds {len(peer.path(*PENALTIES))}, and takes {theirs / ours:.1f} times as long"
     )
 
 
