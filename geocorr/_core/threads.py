@@ -16,7 +16,10 @@ def cores() -> int:
 
 
 def threaded(function: Callable[[_Item], _Result], items: Iterable[_Item]) -> list[_Result]:
-    """Map a function that spends its time outside the interpreter's lock."""
+    """Map a function that spends its time outside the interpreter's lock.
+
+    One that makes many short NumPy calls, as the tables of Pf do, is slower in threads.
+    """
     items = list(items)
     if len(items) < 2:
         return [function(item) for item in items]

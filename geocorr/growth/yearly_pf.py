@@ -6,13 +6,12 @@ tabulated once against depth and length, and every year is one more weighted sum
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache, partial
+from functools import lru_cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from geocorr._core.arrays import Floats, Ints
-from geocorr._core.threads import threaded
 from geocorr.growth.rates import Rate
 from geocorr.reliability.bounds import from_hazard, hazard
 from geocorr.reliability.flaws import Flaws, groups, in_few_pressures
@@ -127,7 +126,7 @@ class Forecast:
         pipes = groups(
             flaws.diameter, wall, flaws.smys, flaws.smts, flaws.maop, width, *flaws.sizing
         )
-        self._tables = threaded(partial(_tabulated, state, flaws), pipes)
+        self._tables = [_tabulated(state, flaws, rows) for rows in pipes]
 
     def pf(
         self, today: Floats, classes: Ints, rates: Sequence[Rate], years: int, family: str = "gamma"

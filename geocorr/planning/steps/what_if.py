@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from geocorr._core.arrays import Bools, Floats
-from geocorr._core.threads import threaded
 from geocorr.planning.digs import Dig, rows_in
 from geocorr.planning.rules.conditions import IMMEDIATE
 from geocorr.planning.steps.judge import Judge
@@ -69,9 +68,9 @@ def dig_sensitivity(
     if not defects.state.model.uses_width:
         flaws = flaws.with_changes(width=0.0)
     distinct, of_defect = flaws.distinct()
-    cases = list(_cases(defects.state.without_rupture(), distinct, settings))
-    for case, pf in zip(cases, threaded(_Case.pf, cases), strict=True):
-        rows.append((case.assumption, case.value, *replanned(pf[of_defect], case.wider_tolerance)))
+    for case in _cases(defects.state.without_rupture(), distinct, settings):
+        pf = case.pf()[of_defect]
+        rows.append((case.assumption, case.value, *replanned(pf, case.wider_tolerance)))
     return pd.DataFrame(rows, columns=["assumption", "value", "n_digs", "n_immediate"])
 
 
