@@ -15,7 +15,7 @@ from geocorr.errors import InputError, listed, suggestion
 from geocorr.export.documents import map_of, summary_of
 from geocorr.export.folder import publish, warn_if_unfinished
 from geocorr.export.products import products
-from geocorr.export.stored import missing_parts, read_geopackage
+from geocorr.export.stored import missing_parts, read_geopackage, stored_provenance
 from geocorr.report.trust import stored_table
 from geocorr.schema.layers import SEGMENTS, methods_in
 from geocorr.schema.outputs import OUTPUTS
@@ -191,9 +191,15 @@ class Result:
         folder = Path(folder)
         with needing_whole(self):
             paths = publish(folder, products(self.layers, only), self._inputs)
-        if folder / OUTPUTS["gpkg"].file in paths:
+        stored = folder / OUTPUTS["gpkg"].file
+        if stored in paths or not self._is_stored_in(stored):
             _warn_of_older_files(folder, paths)
         return paths
+
+    def _is_stored_in(self, path: Path) -> bool:
+        """Tell whether a GeoPackage was made from the same inputs and settings."""
+        record = dict(self.layers["provenance"][["key", "value"]].to_numpy())
+        return path.is_file() and stored_provenance(path) == record
 
 
 def _warn_of_older_files(folder: Path, written: list[Path]) -> None:
@@ -201,7 +207,11 @@ def _warn_of_older_files(folder: Path, written: list[Path]) -> None:
     possible = [folder / kind.main_file for kind in kinds]
     older = [path.name for path in possible if path.exists() and path not in written]
     if older:
-        log.warning("%s also holds %s, from an earlier run.", folder, ", ".join(older))
+        log.warning(
+            "%s also holds %s, from an earlier run that may not agree with this one.",
+            folder,
+            ", ".join(older),
+        )
 
 
 def read_result(path: str | os.PathLike[str]) -> Result:

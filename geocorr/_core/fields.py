@@ -9,13 +9,14 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import (
-    AfterValidator,
     BaseModel,
     BeforeValidator,
     ConfigDict,
     PlainSerializer,
     PlainValidator,
     ValidationInfo,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
     model_validator,
 )
 
@@ -77,16 +78,22 @@ def one_of(choices: Collection[str]) -> BeforeValidator:
     return BeforeValidator(check)
 
 
-def within(low: float, high: float, unit: str = "") -> AfterValidator:
+def within(low: float, high: float, unit: str = "") -> WrapValidator:
     """Refuse a value that no pipeline has, which is most often a wrong unit."""
 
-    def check(value: float) -> float:
-        if not low <= value <= high:
-            shown = f"{value:g} {unit}".strip()
-            raise ValueError(f"{shown} is outside the limits of {low:g} to {high:g} {unit}".strip())
-        return value
+    def check(written: object, read: ValidatorFunctionWrapHandler) -> float:
+        if isinstance(written, bool):
+            raise ValueError(f"give a number here, and not {str(written).lower()}")
+        value = read(written)
+        if low <= value <= high:
+            return value
+        shown = f"{value:.10g} {unit}".strip()
+        if isinstance(written, str) and written.strip() != shown:
+            shown = f"{written.strip()} = {shown}"
+        limits = f"{low:.10g} to {high:.10g} {unit}".strip()
+        raise ValueError(f"{shown} is outside the limits of {limits}")
 
-    return AfterValidator(check)
+    return WrapValidator(check)
 
 
 def _reads(unit: str) -> BeforeValidator:

@@ -165,6 +165,9 @@ def _sheet(table: pd.DataFrame, titles: dict[str, str], show: Display) -> pd.Dat
         suffix = name.rpartition("_")[2]
         if suffix in units:
             converted = table[name] * factor(suffix, units[suffix].lower())
+            if name == "reduced_pressure_mpa":  # a limit, so never rounded up
+                step = 1 if show.us else 0.01
+                converted = step * np.floor(converted / step + 1e-6)
             columns[f"{title}, {units[suffix]}"] = converted.round(3)
         else:
             columns[title] = table[name]

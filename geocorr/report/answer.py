@@ -43,7 +43,7 @@ def answer_of(layers: Layers) -> Answer:
     return Answer(
         n_immediate=int(is_immediate.sum()),
         immediate=_immediate(layers, digs[is_immediate]),
-        digs_due=_digs_due(layers, digs[~is_immediate], is_immediate.any()),
+        digs_due=_digs_due(layers, digs[~is_immediate], is_immediate.any()) + _if_no_growth(layers),
         target=_over_target(layers),
     )
 
@@ -102,6 +102,11 @@ def _digs_due(layers: Layers, digs: pd.DataFrame, follows_immediate: bool) -> st
     counts = f"{title}{f' as of {as_of}' if as_of else ''}: {', '.join(parts)}."
     is_by_growth = (is_later & (digs["basis"] == "target")).any()
     return " ".join([counts, *(notes_of(layers, "digs") if is_by_growth else [])])
+
+
+def _if_no_growth(layers: Layers) -> str:
+    is_today_only = layers["forecast"]["year"].nunique() == 1
+    return " Growth was not forecast, so later years may need more digs." * is_today_only
 
 
 def _is_due_now(layers: Layers, digs: pd.DataFrame) -> pd.Series:

@@ -50,7 +50,8 @@ def _years_ahead(layers: Layers, defect: pd.Series) -> list[str]:
             min(defect.depth_pct + 100 * years * defect[name] / defect.wall_mm, 100)
             for name in ("rate_mm_yr", "slowest_mm_yr", "fastest_mm_yr")
         )
-        lines.append(f"  {calendar[years]:>4}  {expected:>3.0f}%  from {low:.0f} to {high:.0f}%")
+        when = calendar[years] if calendar[0] else f"year {years:>2}"
+        lines.append(f"  {when}  {expected:>3.0f}%  from {low:.0f} to {high:.0f}%")
     inspection = next_inspection_text(layers)
     if inspection and pd.notna(defect.next_depth_pct):
         reading = f"{defect.next_depth_low_pct:.0f} to {defect.next_depth_high_pct:.0f}%"

@@ -90,6 +90,11 @@ class Display(Units):
         """Show a length of pipe, unless it is zero."""
         return self.length(metres) if metres else BLANK
 
+    def strength(self, mpa: float) -> str:
+        """Show a steel's strength. US grades are whole hundreds of psi."""
+        step = 100 * factor("psi", "mpa")
+        return self.pressure(step * round(mpa / step) if self.us and mpa > 0 else mpa)
+
     def pressure_limit(self, mpa: float) -> str:
         """Show a pressure that must not be passed, rounded down."""
         step = factor("psi", "mpa") if self.us else 0.01

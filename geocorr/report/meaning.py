@@ -25,16 +25,16 @@ def rates_in_words(layers: Layers) -> str:
     show = Display.of(layers)
     rates = layers["failure_rates"]
     reported = show.count_per_length(rates["us_per_km_year"].max())
-    in_us = f"US gas lines report {probability(reported)} corrosion incidents"
+    in_us = (
+        f"For comparison, US gas lines report {probability(reported)} corrosion incidents "
+        f"{show.per_length} and year."
+    )
     leaks, bursts = show.count_per_length(rates["per_km_year"]).iloc[:2]
     if pd.isna(leaks):
-        return (
-            "Yearly rates of leaks and bursts need a rate of growth. "
-            f"{in_us} {show.per_length} and year."
-        )
+        return f"Yearly rates of leaks and bursts need a rate of growth. {in_us}"
     return (
         f"With no digs, expect {_rate(leaks)} through-wall leaks and {_rate(bursts)} bursts "
-        f"{show.per_length} in the coming year. {in_us}."
+        f"{show.per_length} in the coming year. {in_us}"
     )
 
 

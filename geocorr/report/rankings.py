@@ -54,7 +54,7 @@ def network_table(lines: pd.DataFrame) -> TextTable:
     """Show a network's lines in the order given."""
     show = network_units(lines)
     worst = show.either("Worst km, Pf", "Worst 0.62 mi, Pf")
-    headers = ["Rank", "Line", worst, "Above target", "Inspected", "Defects", "Digs"]
+    headers = ["Rank", "Line", worst, "Above target", "Inspected", "Defects", "All digs"]
     return TextTable(headers, [_line_row(line, show) for line in lines.itertuples()])
 
 

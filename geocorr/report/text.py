@@ -55,7 +55,7 @@ def assessment_tables(layers: Layers) -> dict[str, TextTable]:
     n_digs = len(committed_digs(layers))
     tables = {}
     if n_digs:
-        title = f"The first of {n_digs:,} digs" if n_digs > _DIGS else "Digs"
+        title = f"The first {_DIGS} of {n_digs:,} digs" if n_digs > _DIGS else "Digs"
         tables[title] = dig_table(layers, _DIGS, in_full=False)
     show = Display.of(layers)
     headers = ["segment", "from", "to", "defects", "lower", "Pf", "upper"]

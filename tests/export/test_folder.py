@@ -222,3 +222,15 @@ def test_an_input_is_never_replaced(tmp_path):
 def test_older_files_beside_a_new_geopackage_are_pointed_out(results, folder, caplog):
     results[1].write(folder, only=["gpkg", "summary"])
     assert "also holds result.qgz, map.html, report.html, digs.xlsx" in caplog.text
+
+
+def test_sheets_from_other_settings_are_not_put_beside_a_result_in_silence(tmp_path, caplog):
+    low, high = (
+        geocorr.assess(project(defects([100], 60), pipeline={"maop": maop}))
+        for maop in ("5 MPa", "10 MPa")
+    )
+    low.write(tmp_path, only="gpkg,summary")
+    geocorr.read_result(tmp_path).write(tmp_path, only="digs")
+    assert "also holds" not in caplog.text
+    high.write(tmp_path, only="digs")
+    assert "also holds result.gpkg, summary.json, from an earlier run" in caplog.text

@@ -55,8 +55,10 @@ def test_as_people_save_it(tmp_path, encoding, date):
         (
             "version = 1",
             '[segmentation]\nstatic_length = "1 mm"',
-            "static_length: 0.001 m is outside",
+            "static_length: 1 mm = 0.001 m is outside",
         ),
+        ("version = 1", "[forecast]\nyears = true", "years: give a number here, and not true"),
+        ("version = 1", "[reliability]\nsamples = 100000001", "100000001 is outside the limits"),
         ("version = 1", '[reliability]\nmodel = "neto"', 'Did you mean "netto"'),
         ("version = 1", "[reliability.depth_error]\ntolerance = 10", "depth_error.tolerance"),
         ("version = 1", '[[inspection]]\npath = "old.csv"', "its own date"),

@@ -87,7 +87,7 @@ def bands_of(line: LineData) -> Iterator[Band]:
         pipe = layers["pipe_ranges"]
         names = [
             f"{show.diameter(row.diameter_mm)} × {show.size(row.wall_mm)}, SMYS "
-            f"{show.pressure(row.smys_mpa)}, MAOP {show.pressure(row.maop_mpa)}"
+            f"{show.strength(row.smys_mpa)}, MAOP {show.pressure(row.maop_mpa)}"
             for row in pipe.itertuples()
         ]
         brief = pipe["wall_mm"].map(show.size)

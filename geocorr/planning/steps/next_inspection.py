@@ -82,7 +82,10 @@ def next_inspection(timeline: Timeline, share_used: Floats, notes: Notes) -> pd.
         limits = {"today's digs only": min(sooner, (latest, timeline.reason))} | limits
         if crossing < latest:
             deadline = timeline.text(crossing)
-            text += f" With today's digs only, {crosses} by {deadline}."
+            text += (
+                f" With today's digs only, {crosses} by {deadline}. The plan checks the target "
+                "once a year, so its next dig there can be due up to a year later."
+            )
     else:
         text += " With no rate of growth, nothing shows that the line is safe for so long."
     notes.find(text, "growth")
