@@ -16,7 +16,9 @@ import geocorr
 
 from helpers import AWKWARD_NAMES, LOCAL, ROOT, defects, layer, project
 
-KEPT = f"result_{date.today()}.gpkg"
+
+def kept_name():
+    return f"result_{date.today()}.gpkg"
 
 
 @pytest.fixture(scope="module")
@@ -91,9 +93,9 @@ def test_an_edit_keeps_the_old_file_under_a_dated_name(result, path, caplog, edi
     sql(path, edit)
     edited = path.read_bytes()
     result.write(path.parent, only="gpkg")
-    assert path.with_name(KEPT).read_bytes() == edited
+    assert path.with_name(kept_name()).read_bytes() == edited
     assert (
-        f"in digs, which this run replaces. The old file is kept as {path.with_name(KEPT)}"
+        f"in digs, which this run replaces. The old file is kept as {path.with_name(kept_name())}"
         in caplog.text
     )
     assert geocorr.read_result(path).layers["digs"].equals(result.layers["digs"])
@@ -117,7 +119,7 @@ def test_a_layer_of_theirs_under_a_name_that_geocorr_now_needs_is_kept(result, p
     geocorr.Result(result.layers | {"sleeves": result.layers["inspected"]}).write(
         path.parent, only="gpkg"
     )
-    assert gpd.read_file(path.with_name(KEPT), layer="sleeves")["note"].item() == "mine"
+    assert gpd.read_file(path.with_name(kept_name()), layer="sleeves")["note"].item() == "mine"
 
 
 def test_a_style_or_project_that_was_saved_over_is_renamed(result, path):
@@ -134,7 +136,9 @@ def test_a_style_or_project_that_was_saved_over_is_renamed(result, path):
         (name, 1)
     ]
     assert sql(path, "SELECT name FROM qgis_projects WHERE content = 'ab'") == [(name,)]
-    assert zipfile.ZipFile(path.with_name(KEPT).with_suffix(".qgz")).namelist() == ["mine.qgs"]
+    assert zipfile.ZipFile(path.with_name(kept_name()).with_suffix(".qgz")).namelist() == [
+        "mine.qgs"
+    ]
 
 
 def test_a_result_of_version_1_is_kept_and_its_added_layer_survives(result, tmp_path):
@@ -142,7 +146,7 @@ def test_a_result_of_version_1_is_kept_and_its_added_layer_survives(result, tmp_
         path = Path(shutil.copy(archive.extract("result.gpkg", tmp_path / "old"), tmp_path))
     layer(shapely.Point(0, 0), note=["mine"], crs=4326).to_file(path, layer="mine")
     result.write(tmp_path, only="gpkg")
-    assert path.with_name(KEPT).exists()
+    assert path.with_name(kept_name()).exists()
     assert list(geocorr.read_result(path).layers) == ["mine", *result.layers]
 
 

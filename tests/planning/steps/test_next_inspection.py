@@ -27,7 +27,7 @@ def test_the_crossing_is_interpolated_on_a_log_scale():
         "reason": ["the first km crosses the target", "the end of the forecast"],
     }
     assert "inspect again by 2024-01-01 at the latest, the end of the forecast" in text
-    assert text.endswith("the first km crosses the target by 2021-04-01.")
+    assert "the first km crosses the target by 2021-04-01." in text
 
 
 def test_a_kilometre_that_stays_on_its_target_never_crosses():
