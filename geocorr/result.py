@@ -198,7 +198,7 @@ class Result:
 
     def _is_stored_in(self, path: Path) -> bool:
         """Tell whether a GeoPackage was made from the same inputs and settings."""
-        record = dict(self.layers["provenance"][["key", "value"]].to_numpy())
+        record = dict(stored_table(self.layers, "provenance")[["key", "value"]].to_numpy())
         return path.is_file() and stored_provenance(path) == record
 
 

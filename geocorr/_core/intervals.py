@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -87,6 +88,15 @@ def bin_of(edges: Floats, points: Floats) -> Ints:
     array([0, 1, 1])
     """
     return np.searchsorted(edges[1:-1], points, side="right")
+
+
+def lowest_between(edges: Floats, steps: Floats, value_at: Callable[[Floats], ArrayLike]) -> Floats:
+    """Return the lowest value between each two edges, of one that changes only at `steps`."""
+    cuts = np.unique(np.r_[edges, steps].clip(edges[0], edges[-1]))
+    middles = (cuts[:-1] + cuts[1:]) / 2
+    lowest = np.full(len(edges) - 1, np.nan)
+    np.fmin.at(lowest, bin_of(edges, middles), np.asarray(value_at(middles), float))
+    return lowest
 
 
 def segment_edges(segments: pd.DataFrame) -> Floats:

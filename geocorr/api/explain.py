@@ -2,13 +2,12 @@
 
 import os
 import re
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from geocorr._core.phrases import probability
-from geocorr._core.units import MEGAPASCALS, METRES
+from geocorr._core.units import factor
 from geocorr.errors import InputError
 from geocorr.project.reliability import Reliability
 from geocorr.reliability.bounds import hazard
@@ -140,7 +139,7 @@ def _defect_heading(defect: pd.Series, show: Display) -> list[str]:
 def _burst_and_erf(defect: pd.Series, state: LimitState, show: Display) -> list[str]:
     pressure = defect.get("pressure_mpa", defect.maop_mpa)
     safe_share = defect.design_factor * state.model.safe_share
-    scale = 1 / MEGAPASCALS[show.pressure_unit.lower()]
+    scale = factor("mpa", show.pressure_unit.lower())
     digits = 1 if show.us else 3
     ratio = f"{scale * pressure:.{digits}f} / {scale * safe_share * defect.burst_mpa:.{digits}f}"
     lines = [
@@ -211,8 +210,7 @@ def _distribution(name: str, variable: Variable, show: Display) -> str:
     """Describe a variable. Only the error in length has a unit."""
     if name != "length_error" or not show.us:
         return variable.describe()
-    inch = 1000 * METRES["in"]
-    return f"{replace(variable, mean=variable.mean / inch, sd=variable.sd / inch).describe()} in"
+    return f"{variable.times(factor('mm', 'in')).describe()} in"
 
 
 def _pressure_curve(state: LimitState, flaw: Flaws, show: Display) -> list[str]:
@@ -237,12 +235,12 @@ def _segment_lines(result: Result, method: str, segment: pd.Series) -> list[str]
 def _factor_lines(result: Result, row: pd.Series) -> list[str]:
     """Give the value of each factor at a defect or in a segment, and what sets it apart."""
     lines = []
-    for factor in result.layers.get("factors", pd.DataFrame()).itertuples():
-        value = row.get(factor.column_name)
+    for tested in result.layers.get("factors", pd.DataFrame()).itertuples():
+        value = row.get(tested.column_name)
         if pd.notna(value):
-            unit = "" if pd.isna(factor.unit) else f" {factor.unit}"
+            unit = "" if pd.isna(tested.unit) else f" {tested.unit}"
             lines.append(
-                f"  {factor.factor}: {value if isinstance(value, str) else f'{value:.4g}{unit}'}"
+                f"  {tested.factor}: {value if isinstance(value, str) else f'{value:.4g}{unit}'}"
             )
     if pd.notna(row.get("set_apart_by")):
         lines.append(f"  Set apart by: {row.set_apart_by}")

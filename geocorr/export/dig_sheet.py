@@ -96,8 +96,10 @@ def write_dig_sheet(layers: Layers, path: Path) -> None:
     show = Display.of(layers)
     in_digs = _with_places(_findings_with(layers, "dig_id"), layers)
     in_digs = in_digs.assign(**dict.fromkeys(_FOR_THE_CREW, np.nan))
+    digs = _with_places(digs_of(layers), layers)
+    holds = digs["reduced_pressure_mpa"].map(show.rounded_down, na_action="ignore")
     sheets = {
-        "Digs": _sheet(_with_places(digs_of(layers), layers), _DIGS, show),
+        "Digs": _sheet(digs.assign(reduced_pressure_mpa=holds), _DIGS, show),
         "Defects in digs": _sheet(in_digs, _DEFECTS | _FOR_THE_CREW, show),
         "US repair criteria": _sheet(
             _with_places(_findings_with(layers, "criterion"), layers), _DEFECTS, show
@@ -165,9 +167,6 @@ def _sheet(table: pd.DataFrame, titles: dict[str, str], show: Display) -> pd.Dat
         suffix = name.rpartition("_")[2]
         if suffix in units:
             converted = table[name] * factor(suffix, units[suffix].lower())
-            if name == "reduced_pressure_mpa":  # a limit, so never rounded up
-                step = 1 if show.us else 0.01
-                converted = step * np.floor(converted / step + 1e-6)
             columns[f"{title}, {units[suffix]}"] = converted.round(3)
         else:
             columns[title] = table[name]

@@ -1,6 +1,6 @@
 """The random variables of a limit state, and the presets that bundle them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
@@ -83,6 +83,10 @@ class Variable:
     def cdf(self, value: ArrayLike) -> Floats:
         """Return the probability of being at or below a value."""
         return special.ndtr(self.score(value))
+
+    def times(self, scale: float) -> "Variable":
+        """Return the same variable in another unit."""
+        return replace(self, mean=scale * self.mean, sd=scale * self.sd)
 
     def describe(self) -> str:
         """Put the distribution in words."""

@@ -95,7 +95,11 @@ class Display(Units):
         step = 100 * factor("psi", "mpa")
         return self.pressure(step * round(mpa / step) if self.us and mpa > 0 else mpa)
 
+    def rounded_down(self, mpa: float) -> float:
+        """Round a pressure in MPa down to the last digit that is shown."""
+        step = factor("psi", "mpa") if self.us else 0.01
+        return step * math.floor(mpa / step + 1e-6)
+
     def pressure_limit(self, mpa: float) -> str:
         """Show a pressure that must not be passed, rounded down."""
-        step = factor("psi", "mpa") if self.us else 0.01
-        return self.pressure(step * math.floor(mpa / step + 1e-6))
+        return self.pressure(self.rounded_down(mpa))

@@ -2,6 +2,7 @@
 
 import math
 from bisect import bisect_left
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import cycle, pairwise
 
@@ -88,12 +89,14 @@ class Scale:
         return COLOURS[bisect_left(self.breaks, value)]
 
 
-def class_labels(breaks: list[float]) -> list[str]:
-    """Name the classes that some boundaries mark off."""
-    ends = [_short_scientific(value) for value in breaks]
-    between = [f"{low} to {high}" for low, high in pairwise(ends)]
-    return [f"up to {ends[0]}", *between, f"over {ends[-1]}"]
-
-
 def _short_scientific(value: float) -> str:
     return f"{value:.1e}".replace(".0e", "e").replace("e-0", "e-").replace("e+0", "e")
+
+
+def class_labels(
+    breaks: list[float], as_text: Callable[[float], str] = _short_scientific
+) -> list[str]:
+    """Name the classes that some boundaries mark off."""
+    ends = [as_text(value) for value in breaks]
+    between = [f"{low} to {high}" for low, high in pairwise(ends)]
+    return [f"up to {ends[0]}", *between, f"over {ends[-1]}"]

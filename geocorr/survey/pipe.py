@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from geocorr._core.arrays import Floats
-from geocorr._core.intervals import bin_of
+from geocorr._core.intervals import lowest_between
 from geocorr._core.phrases import count
 from geocorr._core.shown_units import shown
 from geocorr.errors import InputError, listed
@@ -31,12 +31,8 @@ def pipe_at(pipeline: Pipeline, chainage: Floats) -> pd.DataFrame:
 
 def lowest_maop(pipeline: Pipeline, edges: Floats) -> Floats:
     """Return the lowest MAOP that the project file gives between each two edges."""
-    section_ends = [(section.start, section.end) for section in pipeline.section]
-    cuts = np.unique(np.r_[edges, np.ravel(section_ends)].clip(edges[0], edges[-1]))
-    middles = (cuts[:-1] + cuts[1:]) / 2
-    lowest = np.full(len(edges) - 1, np.nan)
-    np.fmin.at(lowest, bin_of(edges, middles), pipe_at(pipeline, middles)["maop_mpa"].to_numpy())
-    return lowest
+    section_ends = np.ravel([(section.start, section.end) for section in pipeline.section])
+    return lowest_between(edges, section_ends, lambda at: pipe_at(pipeline, at)["maop_mpa"])
 
 
 def _stated(pipe: Pipeline | Section) -> dict[str, float | None]:

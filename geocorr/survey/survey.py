@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 
 from geocorr._core.arrays import Floats
-from geocorr._core.intervals import Intervals, bin_of
+from geocorr._core.intervals import Intervals, lowest_between
 from geocorr._core.notes import Notes, log
 from geocorr._core.shown_units import Units, showing, shown
 from geocorr.consequence.rules import DESIGN_FACTORS
@@ -59,16 +59,14 @@ class Survey:
         """Return each segment's target: the strictest of any class or HCA that it touches."""
         usual = self.project.forecast.target
         by_place = self.project.consequence.targets
-        cuts = np.r_[edges, self.zones.classes.edges, self.any_hca.edges]
-        cuts = np.unique(cuts.clip(edges[0], edges[-1]))
-        middles = (cuts[:-1] + cuts[1:]) / 2
-        by_class = [
-            by_place.get(f"class_{number}", usual) for number in self.zones.class_at(middles)
-        ]
-        by_hca = np.where(self.any_hca.contains(middles), by_place.get("hca", np.inf), np.inf)
-        targets = np.full(len(edges) - 1, np.inf)
-        np.minimum.at(targets, bin_of(edges, middles), np.minimum(by_class, by_hca))
-        return targets
+
+        def target_at(places: Floats) -> Floats:
+            classes = self.zones.class_at(places)
+            by_class = [by_place.get(f"class_{number}", usual) for number in classes]
+            by_hca = np.where(self.any_hca.contains(places), by_place.get("hca", np.inf), np.inf)
+            return np.minimum(by_class, by_hca)
+
+        return lowest_between(edges, np.r_[self.zones.classes.edges, self.any_hca.edges], target_at)
 
 
 def read_survey(project: Project, notes: Notes) -> Survey:

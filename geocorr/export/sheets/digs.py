@@ -21,7 +21,7 @@ from geocorr.export.sheets.line_data import LineData
 from geocorr.export.sheets.page import SOFT, Box, Document
 from geocorr.export.sheets.plan_view import PlanView
 from geocorr.export.sheets.unrolled_joint import DIG_COLOUR, UnrolledJoint
-from geocorr.report.answer import due_text, is_dated
+from geocorr.report.answer import committed_digs, due_text, is_dated
 from geocorr.report.display import clock, number, percent, text_or_blank
 from geocorr.report.palette import DEPTH_BREAKS, DEPTH_COLOURS, IMMEDIATE, INK
 from geocorr.report.unrolled import run_direction
@@ -47,7 +47,7 @@ def write_dig_sheets(layers: Layers, path: Path) -> None:
     """Write a page for each committed dig, most urgent first."""
     line = LineData(layers)
     page = Document(layers, "dig sheets")
-    committed = line.digs[line.digs["committed"].astype(bool)]
+    committed = committed_digs(layers)
     digs = committed.head(_MOST_PAGES)
     if len(digs) < len(committed):
         log.warning(

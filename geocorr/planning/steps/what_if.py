@@ -33,9 +33,6 @@ class _Case(NamedTuple):
     flaws: Flaws
     wider_tolerance: float = 0.0
 
-    def pf(self) -> Floats:
-        return failure_probabilities(self.state, self.flaws)[FAILURE]
-
 
 def dig_sensitivity(
     schedule: Schedule, defects: Assessed, judge: Judge, settings: Reliability, discovered: float
@@ -69,7 +66,7 @@ def dig_sensitivity(
         flaws = flaws.with_changes(width=0.0)
     distinct, of_defect = flaws.distinct()
     for case in _cases(defects.state.without_rupture(), distinct, settings):
-        pf = case.pf()[of_defect]
+        pf = failure_probabilities(case.state, case.flaws)[FAILURE, of_defect]
         rows.append((case.assumption, case.value, *replanned(pf, case.wider_tolerance)))
     return pd.DataFrame(rows, columns=["assumption", "value", "n_digs", "n_immediate"])
 

@@ -27,9 +27,7 @@ def note_model(settings: Reliability, notes: Notes) -> None:
     notes.assume(f"Burst model: {shown().model_name(model.title)}. Failure means {failure}.")
 
     unit = shown().size_unit
-    error = uncertainty.length_error
-    scale = factor("mm", unit)
-    in_unit = replace(error, mean=scale * error.mean, sd=scale * error.sd)
+    in_unit = uncertainty.length_error.times(factor("mm", unit))
     uncertainty = replace(uncertainty, length_error=in_unit)
     variables = "; ".join(
         f"{name.replace('_', ' ')} {getattr(uncertainty, name).describe()}" for name in VARIABLES

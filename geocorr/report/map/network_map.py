@@ -1,7 +1,6 @@
 """The map of a network: every line's kilometres on one scale, beside the ranking."""
 
 from collections.abc import Collection, Mapping
-from itertools import pairwise
 from typing import Any
 from urllib.parse import quote
 
@@ -12,7 +11,7 @@ import shapely
 
 from geocorr._core.shown_units import Units
 from geocorr.report.map.overview import overview_page, paths
-from geocorr.report.palette import COLOURS, INK, UNKNOWN, Scale
+from geocorr.report.palette import COLOURS, INK, UNKNOWN, Scale, class_labels
 from geocorr.report.rankings import network_table
 
 _Shape = dict[str, Any]
@@ -31,7 +30,8 @@ def network_map(
     warnings = [f"{row.line} failed, and is not shown: {row.error}" for row in failed.itertuples()]
     links = [f"{quote(line)}/map.html" if line in with_maps else None for line in lines["line"]]
     units = Units(us)
-    key = [*zip(_labels(scale, units), COLOURS, strict=True), ("not inspected", UNKNOWN)]
+    labels = class_labels(scale.breaks, units.pf) if us else scale.labels
+    key = [*zip(labels, COLOURS, strict=True), ("not inspected", UNKNOWN)]
     ranked_by = f"the upper bound on the Pf of their worst {units.kilometre}"
     return overview_page(
         "Network overview",
@@ -43,15 +43,6 @@ def network_map(
         warnings=warnings,
         links=links,
     )
-
-
-def _labels(scale: Scale, units: Units) -> list[str]:
-    """Say what each colour stands for. Per mile, its limits are those that it has per km."""
-    if not units.us:
-        return scale.labels
-    ends = [units.pf(limit) for limit in scale.breaks]
-    between = [f"{low} to {high}" for low, high in pairwise(ends)]
-    return [f"up to {ends[0]}", *between, f"over {ends[-1]}"]
 
 
 def _shapes(
